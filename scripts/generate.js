@@ -1,0 +1,86 @@
+// Generates a Prisma client for each set of models under prisma/ and each database that it runs on.
+import { execFileSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+export const root = fileURLToPath(new URL('..', import.meta.url))
+const require = createRequire(import.meta.url)
+const cli = join(dirname(require.resolve('prisma/package.json')), 'build/index.js')
+
+const CLIENTS = [
+  { models: 'test', provider: 'sqlite' },
+  { models: 'test', provider: 'postgresql' },
+  { models: 'test', provider: 'mysql' },
+  {
+    models: 'test',
+    provider: 'sqlite',
+    name: 'legacy',
+    generator: 'prisma-client-js',
+    features: ['strictUndefinedChecks'],
+  },
+  { models: 'rails', provider: 'sqlite' },
+  { models: 'rails', provider: 'postgresql' },
+  { models: 'native', provider: 'postgresql', datasource: 'schemas = ["public", "shop"]' },
+  { models: 'site', provider: 'sqlite' },
+]
+
+export function prisma(args, cwd = root) {
+  const env = { ...process.env, CHECKPOINT_DISABLE: '1' }
+  return execFileSync(process.execPath, [cli, ...args], { cwd, env, encoding: 'utf8', stdio: 'pipe' })
+}
+
+/** Writes generated/<name>/ with the client, and tables.sql, which creates its tables. */
+export function generate({
+  name,
+  files,
+  provider,
+  generator = 'prisma-client',
+  features = [],
+  datasource = '',
+}) {
+  const header = `generator client {
+  provider = "${generator}"
+  output = "../client"
+  previewFeatures = ${JSON.stringify(features)}
+}
+
+datasource db {
+  provider = "${provider}"
+  ${datasource}
+}
+`
+  const directory = join(root, 'generated', name)
+  const version = require('@prisma/client/package.json').version
+  const hash = createHash('sha256')
+    .update(JSON.stringify([header, files, version]))
+    .digest('hex')
+  const stamp = join(directory, 'stamp')
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return
+
+  rmSync(directory, { recursive: true, force: true })
+  mkdirSync(join(directory, 'schema'), { recursive: true })
+  for (const [file, text] of Object.entries({ 'schema.prisma': header, ...files })) {
+    writeFileSync(join(directory, 'schema', file), text)
+  }
+  // The URL is never opened: the command only needs one of the right kind.
+  const url = provider === 'sqlite' ? 'file:unused.db' : `${provider}://localhost/unused`
+  const config = `export default ${JSON.stringify({ schema: 'schema', datasource: { url } })}\n`
+  writeFileSync(join(directory, 'prisma.config.mjs'), config)
+  prisma(['generate'], directory)
+  const sql = prisma(['migrate', 'diff', '--from-empty', '--to-schema', 'schema', '--script'], directory)
+  writeFileSync(join(directory, 'tables.sql'), sql)
+  writeFileSync(stamp, hash)
+}
+
+export function generateAll() {
+  for (const { models, ...client } of CLIENTS) {
+    const source = join(root, 'prisma', models)
+    const files = Object.fromEntries(
+      readdirSync(source).map((file) => [file, readFileSync(join(source, file), 'utf8')]),
+    )
+    generate({ name: `${models}-${client.provider}`, files, ...client })
+  }
+}

@@ -1,0 +1,122 @@
+interface Details {
+  model: string
+  field?: string
+  slug?: string
+  cause?: unknown
+}
+
+/** Quotes a user's text for a message, with nothing left in it that a terminal or a log would act on. */
+export function quote(text: string): string {
+  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) => {
+    return `\\u{${(char.codePointAt(0) ?? 0).toString(16)}}`
+  })
+}
+
+/** The base of every error that this package throws. */
+export class FriendlyIdError extends Error {
+  override name = 'FriendlyIdError'
+  readonly code: string
+  /** The model's name in the Prisma schema. */
+  readonly model: string
+  readonly field: string | undefined
+  readonly slug: string | undefined
+
+  constructor(code: string, message: string, { model, field, slug, cause }: Details) {
+    super(message, cause === undefined ? undefined : { cause })
+    this.code = code
+    this.model = model
+    this.field = field
+    this.slug = slug
+  }
+}
+
+/** The configuration is wrong, or does not fit the schema. */
+export class ConfigError extends FriendlyIdError {
+  override name = 'ConfigError'
+  readonly option: string | undefined
+
+  constructor(problem: string, details: Details & { option?: string }) {
+    const where = [
+      details.model && `model ${details.model}`,
+      details.option && `option \`${details.option}\``,
+    ]
+    const place = where.filter(Boolean).join(', ')
+    super('CONFIG', `friendlyId${place && ` (${place})`}: ${problem}`, details)
+    this.option = details.option
+  }
+}
+
+/** A slug that the caller gave belongs, or once belonged, to another record. */
+export class SlugTakenError extends FriendlyIdError {
+  override name = 'SlugTakenError'
+
+  constructor(details: Details & { slug: string }) {
+    super('SLUG_TAKEN', `The ${details.model} slug ${quote(details.slug)} is taken.`, details)
+  }
+}
+
+/** A slug is a reserved word, or has the shape of an id. */
+export class ReservedSlugError extends FriendlyIdError {
+  override name = 'ReservedSlugError'
+
+  constructor(details: Details & { slug: string }, reason: string) {
+    super('SLUG_RESERVED', `The ${details.model} slug ${quote(details.slug)} ${reason}.`, details)
+  }
+}
+
+/** Other writers won the race for a slug on every attempt. Nothing was written. */
+export class SlugContentionError extends FriendlyIdError {
+  override name = 'SlugContentionError'
+
+  constructor(details: Details, attempts: number) {
+    const message = `Gave up on a ${details.model} slug after losing it to other writers ${attempts} times.`
+    super('SLUG_CONTENTION', message, details)
+  }
+}
+
+/** A write whose slugs could not be kept right. Nothing was written. */
+export class UnsupportedWriteError extends FriendlyIdError {
+  override name = 'UnsupportedWriteError'
+
+  constructor(details: Details, problem: string) {
+    super('UNSUPPORTED_WRITE', `This write on ${details.model} is not supported: ${problem}`, details)
+  }
+}
+
+/** `findOrThrow` found nothing. Its `code` is Prisma's for a missing record. */
+export class FriendlyNotFoundError extends FriendlyIdError {
+  override name = 'FriendlyNotFoundError'
+
+  constructor(details: Details) {
+    const key = details.slug === undefined ? 'this key' : quote(details.slug)
+    super('P2025', `No ${details.model} was found for ${key}.`, details)
+  }
+}
+
+/** A scoped model was asked about a slug without its whole scope. */
+export class ScopeRequiredError extends FriendlyIdError {
+  override name = 'ScopeRequiredError'
+
+  constructor(details: Details & { field: string }) {
+    const { model, field } = details
+    super(
+      'SCOPE_REQUIRED',
+      `${model} slugs are scoped, and the scope has no value for \`${field}\`.`,
+      details,
+    )
+  }
+}
+
+/** A method was given an argument that it cannot use. */
+export class InvalidArgumentError extends FriendlyIdError {
+  override name = 'InvalidArgumentError'
+
+  constructor(details: Details, problem: string) {
+    super('INVALID_ARGUMENT', problem, details)
+  }
+}
+
+/** Thrown by a plugin's `saved` on finding that another writer got a slug first. The write starts again. */
+export class SlugLost extends Error {
+  override name = 'SlugLost'
+}

@@ -1,0 +1,141 @@
+import { pick } from './collections'
+import { InvalidArgumentError } from './errors'
+import { idOf, scopeOf } from './identity'
+import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
+import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
+
+/** One slug column, with the answers of all its plugins combined. */
+export class SlugColumn {
+  readonly model: Model
+  /** The field's name; empty with `field: false`. */
+  readonly name: string
+  /** Sorted by column. */
+  readonly scope: readonly Field[]
+
+  constructor(
+    readonly target: Target,
+    readonly hooks: readonly Hooks[],
+  ) {
+    this.model = target.model
+    this.name = target.field?.name ?? ''
+    this.scope = [...new Set(hooks.flatMap((hook) => hook.scope ?? []))]
+      .map((name) => fieldOf(target.model, name))
+      .sort((a, b) => (a.column < b.column ? -1 : 1))
+  }
+
+  has(hook: keyof Hooks): boolean {
+    return this.hooks.some((hooks) => hooks[hook])
+  }
+
+  scopeOf(record: Row): Scope {
+    return scopeOf(this.scope, record)
+  }
+
+  slugOf(record: Row | undefined): string | null {
+    const slug = record?.[this.name]
+    return typeof slug === 'string' && slug !== '' ? slug : null
+  }
+
+  versionOf(record: Row): Version {
+    return {
+      id: idOf(this.model, record) ?? '',
+      slug: this.slugOf(record),
+      scope: this.scopeOf(record),
+      record,
+    }
+  }
+
+  reserves(slug: string): Reservation | undefined {
+    for (const hooks of this.hooks) {
+      const reservation = hooks.reserves?.(slug)
+      if (reservation) return reservation
+    }
+    return undefined
+  }
+
+  /** Everywhere a slug can be taken: the column itself first, then what the plugins add. */
+  places(scope: Scope): [Place, ...Place[]] {
+    const { name, key } = this.model
+    const owner = { model: name, fields: key.fields }
+    const own = { model: name, field: this.name, where: scope.values, owner, unique: true }
+    return [own, ...this.hooks.flatMap((hooks) => hooks.places?.(scope) ?? [])]
+  }
+
+  details(slug: string) {
+    return { model: this.model.name, field: this.name, slug }
+  }
+}
+
+/** A configured model: its slug columns, and what a write must know about them. */
+export class FriendlyModel {
+  readonly model: Model
+  /** The main column first. Empty with `field: false`. */
+  readonly columns: readonly SlugColumn[]
+  /** False if the slug column is the application's to write. */
+  readonly generates: boolean
+  /** The fields that place a record: its key and its scope. */
+  readonly position: readonly string[]
+  /** The fields that slugs are worked out from. */
+  readonly sources: readonly string[]
+  /** Whether a slug depends on a function that gets the whole record, as the database has it. */
+  readonly usesCallbacks: boolean
+  /** The fields to load for the plugins. */
+  readonly reads: readonly string[]
+  /** The fields that say where a record's URL is. */
+  readonly paramFields: readonly string[]
+  /** The fields whose update needs a look. */
+  readonly watches: ReadonlySet<string>
+
+  constructor(
+    readonly main: SlugColumn,
+    readonly translations: readonly SlugColumn[],
+  ) {
+    const model = (this.model = main.model)
+    this.columns = main.name ? [main, ...translations] : []
+    this.generates = this.has('propose')
+
+    const hooks = this.columns.flatMap((column) => column.hooks)
+    const expand = (names: Hooks['reads']) => (names === 'all' ? scalarNames(model) : (names ?? []))
+    const readBy = (...kinds: (keyof Hooks)[]) =>
+      hooks.filter((hook) => kinds.some((kind) => hook[kind])).flatMap((hook) => expand(hook.reads ?? 'all'))
+    const scope = main.scope.map((field) => field.name)
+    const slugs = this.columns.map((column) => column.name)
+
+    this.position = [...new Set([...(this.has('saved') ? model.key.fields : []), ...scope])]
+    this.sources = readBy('propose').filter((name) => !slugs.includes(name))
+    this.usesCallbacks = hooks.some((hook) => hook.propose && (hook.reads ?? 'all') === 'all')
+    this.reads = [
+      ...new Set([...model.key.fields, ...slugs, ...scope, ...this.sources, ...readBy('saved', 'deleted')]),
+    ]
+    const paramReads = main.hooks.flatMap((hook) => (hook.toParam ? expand(hook.reads ?? 'all') : []))
+    this.paramFields = [...new Set([...model.key.fields, ...slugs, ...scope, ...paramReads])]
+    this.watches = new Set([...slugs, ...this.position, ...hooks.flatMap((hook) => expand(hook.watches))])
+  }
+
+  has(hook: keyof Hooks): boolean {
+    return this.columns.some((column) => column.has(hook))
+  }
+
+  /** The column of a locale, by its whole tag or else its language; the main one if it has none. */
+  columnFor(locale: string | undefined): SlugColumn {
+    if (typeof locale !== 'string') return this.main
+    const named = (tag: string | undefined) =>
+      [...this.translations, this.main].find(
+        ({ target }) => (target.translation ?? target.options.locale)?.toLowerCase() === tag,
+      )
+    const tag = locale.toLowerCase()
+    return named(tag) ?? named(tag.split(/[-_]/)[0]) ?? this.main
+  }
+
+  keyOf(record: Row): Row {
+    return pick(record, this.model.key.fields)
+  }
+
+  /** The id of a record that must have one. */
+  idOf(record: Row): string {
+    const id = idOf(this.model, record)
+    if (id !== undefined) return id
+    const problem = `This ${this.model.name} record has no \`${this.model.key.fields.join('` and `')}\`. Select it.`
+    throw new InvalidArgumentError({ model: this.model.name }, problem)
+  }
+}

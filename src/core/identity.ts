@@ -1,0 +1,98 @@
+// The text forms of ids and scopes. They are stored in `friendly_id_slugs`, so they cannot change.
+import { pick } from './collections'
+import type { Scope } from './plugin'
+import { fieldOf, type Field, type Model, type Row } from './schema'
+
+export const INTEGER = /^(0|-?[1-9]\d*)$/
+export const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i
+
+const INTEGER_RANGES: Record<string, [bigint, bigint]> = {
+  SmallInt: [-(2n ** 15n), 2n ** 15n],
+  Int: [-(2n ** 31n), 2n ** 31n],
+  UnsignedInt: [0n, 2n ** 32n],
+  BigInt: [-(2n ** 63n), 2n ** 63n],
+}
+
+export function valueText(field: Field, value: unknown): string {
+  if (typeof value === 'string')
+    return field.stored?.[value] ?? (field.native === 'Uuid' ? value.toLowerCase() : value)
+  if (value instanceof Date) return value.toISOString()
+  if (value instanceof Uint8Array)
+    return Array.from(value, (byte) => byte.toString(16).padStart(2, '0')).join('')
+  return String(value)
+}
+
+/** The inverse of `valueText`: `undefined` if the field cannot hold such a value. */
+export function parseValue(field: Field, text: string): unknown {
+  if (field.stored) return Object.keys(field.stored).find((name) => field.stored?.[name] === text)
+  switch (field.type) {
+    case 'Int':
+    case 'BigInt': {
+      if (!INTEGER.test(text)) return undefined
+      const [lowest, limit] = INTEGER_RANGES[field.native ?? ''] ?? INTEGER_RANGES[field.type] ?? [0n, 0n]
+      const value = BigInt(text)
+      if (value < lowest || value >= limit) return undefined
+      return field.type === 'Int' ? Number(value) : value
+    }
+    case 'Boolean':
+      return text === 'true' ? true : text === 'false' ? false : undefined
+    case 'DateTime':
+      return Number.isNaN(Date.parse(text)) ? undefined : new Date(text)
+    case 'Bytes':
+      return Uint8Array.from(text.match(/../g) ?? [], (byte) => parseInt(byte, 16))
+    default:
+      if (field.native === 'Uuid') return UUID.test(text) ? text.toLowerCase() : undefined
+      return text.includes('\0') ? undefined : text
+  }
+}
+
+/** One field's text as it is, and a composite key as a JSON list. */
+export function joinId(parts: readonly (string | null)[]): string {
+  return parts.length === 1 ? (parts[0] ?? '') : JSON.stringify(parts)
+}
+
+/** A record's id as text, or `undefined` while a part of it is not known. */
+export function idOf(model: Model, record: Row): string | undefined {
+  const parts: string[] = []
+  for (const name of model.key.fields) {
+    const value = record[name]
+    if (value === undefined || value === null) return undefined
+    parts.push(valueText(fieldOf(model, name), value))
+  }
+  return joinId(parts)
+}
+
+/** The key fields that an id stands for, or `undefined` if no record can have that id. */
+export function parseId(model: Model, id: string): Row | undefined {
+  const names = model.key.fields
+  if (names.length > 1 && !id.startsWith('["')) return undefined
+  const parts = names.length > 1 ? (JSON.parse(id) as string[]) : [id]
+  const values = names.map((name, index) => parseValue(fieldOf(model, name), parts[index] ?? ''))
+  if (values.includes(undefined)) return undefined
+  return Object.fromEntries(names.map((name, index) => [name, values[index]]))
+}
+
+/** The id as a caller would write it: the value itself, or an object for a composite key. */
+export function idValue(model: Model, record: Row): unknown {
+  const key = pick(record, model.key.fields)
+  return model.key.fields.length === 1 ? Object.values(key)[0] : key
+}
+
+const NO_SCOPE: Scope = { values: {}, text: '' }
+
+/**
+ * `column:value` pairs joined by commas; `fields` come sorted by column. Null is nothing after the colon, as
+ * in Rails, so the empty string needs a mark of its own.
+ */
+export function scopeOf(fields: readonly Field[], record: Row): Scope {
+  if (fields.length === 0) return NO_SCOPE
+  const values: Row = {}
+  const pairs = fields.map((field) => {
+    const value = (values[field.name] = record[field.name] ?? null)
+    const text = value === null ? '' : valueText(field, value).replace(/[\\,]/g, '\\$&') || '\\0'
+    return `${field.column}:${text}`
+  })
+  return { values, text: pairs.join(',') }
+}
+
+export const hasNull = (scope: Scope) => Object.values(scope.values).includes(null)

@@ -1,0 +1,172 @@
+import type { TextOptions } from '../text/to-slug'
+import { isPlainObject, listOf } from './collections'
+import { ConfigError } from './errors'
+import type { Awaitable, Plugin, Target } from './plugin'
+import type { Row } from './schema'
+
+type SourceText = string | number | bigint | null | undefined
+
+/** A field, fields to join, or a function that may query through `context.client`. */
+export type Source<R = Row, Client = unknown, Name extends string = string> =
+  Name | readonly Name[] | ((record: R, context: { readonly client: Client }) => Awaitable<SourceText>)
+
+export interface HistoryOptions {
+  /** Whether a deleted record's slugs can be given out again. Default `'free'`. */
+  onDelete?: 'free' | 'keep'
+  /** The old scope goes on finding a record that moved to another. */
+  followMoves?: boolean
+  /** What `sluggable_type` holds. Default: the model's name. */
+  type?: string
+}
+
+/** Turns an id, as text, into what stands in URLs and back. */
+export interface IdCodec {
+  encode(id: string): string
+  decode(param: string): string | undefined
+}
+
+/** The options that each translated slug has for itself. */
+export interface SlugOptions<R = Row, Client = unknown, Name extends string = string> extends TextOptions {
+  /** What the slug is made from. Without it, the column is used as it is and never written. */
+  from?: Source<R, Client, Name>
+  /** Tried in order when `from` is taken, reserved or blank. */
+  candidates?: readonly Source<R, Client, Name>[]
+  /** The fields that a `from` or `regenerate` function reads. Updates that set none of them cost nothing. */
+  dependsOn?: readonly Name[]
+  /** What stands before a sequence number. Default `'--'`. */
+  sequenceSeparator?: '--' | '-' | '_' | ':'
+  /** When an update makes a new slug. Default `'onChange'` with history, else `'never'`. */
+  regenerate?: 'onChange' | 'never' | ((before: R, after: R) => Awaitable<boolean>)
+}
+
+export interface Options<
+  R = Row,
+  Client = unknown,
+  Name extends string = string,
+  Column extends string = string,
+  Relation extends string = string,
+> extends SlugOptions<R, Client, Name> {
+  /** The slug column. Default `'slug'`; `false` if there is none. */
+  field?: Column | false
+  /** Write first and look only after a conflict: one query fewer, but Prisma logs each conflict. */
+  optimistic?: boolean
+  /** Keep old slugs in `friendly_id_slugs`, so that they go on finding the record. */
+  history?: boolean | HistoryOptions
+  /** Fields or to-one relations within which slugs are unique. */
+  scope?: Name | Relation | readonly (Name | Relation)[]
+  /** Added to `new`, `edit`, `index` and the defaults' words. `false` turns them all off. */
+  reserved?: readonly (string | RegExp)[] | false
+  /** Whether a reserved slug gets a number, or throws when no candidate is left. Default `'next'`. */
+  onReserved?: 'next' | 'error'
+  /** With `false`, ids find nothing. */
+  findById?: boolean
+  /** What stands in URLs. Default `'slug'`. */
+  param?: 'slug' | 'id-slug' | IdCodec
+  /** Models with the same namespace share one set of slugs. */
+  namespace?: string
+  /** One more slug column for each locale. */
+  locales?: Readonly<Record<string, SlugOptions<R, Client, Name> & { field: Column; from: unknown }>>
+  /** Your own plugins, run after the built-in ones. */
+  use?: readonly Plugin[]
+}
+
+type Rule = [accepts: (value: unknown) => boolean, expected: string]
+
+const isText = (value: unknown) => typeof value === 'string' && value !== ''
+const isFunction = (value: unknown) => typeof value === 'function'
+const isListOf = (accepts: Rule[0]) => (value: unknown) => Array.isArray(value) && value.every(accepts)
+const isNames = (value: unknown) => listOf(value).length > 0 && listOf(value).every(isText)
+const isSource = (value: unknown) => isNames(value) || isFunction(value)
+const hasMethods = (value: unknown, ...names: string[]) =>
+  names.every((name) => isFunction((value as Row | null)?.[name]))
+const oneOf = (...values: unknown[]): Rule => [
+  (value) => values.includes(value),
+  `one of ${values.map((value) => `'${String(value)}'`).join(', ')}`,
+]
+const either = (a: Rule, b: Rule): Rule => [(value) => a[0](value) || b[0](value), `${a[1]}, or ${b[1]}`]
+
+const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false']
+const TEXT: Rule = [isText, 'a string that is not empty']
+const FUNCTION: Rule = [isFunction, 'a function']
+
+const SLUG_RULES = {
+  from: [isSource, 'a field, a list of fields or a function'],
+  candidates: [isListOf(isSource), 'a list whose items are each a field, a list of fields or a function'],
+  dependsOn: [isListOf(isText), 'a list of fields'],
+  field: [(value) => value === false || isText(value), 'a field, or false'],
+  sequenceSeparator: oneOf('--', '-', '_', ':'),
+  regenerate: either(oneOf('onChange', 'never'), FUNCTION),
+  maxLength: [(value) => Number.isInteger(value) && Number(value) >= 4, 'a whole number of at least 4'],
+  locale: TEXT,
+  unicode: BOOLEAN,
+  replacements: [
+    (value) => isPlainObject(value) && Object.values(value).every((text) => typeof text === 'string'),
+    'an object of strings',
+  ],
+  separator: [
+    (value) => typeof value === 'string' && /^[-_.~]*$/.test(value),
+    "made of '-', '_', '.' or '~'",
+  ],
+  normalize: FUNCTION,
+} satisfies Record<keyof SlugOptions | 'field', Rule>
+
+const RULES = {
+  ...SLUG_RULES,
+  optimistic: BOOLEAN,
+  history: either(BOOLEAN, [isPlainObject, '{ onDelete, followMoves, type }']),
+  scope: [(value) => listOf(value).every(isText), 'a field, a to-one relation, or a list of them'],
+  reserved: [
+    (value) =>
+      value === false || isListOf((word) => typeof word === 'string' || word instanceof RegExp)(value),
+    'a list of words and regular expressions, or false',
+  ],
+  onReserved: oneOf('next', 'error'),
+  findById: BOOLEAN,
+  param: either(oneOf('slug', 'id-slug'), [
+    (value) => hasMethods(value, 'encode', 'decode'),
+    '{ encode, decode }',
+  ]),
+  namespace: TEXT,
+  locales: [isPlainObject, 'an object with an entry for each locale'],
+  use: [isListOf((plugin) => hasMethods(plugin, 'setup')), 'a list of plugins, each { name, setup }'],
+} satisfies Record<keyof Options, Rule>
+
+const HISTORY_RULES = {
+  onDelete: oneOf('free', 'keep'),
+  followMoves: BOOLEAN,
+  type: TEXT,
+} satisfies Record<keyof HistoryOptions, Rule>
+
+/** Checks the form of what a user wrote, and drops the options that are `undefined`. */
+export function readOptions(input: unknown, model: string): Options {
+  const options = check(input, RULES, model, '')
+  if (isPlainObject(options.history)) check(options.history, HISTORY_RULES, model, 'history.')
+  for (const [locale, entry] of Object.entries(options.locales ?? {})) {
+    check(entry, SLUG_RULES, model, `locales.${locale}.`)
+  }
+  return options
+}
+
+function check(input: unknown, rules: Record<string, Rule>, model: string, prefix: string): Row {
+  if (!isPlainObject(input)) {
+    throw new ConfigError("expected an object, such as { from: 'title' }.", {
+      model,
+      option: prefix.slice(0, -1),
+    })
+  }
+  const entries = Object.entries(input).filter(([, value]) => value !== undefined)
+  for (const [name, value] of entries) {
+    const details = { model, option: prefix + name }
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
+    if (!rule) throw new ConfigError(`no such option. There are: ${Object.keys(rules).join(', ')}.`, details)
+    if (!rule[0](value)) throw new ConfigError(`it must be ${rule[1]}.`, details)
+  }
+  return Object.fromEntries(entries)
+}
+
+export function configError(target: Pick<Target, 'model'>, option: string, problem: string, field?: string) {
+  return new ConfigError(problem, { model: target.model.name, option, field })
+}
+
+/** Indents lines for the end of a message that asks for them to be added to the schema. */
+export const schemaLines = (lines: string) => `\n\n${lines.replace(/^(?=.)/gm, '  ')}\n`

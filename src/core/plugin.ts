@@ -1,0 +1,159 @@
+import type { Options } from './options'
+import type { Field, Model, Row, Schema } from './schema'
+
+export type Awaitable<T> = T | PromiseLike<T>
+
+/**
+ * Adds behaviour to a model. The built-in plugins are made from this interface and nothing else.
+ *
+ * @example
+ * const short: Plugin = {
+ *   name: 'no-short-slugs',
+ *   setup: () => ({ reserves: (slug) => (slug.length < 3 ? { reason: 'is too short' } : undefined) }),
+ * }
+ */
+export interface Plugin {
+  name: string
+  /** Runs at `$extends`, once for each slug column. `all` lists the slug columns of every model. */
+  setup(target: Target, all: readonly Target[]): Hooks | undefined
+}
+
+/** One slug column of one model. */
+export interface Target {
+  readonly schema: Schema
+  readonly model: Model
+  /** Missing with `field: false`. */
+  readonly field: Field | undefined
+  /** The key under `locales` for a translated slug, and missing for the model's main one. */
+  readonly translation: string | undefined
+  /** The model's options, laid over the defaults. */
+  readonly options: Options
+}
+
+export interface Hooks {
+  /** The fields within which a slug is unique. */
+  scope?: readonly string[]
+  /** The fields that `propose`, `saved`, `deleted` and `toParam` read. Default: all of them. */
+  reads?: readonly string[] | 'all'
+  /** Updates that set none of these fields, nor the slug, scope or id, are not looked at. */
+  watches?: readonly string[] | 'all'
+  /** Which slugs a record wants. `earlier` is what the plugins before this one proposed. */
+  propose?(draft: Draft, earlier: Proposal | undefined, context: Context): Awaitable<Proposal | undefined>
+  /** Forbids a slug. */
+  reserves?(slug: string): Reservation | undefined
+  /** Where else a slug can be taken. All places are read in the same statement as the slug column. */
+  places?(scope: Scope): readonly Place[]
+  /** Runs in the write's transaction, after records were created or had their slug, scope or id changed. */
+  saved?(changes: readonly Change[], context: Context): Awaitable<void>
+  /** Runs in the write's transaction, after records were deleted. */
+  deleted?(records: readonly Version[], context: Context): Awaitable<void>
+  /** A record's slugs, newest first, for `friendly.history`. */
+  slugsOf?(id: string, context: Context): Awaitable<readonly string[]>
+  /** Frees a slug that no record has now, for `friendly.release`. Says whether there was one. */
+  release?(slug: string, scope: Scope, context: Context): Awaitable<boolean>
+  /** What stands in a record's URL. `earlier` is its slug, or what an earlier plugin made of that. */
+  toParam?(record: Row, earlier: string | undefined): string | undefined
+  /** The id that a key stands for. With `only`, the key is not tried as a slug first. */
+  toId?(key: string | number | bigint): { id: string; only: boolean } | undefined
+}
+
+export interface Scope {
+  /** By field name. */
+  readonly values: Row
+  /** As history stores it: `''`, or `city_id:3`. */
+  readonly text: string
+}
+
+/** A record on its way to a slug. */
+export interface Draft {
+  /** Its values as the write leaves them. */
+  readonly record: Row
+  /** Its values before the write; missing for a new record. */
+  readonly before?: Row
+  /** What the caller put in the slug field: a slug, `''` for "generate one now", or nothing. */
+  readonly given?: string
+  /** Its scope changed. */
+  readonly moved: boolean
+  /** A backfill asks for the slug to be worked out again. */
+  readonly refresh: boolean
+}
+
+/** Exactly this slug, or `keep` if that is free and else the best of `candidates`. */
+export type Proposal = { slug: string | null } | { candidates: readonly string[]; keep?: string }
+
+export interface Reservation {
+  /** Completes the sentence 'The slug "new" ...'. */
+  reason: string
+  /** Throw `ReservedSlugError` instead of adding a number. */
+  fatal?: boolean
+}
+
+/** Rows in some table that hold slugs. */
+export interface Place {
+  readonly model: string
+  /** The field with the slug. */
+  readonly field: string
+  readonly where: Filter
+  /** Which record a row belongs to. A record can take a slug that only it holds. */
+  readonly owner?: {
+    readonly model: string
+    /** The row's fields that hold the record's id. */
+    readonly fields: readonly string[]
+    /** What stands before the id. Rows without it are ignored. */
+    readonly prefix?: string
+  }
+  /** A row whose owner is gone holds nothing, and is deleted when its slug is given out. */
+  readonly freedWithOwner?: boolean
+  /** `find` follows a row to its owner, if that is still in this scope or wherever it is. */
+  readonly finds?: 'inScope' | 'anywhere'
+  /** `saved` writes every slug here under a unique index, so the database settles a race for one. */
+  readonly unique?: boolean
+}
+
+/** A record at one moment. */
+export interface Version {
+  readonly id: string
+  readonly slug: string | null
+  readonly scope: Scope
+  readonly record: Row
+}
+
+export interface Change {
+  /** Missing for a new record. A backfill also passes records that did not change. */
+  readonly before?: Version
+  readonly after: Version
+}
+
+/** By field name: a value, `null`, or a list of which any may match. */
+export type Filter = Readonly<Row>
+
+export interface Query {
+  readonly model: string
+  readonly fields: readonly string[]
+  readonly where: Filter
+}
+
+export type TextRow = readonly (string | null)[]
+
+/** Set-based SQL in the write's transaction. No extension sees it, and any number of values fit. */
+export interface Tables {
+  /** For each query its rows, as text. With `latest`, rows newer than the transaction's snapshot too. */
+  read(queries: readonly Query[], options?: { latest?: boolean }): Promise<TextRow[][]>
+  insert(model: string, rows: readonly Row[]): Promise<void>
+  /** Inserts a row, unless one matches `where`. Says whether it did. */
+  insertUnless(model: string, row: Row, where: Filter): Promise<boolean>
+  update(model: string, where: Filter, data: Row): Promise<void>
+  delete(model: string, where: Filter): Promise<number>
+  /** Those of `ids` that certainly have no record. */
+  gone(model: string, ids: readonly string[]): Promise<Set<string>>
+}
+
+export interface Context {
+  /** The extended client, inside the write's transaction. */
+  readonly client: unknown
+  readonly tables: Tables
+  /** Another writer is known to have changed these rows, so what matters should be read as `latest`. */
+  readonly contended: boolean
+  /** Equal for two texts that a unique index takes for the same. */
+  fold(text: string): string
+}

@@ -1,0 +1,123 @@
+import { InvalidArgumentError } from '../core/errors'
+import { idOf, INTEGER, UUID } from '../core/identity'
+import { configError, type IdCodec } from '../core/options'
+import type { Hooks, Plugin, Target } from '../core/plugin'
+import { fieldOf, type Field, type Row } from '../core/schema'
+import { fieldsOf, slugFields } from './source'
+
+/** What the ids that a field generates look like; `undefined` if they can be any string. */
+function shapeOf(id: Field): RegExp | undefined {
+  if (id.type === 'Int' || id.type === 'BigInt') return INTEGER
+  const [, generator = '', argument] = /^(\w+)\((.*)\)$/.exec(id.default ?? '') ?? []
+  if (id.native === 'Uuid' || generator === 'uuid' || /uuid/i.test(argument ?? '')) return UUID
+  if (generator === 'cuid') return argument === '2' ? /^[a-z](?=.*\d)[a-z0-9]{23}$/ : /^c[a-z0-9]{24}$/
+  if (generator === 'ulid') return /^[0-7][0-9A-HJKMNP-TV-Z]{25}$/
+  if (generator === 'nanoid') return new RegExp(`^(?=.*[A-Z])[\\w-]{${argument || '21'}}$`)
+  return undefined
+}
+
+function idField({ model }: Target): Field | undefined {
+  const [name, ...others] = model.key.fields
+  const field = name && others.length === 0 ? fieldOf(model, name) : undefined
+  return field && ['Int', 'BigInt', 'String'].includes(field.type) ? field : undefined
+}
+
+function idText({ model }: Target, record: Row): string {
+  const id = idOf(model, record)
+  if (id !== undefined) return id
+  throw new InvalidArgumentError(
+    { model: model.name },
+    `This ${model.name} record has no \`${model.key.name}\`. Select it.`,
+  )
+}
+
+/** The id of a number, which no URL can give, so that code can find by id whatever `param` is. */
+const numericId = (key: string | number | bigint) =>
+  typeof key === 'string' ? undefined : { id: String(key), only: true }
+
+function plainIds(target: Target, id: Field): Hooks {
+  const shape = shapeOf(id)
+  const toId: Hooks['toId'] = (key) => numericId(key) ?? { id: String(key), only: false }
+  // A column that the application writes is used as it is, and a slug that is the id captures nothing.
+  if (target.options.from === undefined || id === target.field) return { toId }
+  const { name } = target.model
+  const ids = [{ model: name, field: id.name, where: {}, owner: { model: name, fields: [id.name] } }]
+  if (!shape) return { toId, places: () => ids }
+  return { toId, reserves: (slug) => (shape.test(slug) ? { reason: 'has the shape of an id' } : undefined) }
+}
+
+function idWithSlug(target: Target, id: Field): Hooks {
+  const { from } = target.options
+  if (!target.field && typeof from === 'function') {
+    throw configError(
+      target,
+      'from',
+      'with `field: false` it must name fields, since nothing stores its result.',
+    )
+  }
+  const shape = shapeOf(id)
+  if (!shape || id.default?.startsWith('nanoid')) {
+    throw configError(
+      target,
+      'param',
+      "'id-slug' needs an integer, uuid, cuid or ulid id, to tell where it ends.",
+    )
+  }
+  const names = from === undefined || target.field ? [] : (fieldsOf(from) ?? [])
+  return {
+    reads: names,
+    toParam(record, slug) {
+      const missing = names.find((name) => record[name] === undefined)
+      if (missing) {
+        const { name: model } = target.model
+        throw new InvalidArgumentError(
+          { model, field: missing },
+          `This ${model} record has no \`${missing}\`. Select it.`,
+        )
+      }
+      return [idText(target, record), slug ?? slugFields(target, names, record)].filter(Boolean).join('-')
+    },
+    toId(key) {
+      if (typeof key !== 'string') return numericId(key)
+      const head = (shape === UUID ? /^.{36}(?=-|$)/s : /^-?[^-]+/).exec(key)?.[0] ?? ''
+      return shape.test(head) ? { id: head, only: true } : undefined
+    },
+  }
+}
+
+function opaqueIds(target: Target, codec: IdCodec): Hooks {
+  const decode = (param: string) => {
+    const id = codec.decode(param)
+    // Several texts can decode to one id, and a record has one URL.
+    return id !== undefined && codec.encode(id) === param ? id : undefined
+  }
+  return {
+    reads: [],
+    toParam: (record) => codec.encode(idText(target, record)),
+    toId(key) {
+      if (typeof key !== 'string') return target.options.findById === false ? undefined : numericId(key)
+      const id = decode(key)
+      return id === undefined ? undefined : { id, only: true }
+    },
+    reserves: (slug) => (decode(slug) === undefined ? undefined : { reason: 'has the shape of an id' }),
+  }
+}
+
+/** Decides what stands in URLs, and which keys are ids. */
+export const finders: Plugin = {
+  name: 'finders',
+  setup(target) {
+    const { param = 'slug', findById = true } = target.options
+    const id = idField(target)
+    if (param === 'slug') {
+      if (!target.field)
+        throw configError(target, 'field', "with no slug column, set `param` to 'id-slug' or a codec.")
+      return id && findById ? plainIds(target, id) : undefined
+    }
+    if (!id) throw configError(target, 'param', 'it needs an id that is one Int, BigInt or String field.')
+    if (param !== 'id-slug') return opaqueIds(target, param)
+    if (!findById)
+      throw configError(target, 'findById', "it cannot be off with `param: 'id-slug'`, which shows the id.")
+    return idWithSlug(target, id)
+  },
+}

@@ -1,0 +1,199 @@
+import { groupBy } from '../core/collections'
+import { SlugLost } from '../core/errors'
+import type { HistoryOptions } from '../core/options'
+import type { Change, Context, Filter, Place, Query, Scope, Target, Version } from '../core/plugin'
+import { HistoryTable } from './history-table'
+
+type Slugged = Version & { slug: string }
+
+interface Entry {
+  rowId: string
+  owner: string
+}
+
+const hasSlug = (version: Version | undefined): version is Slugged => typeof version?.slug === 'string'
+const keyOf = ({ scope, slug }: Pick<Slugged, 'scope' | 'slug'>) => `${scope.text}\n${slug}`
+
+/** The rows of `friendly_id_slugs` that record one slug column under one `sluggable_type`. */
+export class Ledger {
+  readonly table: HistoryTable
+  readonly #model: string
+  readonly #keeps: boolean
+
+  constructor(
+    target: Target,
+    readonly type: string,
+    /** What stands before the id, where several models share the type. */
+    private readonly prefix = '',
+  ) {
+    this.table = new HistoryTable(target)
+    this.#model = target.model.name
+    this.#keeps = historyOptions(target).onDelete === 'keep'
+  }
+
+  place(scope: Scope): Place {
+    const { model, slug, owner } = this.table
+    return {
+      model,
+      field: slug,
+      where: this.table.inScope(this.type, scope),
+      owner: { model: this.#model, fields: [owner], prefix: this.prefix },
+      freedWithOwner: !this.#keeps,
+      unique: !(this.table.nullScope && scope.text === ''),
+    }
+  }
+
+  ownedBy(ids: readonly string[]): Filter {
+    return { [this.table.type]: this.type, [this.table.owner]: ids.map((id) => this.prefix + id) }
+  }
+
+  async saved(changes: readonly Change[], context: Context): Promise<void> {
+    const { tables } = context
+    const { model, owner } = this.table
+    const created = changes.filter(({ before }) => !before).map(({ after }) => after)
+    const updated = changes.filter(({ before }) => before)
+
+    // An id can come round again, and a new record must not inherit the URLs of its last bearer.
+    const [only] = created
+    const inherited = this.ownedBy(created.map(({ id }) => id))
+    const done =
+      changes.length === 1 &&
+      hasSlug(only) &&
+      (await tables.insertUnless(model, this.#rows([only])[0] ?? {}, inherited))
+    if (!done) {
+      if (created.length > 0) await this.#disown(inherited, context)
+      const renumbered = updated.filter(({ before, after }) => before?.id !== after.id)
+      // Two steps, since one record's new id may be another's old one.
+      const moves = await tables.read(
+        renumbered.map(({ before }) => this.#rowIds(this.ownedBy([before?.id ?? '']))),
+      )
+      for (const [index, { after }] of renumbered.entries()) {
+        const rowIds = moves[index]?.map(([id]) => id) ?? []
+        await tables.update(model, { [this.table.id]: rowIds }, { [owner]: this.prefix + after.id })
+      }
+      await tables.insert(
+        model,
+        this.#rows([...(await this.#missing(updated, context)), ...created.filter(hasSlug)]),
+      )
+    }
+    await this.#verify(changes, context)
+  }
+
+  async deleted(records: readonly Version[], context: Context): Promise<void> {
+    const { model } = this.table
+    if (!this.#keeps)
+      return void (await context.tables.delete(model, this.ownedBy(records.map(({ id }) => id))))
+    const unchanged = records.map((version) => ({ before: version, after: version }))
+    await context.tables.insert(model, this.#rows(await this.#missing(unchanged, context)))
+  }
+
+  async release(slug: string, scope: Scope, isCurrent: Query, { tables }: Context): Promise<boolean> {
+    // Deleting by row id spares the new row of a record that returns to this slug meanwhile.
+    const where = { ...this.table.inScope(this.type, scope), [this.table.slug]: slug }
+    const [rows = [], current = []] = await tables.read([this.#rowIds(where), isCurrent])
+    if (current.length > 0) return false
+    return (await tables.delete(this.table.model, { [this.table.id]: rows.map(([id]) => id) })) > 0
+  }
+
+  #rowIds(where: Filter): Query {
+    return { model: this.table.model, fields: [this.table.id], where }
+  }
+
+  #rows(versions: readonly Slugged[]) {
+    const row = this.table.rowMaker(this.type)
+    return versions.map(({ slug, id, scope }) => row(slug, this.prefix + id, scope))
+  }
+
+  /** Deleting by row id, after a plain read, takes no gap lock for concurrent creates to deadlock on. */
+  async #disown(where: Filter, { tables }: Context): Promise<void> {
+    const { model, id, owner, integerOwner } = this.table
+    const [rows = []] = await tables.read([this.#rowIds(where)])
+    const found = { [id]: rows.map(([rowId]) => rowId) }
+    if (this.#keeps) await tables.update(model, found, { [owner]: this.prefix + (integerOwner ? '0' : '') })
+    else await tables.delete(model, found)
+  }
+
+  async #entries(
+    versions: readonly Slugged[],
+    context: Context,
+    latest: boolean,
+  ): Promise<Map<string, Entry[]>> {
+    const { model, id, slug, owner } = this.table
+    const groups = [...groupBy(versions, ({ scope }) => scope.text).values()]
+    const queries = groups.map((group) => ({
+      model,
+      fields: [slug, id, owner],
+      where: {
+        ...this.table.inScope(this.type, group[0].scope),
+        [slug]: group.map((version) => version.slug),
+      },
+    }))
+    const results = await context.tables.read(queries, { latest })
+    const entries = groups.flatMap(([{ scope }], index) =>
+      (results[index] ?? []).map(([text, rowId, holder]) => ({
+        key: keyOf({ scope, slug: text ?? '' }),
+        rowId: rowId ?? '',
+        owner: holder ?? '',
+      })),
+    )
+    return groupBy(entries, ({ key }) => context.fold(key))
+  }
+
+  /** Clears the way for the rows that these changes need, and returns those, oldest first. */
+  async #missing(changes: readonly Change[], context: Context): Promise<Slugged[]> {
+    const wanted = new Map<string, { version: Slugged; isNew: boolean }>()
+    for (const { before, after } of changes) {
+      // The outgoing slug has no row if history was switched on after it was given.
+      if (hasSlug(before))
+        wanted.set(context.fold(keyOf(before)), { version: { ...before, id: after.id }, isNew: false })
+      if (!hasSlug(after) || (hasSlug(before) && keyOf(before) === keyOf(after))) continue
+      wanted.set(context.fold(keyOf(after)), { version: after, isNew: true })
+    }
+    const versions = [...wanted.values()].map(({ version }) => version)
+    const entries = await this.#entries(versions, context, context.contended)
+
+    const strangers = [...wanted].flatMap(([key, { version, isNew }]) =>
+      (isNew ? [] : (entries.get(key) ?? []))
+        .filter(({ owner }) => owner !== this.prefix + version.id && owner.startsWith(this.prefix))
+        .map(({ owner }) => owner.slice(this.prefix.length)),
+    )
+    const gone = await context.tables.gone(this.#model, strangers)
+    const obsolete: string[] = []
+    const missing = [...wanted].flatMap(([key, { version, isNew }]) => {
+      const found = entries.get(key) ?? []
+      // A slug that comes back gets a new row, which makes it the newest.
+      const replaced = found.filter(({ owner }) =>
+        isNew
+          ? owner === this.prefix + version.id
+          : gone.has(owner.slice(this.prefix.length)) && owner !== this.prefix + version.id,
+      )
+      if (replaced.length < found.length) {
+        if (isNew) throw new SlugLost()
+        return []
+      }
+      obsolete.push(...replaced.map(({ rowId }) => rowId))
+      return [version]
+    })
+    await context.tables.delete(this.table.model, { [this.table.id]: obsolete })
+    return missing
+  }
+
+  /**
+   * A NULL scope escapes the table's index, so a rename that commits between our lookup and our write would
+   * go unnoticed. The record's own index has made us wait for that commit, so a second look shows it.
+   */
+  async #verify(changes: readonly Change[], context: Context): Promise<void> {
+    if (!this.table.nullScope) return
+    const unguarded = changes.flatMap(({ before, after }) =>
+      hasSlug(after) && after.scope.text === '' && before?.slug !== after.slug ? [after] : [],
+    )
+    const entries = await this.#entries(unguarded, context, true)
+    const isShared = (version: Slugged) =>
+      entries.get(context.fold(keyOf(version)))?.some(({ owner }) => owner !== this.prefix + version.id)
+    if (unguarded.some(isShared)) throw new SlugLost()
+  }
+}
+
+export function historyOptions({ options: { history } }: Target): HistoryOptions {
+  return typeof history === 'object' ? history : {}
+}

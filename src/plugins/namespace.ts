@@ -1,0 +1,65 @@
+import { configError } from '../core/options'
+import type { Place, Plugin, Scope, Target } from '../core/plugin'
+import { fieldOf } from '../core/schema'
+import { finders } from './finders'
+import { historyLedger, keeping } from './history'
+import { historyOptions, Ledger } from './ledger'
+import { scopeFields } from './scoped'
+
+const scopeColumns = (target: Target) =>
+  new Map(scopeFields(target).map((name) => [fieldOf(target.model, name).column, name]))
+
+/**
+ * Makes slugs unique across models. No index spans tables, so each slug gets a second history row under a
+ * type that the models share, and that table's index settles a race.
+ */
+export const namespace: Plugin = {
+  name: 'namespace',
+  setup(target, all) {
+    const { namespace: name, history } = target.options
+    if (name === undefined) return undefined
+    const refuse = (problem: string) => configError(target, 'namespace', problem)
+    if (!history || !target.field)
+      throw refuse('it needs a slug column and `history`, whose table guards the names.')
+
+    const type = `@${name}${target.translation ? `#${target.translation}` : ''}`
+    const sharedLedger = (member: Target) =>
+      new Ledger(member, type, `${historyOptions(member).type ?? member.model.name}/`)
+    const own = sharedLedger(target)
+    if (own.table.integerOwner)
+      throw refuse(`it needs \`${own.table.owner}\` of ${own.table.model} to be a String.`)
+
+    const columns = scopeColumns(target)
+    const siblings = all.filter(
+      (other) =>
+        other !== target && other.options.namespace === name && other.translation === target.translation,
+    )
+    const placesOf = siblings.map((sibling) => {
+      const theirs = scopeColumns(sibling)
+      if (theirs.size !== columns.size || ![...theirs.keys()].every((column) => columns.has(column))) {
+        throw refuse(`${sibling.model.name} shares it, so both need a scope of the same columns.`)
+      }
+      const ledgers = [historyLedger(sibling), sharedLedger(sibling)]
+      const { name: model, key } = sibling.model
+      return (scope: Scope): Place[] => {
+        const where = Object.fromEntries(
+          [...theirs].map(([column, field]) => [field, scope.values[columns.get(column) ?? '']]),
+        )
+        const records = {
+          model,
+          field: sibling.field?.name ?? '',
+          where,
+          owner: { model, fields: key.fields },
+        }
+        return [records, ...ledgers.map((ledger) => ledger.place(scope))]
+      }
+    })
+    // One path serves all the models, so a slug must not look like an id of any of them.
+    const idShapes = siblings.map((sibling) => finders.setup(sibling, all))
+    return {
+      ...keeping(own, target),
+      places: (scope) => [own.place(scope), ...placesOf.flatMap((places) => places(scope))],
+      reserves: (slug) => idShapes.map((hooks) => hooks?.reserves?.(slug)).find(Boolean),
+    }
+  },
+}

@@ -1,0 +1,113 @@
+import { DEFAULT_MAX_LENGTH, toSlug } from '../text/to-slug'
+import { configError, type Options } from '../core/options'
+import type { Context, Draft, Plugin, Proposal } from '../core/plugin'
+import type { Row } from '../core/schema'
+import { looksRandom, randomSlug, stemsFrom } from '../core/sequence'
+import { checkFields, fieldsOf, slugFields, slugValues } from './source'
+
+/** Makes slugs from `from` and `candidates`, and decides when an update makes a new one. */
+export const slugged: Plugin = {
+  name: 'slugged',
+  setup(target) {
+    const { field, options } = target
+    const { from, candidates = [], dependsOn } = options
+    if (from === undefined) {
+      if (candidates.length > 0)
+        throw configError(target, 'candidates', 'they are fallbacks for `from`. Add it.')
+      return undefined
+    }
+    const sources = [from, ...candidates]
+    sources.forEach((source, index) => checkFields(target, index ? 'candidates' : 'from', fieldsOf(source)))
+    checkFields(
+      target,
+      'dependsOn',
+      dependsOn?.filter((name) => !target.model.fields.has(name)),
+    )
+    if (!field) return undefined
+    const { regenerate = options.history ? 'onChange' : 'never' } = options
+
+    async function slugsOf(record: Row, context: Context, list = sources): Promise<(string | null)[]> {
+      const slugs = []
+      for (const source of list) {
+        if (typeof source === 'function') slugs.push(slugValues(target, [await source(record, context)]))
+        else slugs.push(slugFields(target, fieldsOf(source) ?? [], record))
+      }
+      return slugs
+    }
+
+    async function generate(record: Row, context: Context): Promise<Proposal> {
+      const slugs = await slugsOf(record, context)
+      if (field?.optional && slugs.every((slug) => slug === null)) return { slug: null }
+      const usable = slugs.filter((slug): slug is string => Boolean(slug))
+      return { candidates: usable.length > 0 ? usable : [randomSlug(options)] }
+    }
+
+    async function cameFrom(record: Row, slug: string, context: Context): Promise<boolean> {
+      const bases = await slugsOf(record, context)
+      return looksRandom(slug, options) || bases.some((base) => base && stemsFrom(slug, base, options))
+    }
+
+    async function isOutdated(
+      slug: string,
+      before: Row,
+      { record }: Draft,
+      context: Context,
+    ): Promise<boolean> {
+      if (typeof regenerate === 'function') return regenerate(before, record)
+      if (regenerate === 'never') return false
+      const sourceOf = async (row: Row) => (await slugsOf(row, context, sources.slice(0, 1)))[0]
+      return (await sourceOf(before)) !== (await sourceOf(record)) && cameFrom(before, slug, context)
+    }
+
+    async function isUpToDate(slug: string, record: Row, context: Context): Promise<boolean> {
+      const bases = (await slugsOf(record, context)).filter((base): base is string => Boolean(base))
+      if (bases.some((base) => stemsFrom(slug, base, options))) return true
+      // Random slugs stand in for text that is blank or reserved; a new one would be no better.
+      return looksRandom(slug, options) && (bases.length === 0 || slug.includes(bases[0]?.slice(0, 8) ?? ''))
+    }
+
+    const usesFunction = [...sources, regenerate].some((source) => typeof source === 'function')
+    const watched = typeof regenerate === 'function' ? undefined : fieldsOf(from)
+    const named = sources.flatMap((source) => fieldsOf(source) ?? [])
+    return {
+      reads: usesFunction ? 'all' : named,
+      // Under 'never' a source still matters while the slug is empty, which only a nullable one stays.
+      watches:
+        regenerate === 'never' && !field.optional
+          ? []
+          : (watched ?? (dependsOn ? [...dependsOn, ...(fieldsOf(from) ?? [])] : 'all')),
+      async propose(draft, _earlier, context) {
+        const { record, before, given, moved, refresh } = draft
+        const current = before?.[field.name] as string | null | undefined
+        if (given && given !== current) {
+          const slug = isUrlSegment(given, options) ? given : toSlug(given, options)
+          return slug ? { slug } : generate(record, context)
+        }
+        if (!before || !current || given === '') return generate(record, context)
+
+        const outdated = refresh
+          ? !(await isUpToDate(current, record, context))
+          : given === undefined && (await isOutdated(current, before, draft, context))
+        if (!outdated && !moved) return undefined
+        const proposal = await generate(record, context)
+        if (outdated) return proposal
+        return { keep: current, candidates: 'candidates' in proposal ? proposal.candidates : [current] }
+      },
+    }
+  },
+}
+
+/** Whether a slug can stand in a path as it is. */
+function isUrlSegment(
+  slug: string,
+  { unicode, sequenceSeparator, maxLength = DEFAULT_MAX_LENGTH }: Options,
+): boolean {
+  if (slug.length > maxLength || slug === '.' || slug === '..') return false
+  const rest = sequenceSeparator === ':' ? slug.replaceAll(':', '-') : slug
+  if (!unicode) return /^[\w.~-]+$/.test(rest)
+  return (
+    /^[\p{L}\p{M}\p{N}_.~-]+$/u.test(rest) &&
+    !/\p{Default_Ignorable_Code_Point}/u.test(rest) &&
+    slug === slug.normalize()
+  )
+}

@@ -1,0 +1,116 @@
+import { entryOf } from '../core/collections'
+import { InFlight } from '../core/in-flight'
+import { delegateName, type Model, type Row, type Schema } from '../core/schema'
+import { dialectFor } from './dialects'
+import type { Dialect } from './dialects/dialect'
+import { Gate } from './gate'
+import {
+  describe,
+  interceptRequests,
+  interceptTransactions,
+  runSql,
+  type Client,
+  type InteractiveTransaction,
+  type Request,
+  type Send,
+  type TransactionOptions,
+  type Transactions,
+} from './internals'
+import { Lane } from './lane'
+import { parseSchema } from './parse-schema'
+
+/** A transaction of ours has its own lane: the lane of the one around it is held by the very same write. */
+export interface Transaction extends InteractiveTransaction {
+  readonly lane?: Lane
+}
+
+/** A plain write has no time limit, so the transaction that we put around it gets the longest a timer takes. */
+const UNLIMITED = { maxWait: 2 ** 31 - 1, timeout: 2 ** 31 - 1 }
+
+const isRead = (action: string) => /^(find|count|aggregate|groupBy)/.test(action)
+
+/** What all clients that stem from one `PrismaClient` share: its schema, its database and its transactions. */
+export class Connection {
+  readonly schema: Schema
+  readonly dialect: Dialect
+  readonly inFlight = new InFlight()
+  /** Sends a request on as it is, without a look at lanes or the gate. */
+  readonly forward: Send
+  readonly #gate: Gate | undefined
+  readonly #lanes = new Map<string, Lane>()
+  readonly #transactions: Transactions
+  readonly #options: TransactionOptions
+  readonly #globalOmit: Record<string, Row | undefined> | undefined
+
+  constructor(
+    readonly root: Client,
+    dispatch: (connection: Connection, client: Client, request: Request) => Promise<unknown>,
+  ) {
+    const facts = describe(root)
+    this.dialect = dialectFor(facts.provider, facts.databaseSchema)
+    this.schema = parseSchema(facts.schemaText, this.dialect.defaultWidth)
+    this.#globalOmit = facts.globalOmit
+    this.#options = { ...facts.transactionOptions, ...UNLIMITED }
+    this.#gate = facts.adapterName === '@prisma/adapter-better-sqlite3' ? new Gate() : undefined
+    this.forward = interceptRequests(root, (client, request) => dispatch(this, client, request))
+    this.#transactions = interceptTransactions(
+      root,
+      (id, step) => this.#lanes.get(id)?.inTurn(step) ?? step(),
+    )
+  }
+
+  /** Whether a transaction that Prisma opens and rolls back by itself could take others' writes with it. */
+  get isShared(): boolean {
+    return this.#gate !== undefined
+  }
+
+  /** The client's own `omit` for a model. */
+  omittedFrom(model: Model): Row | undefined {
+    return this.#globalOmit?.[delegateName(model.name)]
+  }
+
+  laneOf({ id, lane }: Transaction): Lane {
+    return lane ?? entryOf(this.#lanes, id, () => new Lane(() => this.#lanes.delete(id)))
+  }
+
+  /** Sends a request that is in no batch, when its turn has come. */
+  send(client: Client, request: Request): Promise<unknown> {
+    const { transaction } = request
+    if (transaction?.kind === 'itx')
+      return this.laneOf(transaction).together(() => this.forward(client, request))
+    return (
+      this.#gate?.pass(!isRead(request.action), () => this.forward(client, request)) ??
+      this.forward(client, request)
+    )
+  }
+
+  /** Runs `work` in a transaction or, if there is a parent, behind a savepoint in that. */
+  async transact<T>(
+    parent: Transaction | undefined,
+    work: (transaction: Transaction) => Promise<T>,
+    options?: TransactionOptions,
+  ): Promise<T> {
+    const begun = await this.#transactions.begin({ ...this.#options, ...options }, parent)
+    const transaction = { ...begun, lane: new Lane() }
+    const open = parent ? undefined : await this.#gate?.close()
+    const run = async () => {
+      // Commits what slipped in before the gate closed, and waits for other processes now and not midway.
+      if (open)
+        for (const sql of ['COMMIT', 'BEGIN IMMEDIATE'])
+          await runSql(this.root, 'execute', sql, [], transaction)
+      return work(transaction)
+    }
+    try {
+      const result = await run().catch(async (error: unknown) => {
+        await this.#transactions
+          .end('rollback', begun)
+          .catch(() => parent && this.laneOf(parent).break(error))
+        throw error
+      })
+      await this.#transactions.end('commit', begun)
+      return result
+    } finally {
+      open?.()
+    }
+  }
+}

@@ -1,0 +1,207 @@
+// Every use of something that Prisma does not document, each with its reason.
+import { ConfigError } from '../core/errors'
+import type { Row } from '../core/schema'
+
+export interface InteractiveTransaction {
+  readonly kind: 'itx'
+  readonly id: string
+}
+
+export interface TransactionOptions {
+  maxWait?: number
+  timeout?: number
+  isolationLevel?: string
+}
+
+/** One member's view of a `$transaction([...])`. `lock` is shared, and opens once all members await it. */
+export interface BatchTransaction extends TransactionOptions {
+  readonly kind: 'batch'
+  readonly index: number
+  readonly lock: PromiseLike<void>
+}
+
+/** A call after all query extensions have had their say. */
+export interface Request {
+  readonly action: string
+  readonly model?: string
+  readonly args?: Row
+  /** Where a fluent call finds its result. */
+  readonly dataPath: readonly string[]
+  readonly clientMethod: string
+  readonly transaction?: InteractiveTransaction | BatchTransaction
+  readonly argsMapper?: unknown
+}
+
+export interface Client {
+  $extends(extension: unknown): Client
+}
+
+type Step = 'start' | 'commit' | 'rollback'
+type StepArgument = TransactionOptions & { id?: string; newTxId?: string }
+
+interface Hidden extends Client {
+  _originalClient: Hidden
+  _activeProvider: string
+  _globalOmit?: Record<string, Row | undefined>
+  _extensions: { getAllClientExtensions(): Record<symbol, unknown> | undefined }
+  _engineConfig: {
+    inlineSchema: string
+    adapter?: { adapterName?: string; options?: { schema?: string } }
+    transactionOptions: TransactionOptions
+  }
+  _engine: { transaction: (step: Step, headers: object, argument: StepArgument) => Promise<{ id: string }> }
+  _executeRequest: (this: Client, request: Request) => Promise<unknown>
+  _createPrismaPromise<T>(run: (transaction?: InteractiveTransaction) => Promise<T>): PromiseLike<T>
+  _createItxClient(transaction: InteractiveTransaction, scopeId: string, scope: { stack: string[] }): Client
+  $queryRawUnsafe(sql: string, ...values: unknown[]): Deferred
+  $executeRawUnsafe(sql: string, ...values: unknown[]): Deferred
+}
+
+interface Deferred {
+  requestTransaction(transaction: InteractiveTransaction | undefined): Promise<unknown>
+}
+
+const hidden = (client: Client) => client as Hidden
+
+const NEEDED = [
+  '_originalClient',
+  '_activeProvider',
+  '_extensions.getAllClientExtensions',
+  '_engineConfig.inlineSchema',
+  '_engine.transaction',
+  '_executeRequest',
+  '_createPrismaPromise',
+  '_createItxClient',
+]
+
+/** The client that all clients extended from it share, once it is known to have what this module needs. */
+export function rootOf(client: unknown): Client {
+  const read = (path: string) =>
+    path.split('.').reduce((value, name) => (value as Row | undefined)?.[name], client)
+  const missing = NEEDED.find((path) => !read(path))
+  if (!missing) return hidden(client as Client)._originalClient
+  const fix =
+    'Pass friendlyId(...) to `$extends` of a Prisma 7 client, in a version that this package lists as a peer.'
+  throw new ConfigError(`this client has no \`${missing}\`. ${fix}`, { model: '' })
+}
+
+/** Prisma's runtime data model has no ids, indexes or foreign keys, so they are read from the schema text. */
+export function describe(root: Client) {
+  const { _activeProvider, _engineConfig, _globalOmit } = hidden(root)
+  return {
+    provider: _activeProvider,
+    schemaText: _engineConfig.inlineSchema,
+    adapterName: _engineConfig.adapter?.adapterName,
+    /** Prisma's own statements name this schema, whatever the search path is. */
+    databaseSchema: _engineConfig.adapter?.options?.schema,
+    transactionOptions: _engineConfig.transactionOptions,
+    globalOmit: _globalOmit,
+  }
+}
+
+export type Send = (client: Client, request: Request) => Promise<unknown>
+
+/**
+ * Puts `handler` between the last query extension and the engine, and returns the way on. A query hook would
+ * not do: it misses what later extensions add to a write, and it cannot reach the other members of a batch
+ * transaction, such as the statement that sets up row-level security.
+ */
+export function interceptRequests(root: Client, handler: Send): Send {
+  const execute = hidden(root)._executeRequest
+  hidden(root)._executeRequest = function (request) {
+    return handler(this, request)
+  }
+  return (client, request) => execute.call(client, request)
+}
+
+export interface Transactions {
+  /** With a parent, sets a savepoint. */
+  begin(options: TransactionOptions, parent?: InteractiveTransaction): Promise<InteractiveTransaction>
+  end(step: 'commit' | 'rollback', transaction: InteractiveTransaction): Promise<unknown>
+}
+
+/**
+ * Lets `schedule` delay the savepoints, commits and rollbacks of running transactions, which must not cut
+ * into a write of several statements. Returns the same steps for our own use: `$transaction` would refuse
+ * two savepoints at once, and builds a whole client that is seldom needed.
+ */
+export function interceptTransactions(
+  root: Client,
+  schedule: <T>(id: string, step: () => Promise<T>) => Promise<T>,
+): Transactions {
+  const engine = hidden(root)._engine
+  const run = engine.transaction.bind(engine)
+  engine.transaction = (step, headers, argument) => {
+    const id = argument.id ?? argument.newTxId
+    return id === undefined ? run(step, headers, argument) : schedule(id, () => run(step, headers, argument))
+  }
+  return {
+    begin: async (options, parent) => ({
+      kind: 'itx',
+      ...(await run('start', {}, { ...options, newTxId: parent?.id })),
+    }),
+    end: (step, transaction) => run(step, {}, transaction),
+  }
+}
+
+/** What an extension put under a symbol in its `client` component, as seen from any client extended later. */
+export function markOf(client: Client, mark: symbol): unknown {
+  return hidden(client)._extensions.getAllClientExtensions()?.[mark]
+}
+
+/** The method through which Prisma makes the `tx` of an interactive transaction. */
+export const MAKES_TRANSACTION_CLIENT = '_createItxClient'
+
+/** `client`, with its calls running in `transaction`. It refuses nested transactions. */
+export function clientIn(client: Client, transaction: InteractiveTransaction): Client {
+  return hidden(client)._createItxClient(transaction, transaction.id, { stack: [] })
+}
+
+/** The interactive transaction that a `tx` belongs to; `undefined` for any other client. */
+export function transactionOf(client: Client): PromiseLike<InteractiveTransaction | undefined> {
+  return hidden(client)._createPrismaPromise((transaction) => Promise.resolve(transaction))
+}
+
+/** Runs SQL in a transaction for which there is no `tx`. */
+export function runSql(
+  root: Client,
+  kind: 'query' | 'execute',
+  sql: string,
+  values: readonly unknown[],
+  transaction: InteractiveTransaction | undefined,
+): Promise<unknown> {
+  const method = kind === 'query' ? '$queryRawUnsafe' : '$executeRawUnsafe'
+  return hidden(root)
+    [method](sql, ...values)
+    .requestTransaction(transaction)
+    .catch(rethrowConflict)
+}
+
+/** `Prisma.skip`, which means the same as `undefined`. Importing it would tie us to one generator. */
+export function isSkip(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && 'ifUndefined' in value
+}
+
+export interface DriverFault {
+  readonly kind: string
+  readonly originalCode?: string
+  readonly table?: string
+  readonly constraint?: { readonly fields?: readonly string[]; readonly index?: string }
+}
+
+/** What the database said. P2002 has no `meta.target`, and raw SQL fails as P2010 whatever the cause. */
+export function faultOf(error: unknown): DriverFault | undefined {
+  const { name, cause, meta } = (error ?? {}) as {
+    name?: string
+    cause?: DriverFault
+    meta?: { driverAdapterError?: { cause?: DriverFault } }
+  }
+  return name === 'DriverAdapterError' ? cause : meta?.driverAdapterError?.cause
+}
+
+/** Callers retry a transaction on P2034, which is what a deadlock is called outside of raw SQL. */
+function rethrowConflict(error: unknown): never {
+  const known = error as Error & { code?: string }
+  if (known.code === 'P2010' && faultOf(error)?.kind === 'TransactionWriteConflict') known.code = 'P2034'
+  throw error
+}

@@ -1,0 +1,24 @@
+import { isPlainObject } from '../core/collections'
+import type { FriendlyInternals } from './friendly'
+
+/** In the global registry, since the routes and the command line may be loaded as another copy of the package. */
+export const INTERNALS = Symbol.for('prisma-extension-friendly-id.internals')
+
+/** What lies behind `client[name].friendly`, if that model is configured. */
+export function internalsOf(client: unknown, name: string): FriendlyInternals | undefined {
+  const delegate = (client as Record<string, { friendly?: Record<symbol, FriendlyInternals> } | undefined>)[
+    name
+  ]
+  return delegate?.friendly?.[INTERNALS]
+}
+
+/** The configured models of a client, by their names on it. Empty for anything that is no extended client. */
+export function modelsOf(client: unknown): Map<string, FriendlyInternals> {
+  const names = isPlainObject(client) && '$extends' in client ? Object.keys(client) : []
+  return new Map(
+    names.flatMap((name) => {
+      const internals = /^[$_]/.test(name) ? undefined : internalsOf(client, name)
+      return internals ? [[name, internals] as const] : []
+    }),
+  )
+}

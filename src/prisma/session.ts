@@ -1,0 +1,137 @@
+import { chunks, entryOf, pick } from '../core/collections'
+import { idOf, parseId } from '../core/identity'
+import type { Query, Tables, TextRow } from '../core/plugin'
+import { delegateName, type Model, type Row } from '../core/schema'
+import type { Store } from '../core/store'
+import type { Connection, Transaction } from './connection'
+import { clientIn, runSql, type Client } from './internals'
+import { SqlTables } from './sql-tables'
+
+export interface Link {
+  readonly connection: Connection
+  /** The extended client, for users' callbacks. */
+  readonly client: Client
+  /** The caller's transaction. */
+  readonly transaction: Transaction | undefined
+}
+
+const keysOf = (model: Model, ids: readonly string[]) =>
+  ids.map((id) => parseId(model, id)).filter((key) => key !== undefined)
+
+export const selectOf = (names: readonly string[]) => Object.fromEntries(names.map((name) => [name, true]))
+
+export const keyOrder = (model: Model) => model.key.fields.map((name) => ({ [name]: 'asc' }))
+
+/** Lookups that are under way outside of any transaction. */
+const lookups = new WeakMap<Connection, Map<string, Promise<unknown>>>()
+
+/**
+ * Our own access to the database, in one transaction or in none. It goes past every extension, so it sees
+ * the rows that those hide and never asks a replica.
+ */
+export class Session extends SqlTables implements Store, Tables {
+  contended = false
+  readonly connection: Connection
+  readonly courtesy: Store['courtesy']
+  #client: Client | undefined
+
+  constructor(
+    private readonly link: Link,
+    readonly transaction = link.transaction,
+    /** A lookup that only advises a write may share the answer of an equal one that is under way. */
+    sharesLookups = false,
+  ) {
+    const { connection } = link
+    super(connection.schema, connection.dialect, (kind, text, values) => {
+      const run = () => runSql(connection.root, kind, text, values, transaction)
+      if (!sharesLookups || transaction || kind !== 'query' || values.length > 100) return run()
+      const running = entryOf(lookups, connection, () => new Map())
+      const key = `${text}\n${JSON.stringify(values, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))}`
+      return entryOf(running, key, () => run().finally(() => running.delete(key)))
+    })
+    this.connection = connection
+    this.courtesy =
+      transaction && connection.dialect.gapLocks
+        ? { queueBehind: (model, ids) => this.#lockIds(connection.schema.model(model), ids) }
+        : { inFlight: connection.inFlight }
+  }
+
+  get tables(): Tables {
+    return this
+  }
+
+  get client(): Client {
+    return (this.#client ??= this.transaction
+      ? clientIn(this.link.client, this.transaction)
+      : this.link.client)
+  }
+
+  fold(text: string): string {
+    return this.connection.dialect.fold(text)
+  }
+
+  override read(queries: readonly Query[], options?: { latest?: boolean }): Promise<TextRow[][]> {
+    return super.read(queries, { latest: options?.latest && this.transaction !== undefined })
+  }
+
+  lockNullScope(model: Model): Promise<void> {
+    return this.connection.dialect.lockModel(model, this.run)
+  }
+
+  findMany(model: Model, names: readonly string[], args: Row): Promise<Row[]> {
+    return this.#request(model, 'findMany', { ...args, select: selectOf(names) }) as Promise<Row[]>
+  }
+
+  async count(model: Model, where: unknown): Promise<number> {
+    const result = await this.#request(model, 'aggregate', {
+      where: where ?? {},
+      select: { _count: { select: { _all: true } } },
+    })
+    return (result as { _count: { _all: number } })._count._all
+  }
+
+  /** Prisma filters that between them match the rows with these keys, each small enough for a statement. */
+  keyFilters(model: Model, keys: readonly Row[]): Row[] {
+    const names = model.key.fields
+    const [first = ''] = names
+    if (names.length > 1)
+      return chunks(keys, 200).map((chunk) => ({ OR: chunk.map((key) => pick(key, names)) }))
+    return chunks(keys, this.connection.dialect.maxFilterValues).map((chunk) => ({
+      [first]: { in: chunk.map((key) => key[first]) },
+    }))
+  }
+
+  async findByKeys(model: Model, names: readonly string[], keys: readonly Row[]): Promise<Row[]> {
+    const found: Row[][] = []
+    const orderBy = keyOrder(model)
+    for (const where of this.keyFilters(model, keys))
+      found.push(await this.findMany(model, names, { where, orderBy }))
+    return found.flat()
+  }
+
+  async gone(modelName: string, ids: readonly string[]): Promise<Set<string>> {
+    const model = this.connection.schema.model(modelName)
+    const gone = new Set(ids)
+    const keys = keysOf(model, [...gone])
+    for (const row of await this.findByKeys(model, model.key.fields, keys))
+      gone.delete(idOf(model, row) ?? '')
+    return gone.size > 0 && (await this.connection.dialect.hidesRows(model, this.run)) ? new Set() : gone
+  }
+
+  #request({ name }: Model, action: string, args: Row): Promise<unknown> {
+    const { connection, transaction } = this
+    const clientMethod = `${delegateName(name)}.${action}`
+    return connection.send(connection.root, {
+      action,
+      model: name,
+      clientMethod,
+      dataPath: [],
+      transaction,
+      args,
+    })
+  }
+
+  async #lockIds(model: Model, ids: readonly string[]): Promise<void> {
+    await this.lock(model, keysOf(model, ids), [])
+  }
+}

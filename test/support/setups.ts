@@ -1,0 +1,15 @@
+export const SETUPS = {
+  'better-sqlite3': { provider: 'sqlite' },
+  libsql: { provider: 'sqlite' },
+  postgresql: { provider: 'postgresql', variable: 'TEST_POSTGRES_URL' },
+  mariadb: { provider: 'mysql', variable: 'TEST_MARIADB_URL' },
+}
+
+/** SQLite always, and each server whose variable is set. With TEST_ALL_DATABASES, a missing one is an error. */
+export function availableDatabases() {
+  return Object.entries(SETUPS).flatMap(([name, { variable }]) => {
+    if (!variable || process.env[variable]) return [name]
+    if (process.env.TEST_ALL_DATABASES) throw new Error(`Set ${variable} to run the suite on ${name}.`)
+    return []
+  })
+}
