@@ -10,6 +10,6 @@ const library = {
 }
 
 export default defineConfig([
-  { entry: library, format: ['esm', 'cjs'], dts: true, logLevel: 'warn' },
-  { entry: { cli: 'src/cli/main.ts' }, format: 'esm', dts: false, logLevel: 'warn' },
+  { entry: library, format: ['esm', 'cjs'], dts: true },
+  { entry: { cli: 'src/cli/main.ts' }, format: 'esm', dts: false },
 ])

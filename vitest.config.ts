@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config'
-import { availableDatabases } from './test/support/setups'
+import { availableDatabases, SETUPS } from './test/support/setups'
 
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 }
 
@@ -8,7 +8,15 @@ export default defineConfig({
     projects: [
       { test: { name: 'unit', include: ['test/unit/*.test.ts'], ...timeouts } },
       ...availableDatabases().map((name) => ({
-        test: { name, include: ['test/behaviour/*.test.ts'], env: { TEST_DATABASE: name }, ...timeouts },
+        test: {
+          name,
+          include: [
+            'test/behaviour/*.test.ts',
+            ...SETUPS[name].more.map((file) => `test/particular/${file}.test.ts`),
+          ],
+          env: { TEST_DATABASE: name },
+          ...timeouts,
+        },
       })),
     ],
   },

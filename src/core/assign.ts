@@ -1,6 +1,6 @@
 // The one path that every write takes: the slugs wanted, then free slugs, then what the plugins keep of them.
 import { Availability, type Claim } from './availability'
-import { chooseSlugs, isUnguarded } from './choose'
+import { chooseSlugs, needsLock } from './choose'
 import type { Contest } from './contest'
 import type { FriendlyModel, SlugColumn } from './friendly-model'
 import { evict, type Holder } from './holders'
@@ -40,7 +40,8 @@ export async function assignSlugs(
 ): Promise<void> {
   const { store, contest, tolerant, dryRun } = how
   const evictions: Holder[][] = []
-  for (const column of model.columns) {
+  // The main slug comes last, since what it must avoid depends on which translations the record has.
+  for (const column of model.columns.toReversed()) {
     const claims = new Map<Subject, Claim>()
     for (const subject of subjects) {
       try {
@@ -55,7 +56,7 @@ export async function assignSlugs(
 
     const availability = new Availability(store, column, contest, dryRun?.(column))
     const all = [...claims.values()]
-    if (!dryRun && all.some((claim) => !isSettled(claim) && isUnguarded(column, claim.scope))) {
+    if (!dryRun && all.some((claim) => !isSettled(claim) && needsLock(column, claim.scope, store.gapLocks))) {
       await store.lockNullScope(model.model)
       availability.distrustSnapshot()
     }
@@ -125,6 +126,7 @@ function claimOf(
   // A record that takes its slug along to another scope must find it free there, but it may be a reserved one.
   const standing = moved && slug !== null && slug === column.slugOf(before) && column.has('propose')
   return {
+    record,
     scope: column.scopeOf(record),
     proposal: proposal ?? (standing ? { keep: slug, candidates: [slug] } : { slug }),
     ids: ids[0] === ids[1] ? ids.slice(1) : ids,

@@ -2,12 +2,14 @@ import type { Contest } from './contest'
 import type { SlugColumn } from './friendly-model'
 import { findHolders, keyOf, type Ask, type Holder } from './holders'
 import type { Proposal, Scope } from './plugin'
+import type { Row } from './schema'
 import type { Store } from './store'
 
 /** A record's bid for a slug in one column. */
 export interface Claim {
   readonly scope: Scope
   readonly proposal: Proposal
+  readonly record: Row
   /** Its id, and the one it had before. */
   readonly ids: readonly string[]
   readonly isNew: boolean
@@ -71,7 +73,10 @@ export class Availability {
     const key = this.keyOf({ scope: claim.scope, slug })
     if (this.#given.has(key)) return false
     if (slug === claim.current) return true
-    return (this.#known.get(key) ?? []).every((holder) => holder.vacant || this.#owns(claim, holder))
+    return (this.#known.get(key) ?? []).every(
+      (holder) =>
+        holder.vacant || this.#owns(claim, holder) || holder.place.appliesTo?.(claim.record) === false,
+    )
   }
 
   take(claim: Claim, slug: string): void {

@@ -8,9 +8,14 @@ import { addNumbers, type Latecomer } from './numbering'
 import type { Scope } from './plugin'
 import { numbered, randomSlug } from './sequence'
 
-/** Whether no unique index would stop a duplicate in this scope: to an index, no null equals another. */
-export function isUnguarded(column: SlugColumn, scope: Scope): boolean {
-  return hasNull(scope) && !column.places(scope).some((place, index) => index > 0 && place.unique)
+/**
+ * Whether the writers of this scope must take turns: to a unique index, no null equals another. History's
+ * index can stand in for it, but with gap locks those who lose there would deadlock.
+ */
+export function needsLock(column: SlugColumn, scope: Scope, gapLocks: boolean): boolean {
+  return (
+    hasNull(scope) && (gapLocks || !column.places(scope).some((place, index) => index > 0 && place.unique))
+  )
 }
 
 /** Gives each claim a `slug` or an `error`. */

@@ -72,7 +72,8 @@ export async function findHolders(
   return found
 }
 
-async function markVacant(store: Store, lists: Iterable<Holder[]>): Promise<void> {
+/** Marks the holders whose owner is gone, in those lists that have no other kind. */
+export async function markVacant(store: Store, lists: Iterable<Holder[]>): Promise<void> {
   const doubtful = [...lists].filter((list) => list.every((holder) => holder.place.freedWithOwner)).flat()
   for (const [model, holders] of groupBy(doubtful, (holder) => holder.place.owner?.model)) {
     if (model === undefined) continue

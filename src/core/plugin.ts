@@ -102,6 +102,8 @@ export interface Place {
     /** What stands before the id. Rows without it are ignored. */
     readonly prefix?: string
   }
+  /** Which records must keep clear of these slugs. Default: all. */
+  readonly appliesTo?: (record: Row) => boolean
   /** A row whose owner is gone holds nothing, and is deleted when its slug is given out. */
   readonly freedWithOwner?: boolean
   /** `find` follows a row to its owner, if that is still in this scope or wherever it is. */

@@ -8,6 +8,8 @@ export interface Store extends Context {
   readAnyCase(queries: readonly Query[], text: string): Promise<TextRow[][]>
   /** Until the transaction ends, makes other writers of this model's null scope wait. */
   lockNullScope(model: Model): Promise<void>
+  /** Whether a failed insert or a read of the latest rows locks the gaps between index entries. */
+  readonly gapLocks: boolean
   /** How writers that want one slug keep out of each other's way. It only ever saves retries. */
   readonly courtesy: { inFlight?: InFlight; queueBehind?: (model: string, ids: string[]) => Promise<void> }
 }

@@ -5,6 +5,8 @@ import type { Hooks, Plugin, Target } from '../core/plugin'
 import { fieldOf, type Field, type Row } from '../core/schema'
 import { fieldsOf, slugFields } from './source'
 
+export const ID_SHAPED = { reason: 'has the shape of an id' }
+
 /** What the ids that a field generates look like; `undefined` if they can be any string. */
 function shapeOf(id: Field): RegExp | undefined {
   if (id.type === 'Int' || id.type === 'BigInt') return INTEGER
@@ -43,7 +45,7 @@ function plainIds(target: Target, id: Field): Hooks {
   const { name } = target.model
   const ids = [{ model: name, field: id.name, where: {}, owner: { model: name, fields: [id.name] } }]
   if (!shape) return { toId, places: () => ids }
-  return { toId, reserves: (slug) => (shape.test(slug) ? { reason: 'has the shape of an id' } : undefined) }
+  return { toId, reserves: (slug) => (shape.test(slug) ? ID_SHAPED : undefined) }
 }
 
 function idWithSlug(target: Target, id: Field): Hooks {
@@ -99,7 +101,7 @@ function opaqueIds(target: Target, codec: IdCodec): Hooks {
       const id = decode(key)
       return id === undefined ? undefined : { id, only: true }
     },
-    reserves: (slug) => (decode(slug) === undefined ? undefined : { reason: 'has the shape of an id' }),
+    reserves: (slug) => (decode(slug) === undefined ? undefined : ID_SHAPED),
   }
 }
 

@@ -5,6 +5,15 @@ import { namespace } from './namespace'
 import { reserved } from './reserved'
 import { scoped } from './scoped'
 import { slugged } from './slugged'
+import { translations } from './translations'
 
 /** Each is offered every model, and stays out of those whose options do not call for it. */
-export const BUILT_IN_PLUGINS: readonly Plugin[] = [slugged, scoped, history, reserved, finders, namespace]
+export const BUILT_IN_PLUGINS: readonly Plugin[] = [
+  slugged,
+  scoped,
+  history,
+  reserved,
+  finders,
+  namespace,
+  translations,
+]

@@ -59,7 +59,7 @@ function write(
 ) {
   const { connection } = installation
   const model = connection.schema.model(request.model ?? '')
-  const planned = plannedModel(first)
+  const planned = plannedModel(first, connection.dialect.gapLocks)
   const isOneStatement =
     request.action === 'create' && !first.nested && !first.args.include && !first.args.select
   const atomic = !planned || planned.has('saved') || (connection.isShared && !isOneStatement)

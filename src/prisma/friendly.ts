@@ -93,6 +93,8 @@ export class Friendly {
   get [INTERNALS](): FriendlyInternals {
     return {
       model: this.#model,
+      delegate: this.#delegate,
+      backfill: this.backfill,
       link: () => this.#link(),
       search: (key, options) => this.#search(key, options),
     }
@@ -165,6 +167,8 @@ export interface SearchResult {
 
 export interface FriendlyInternals {
   readonly model: FriendlyModel
+  readonly delegate: Delegate
+  readonly backfill: Friendly['backfill']
   link(): Promise<Link>
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
 }

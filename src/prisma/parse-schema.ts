@@ -1,6 +1,5 @@
 import {
   formatAst,
-  parsePrismaSchema,
   type FieldDeclaration,
   type SchemaArgument,
   type SchemaAttribute,
@@ -10,36 +9,7 @@ import {
 import { entryOf } from '../core/collections'
 import { ConfigError } from '../core/errors'
 import type { Field, Model, Schema, Unique } from '../core/schema'
-
-const STRING = /"(?:[^"\\\n]|\\.)*"/.source
-const STRING_OR_COMMENT = new RegExp(`(${STRING})|//.*|/\\*[^]*?\\*/`, 'g')
-const STRING_OR_BRACE = new RegExp(`${STRING}|[{}]`, 'g')
-
-export interface Block {
-  readonly kind: string
-  readonly name: string
-  /** Without comments, and with `where: { ... }` of a partial index emptied, which the parser cannot read. */
-  readonly text: string
-}
-
-/** Cuts a schema into its top-level blocks, so that only those that are used need parsing. */
-export function splitBlocks(schemaText: string): Block[] {
-  const source = schemaText.replace(STRING_OR_COMMENT, '$1')
-  const blocks: Block[] = []
-  let [depth, from, text] = [0, 0, '']
-  for (const { 0: token, index } of source.matchAll(STRING_OR_BRACE)) {
-    if (token === '{' && ++depth === 2) text += `${source.slice(from, index)}""`
-    if (token !== '}' || --depth > 1) continue
-    if (depth === 0) {
-      text = (text + source.slice(from, index + 1)).trim()
-      const [kind = '', name = ''] = text.split(/[\s{]+/, 2)
-      blocks.push({ kind, name, text })
-      text = ''
-    }
-    from = index + 1
-  }
-  return blocks
-}
+import { parseBlock, splitBlocks } from './schema-blocks'
 
 /** The facts about a schema. Each model is parsed when it is first asked for. */
 export function parseSchema(schemaText: string, defaultWidth?: number): Schema {
@@ -71,7 +41,7 @@ export function parseSchema(schemaText: string, defaultWidth?: number): Schema {
       default: initial && formatAst(initial),
       native: nativeName,
       width: native ? length : defaultWidth,
-      stored: enumBlock && entryOf(enums, typeName, () => storedValues(parse(enumBlock))),
+      stored: enumBlock && entryOf(enums, typeName, () => storedValues(parseBlock(enumBlock))),
       relation: modelBlocks.has(typeName)
         ? {
             name: textOf(argument(link, 'name')) ?? '',
@@ -85,7 +55,7 @@ export function parseSchema(schemaText: string, defaultWidth?: number): Schema {
 
   function modelFrom(name: string): Model {
     const block = modelBlocks.get(name)
-    const declaration = block && parse(block)
+    const declaration = block && parseBlock(block)
     if (declaration?.kind !== 'model' && declaration?.kind !== 'view') {
       throw new ConfigError('the schema has no such model.', { model: name })
     }
@@ -128,17 +98,6 @@ export function parseSchema(schemaText: string, defaultWidth?: number): Schema {
         .filter(({ text }) => text.includes(table))
         .map(({ name }) => model(name))
         .find((candidate) => candidate.table === table),
-  }
-}
-
-function parse({ name, text }: Block): SchemaDeclaration | undefined {
-  try {
-    return parsePrismaSchema(`${text}\n`).declarations[0]
-  } catch (cause) {
-    throw new ConfigError(`its block in the schema could not be read: ${String(cause)}`, {
-      model: name,
-      cause,
-    })
   }
 }
 

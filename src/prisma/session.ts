@@ -56,6 +56,10 @@ export class Session extends SqlTables implements Store, Tables {
         : { inFlight: connection.inFlight }
   }
 
+  get gapLocks(): boolean {
+    return this.connection.dialect.gapLocks
+  }
+
   get tables(): Tables {
     return this
   }

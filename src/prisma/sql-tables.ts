@@ -27,8 +27,14 @@ export class SqlTables {
   readonly run: RunSql = (build) => this.sql('query', ...this.#build(build)) as Promise<Row[]>
 
   read(queries: readonly Query[], { latest = false } = {}): Promise<TextRow[][]> {
+    // For a list of values the planner may scan a small index whole, and a locking read would lock all of it.
+    const singly =
+      latest && this.dialect.gapLocks && queries.reduce((sum, query) => sum + sizeOf(query), 0) <= MAX_TERMS
     const branches = queries.flatMap((query, index) =>
-      this.#split(query.where).map((where) => ({ index, query: { ...query, where } })),
+      this.#split(query.where, singly ? 1 : undefined).map((where) => ({
+        index,
+        query: { ...query, where },
+      })),
     )
     return this.#union(queries, branches, ({ columns, table, where }) =>
       this.dialect.branch(`SELECT ${columns} FROM ${table} WHERE ${where()}`, latest),
@@ -164,10 +170,7 @@ export class SqlTables {
     const groups: B[][] = []
     let size = Infinity
     for (const branch of branches) {
-      const values = Object.values(branch.query.where).reduce<number>(
-        (sum, value) => sum + (Array.isArray(value) ? value.length : 1),
-        0,
-      )
+      const values = sizeOf(branch.query)
       if (size + values > this.dialect.maxParameters || groups.at(-1)?.length === MAX_TERMS) {
         groups.push([])
         size = 0
@@ -179,14 +182,11 @@ export class SqlTables {
   }
 
   /** Filters that together match the same rows and each fit a statement; none if nothing can match. */
-  #split(filter: Filter): Filter[] {
+  #split(filter: Filter, size = this.dialect.maxParameters): Filter[] {
     let parts = [filter]
     for (const [name, values] of Object.entries(filter)) {
-      if (!Array.isArray(values) || (values.length > 0 && values.length <= this.dialect.maxParameters))
-        continue
-      parts = parts.flatMap((part) =>
-        chunks(values, this.dialect.maxParameters).map((chunk) => ({ ...part, [name]: chunk })),
-      )
+      if (!Array.isArray(values) || (values.length > 0 && values.length <= size)) continue
+      parts = parts.flatMap((part) => chunks(values, size).map((chunk) => ({ ...part, [name]: chunk })))
     }
     return parts
   }
@@ -252,6 +252,9 @@ export class SqlTables {
     }
   }
 }
+
+const sizeOf = ({ where }: Query) =>
+  Object.values(where).reduce<number>((sum, value) => sum + (Array.isArray(value) ? value.length : 1), 0)
 
 const stored = (field: Field, value: unknown) =>
   field.stored && typeof value === 'string' ? (field.stored[value] ?? value) : value

@@ -9,8 +9,10 @@ export type ModelName<C> = Exclude<Extract<keyof C, string>, `$${string}` | `_${
 type Payload<Delegate> =
   Prisma.Payload<Delegate> extends infer P extends { scalars: unknown; objects: unknown } ? P : never
 
+type Flat<T> = { [K in keyof T]: T[K] }
+
 /** A record's own fields. */
-export type Scalars<Delegate> = Payload<Delegate>['scalars']
+export type Scalars<Delegate> = Flat<Payload<Delegate>['scalars']>
 
 type KeysWhere<T, Value> = Extract<
   { [K in keyof T]-?: NonNullable<T[K]> extends Value ? K : never }[keyof T],

@@ -1,8 +1,9 @@
+/** `more` names the files under test/particular that apply. */
 export const SETUPS = {
-  'better-sqlite3': { provider: 'sqlite' },
-  libsql: { provider: 'sqlite' },
-  postgresql: { provider: 'postgresql', variable: 'TEST_POSTGRES_URL' },
-  mariadb: { provider: 'mysql', variable: 'TEST_MARIADB_URL' },
+  'better-sqlite3': { provider: 'sqlite', more: ['rails', 'http', 'cli', 'site'] },
+  libsql: { provider: 'sqlite', more: ['rails'] },
+  postgresql: { provider: 'postgresql', variable: 'TEST_POSTGRES_URL', more: ['rails', 'postgresql'] },
+  mariadb: { provider: 'mysql', variable: 'TEST_MARIADB_URL', more: [] },
 }
 
 /** SQLite always, and each server whose variable is set. With TEST_ALL_DATABASES, a missing one is an error. */

@@ -1,6 +1,6 @@
 // The cheap way, for creates whose data says all that a slug needs: choose the slugs, then write once.
 import { announceSaved, assignSlugs, type Subject } from '../../core/assign'
-import { isUnguarded } from '../../core/choose'
+import { needsLock } from '../../core/choose'
 import { groupBy, isPlainObject, pick } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { holdersIn, queryOf } from '../../core/holders'
@@ -11,7 +11,7 @@ import type { Call, Creation, Scan } from './call'
 import { UNKNOWN } from './values'
 
 /** The model whose slugs can be chosen before the write, if that is so for all of the write's slugs. */
-export function plannedModel({ creations, watches }: Scan): FriendlyModel | undefined {
+export function plannedModel({ creations, watches }: Scan, gapLocks: boolean): FriendlyModel | undefined {
   const model = creations[0]?.model
   if (!model?.generates || watches.length > 0 || model.usesCallbacks) return undefined
   const { main } = model
@@ -24,7 +24,7 @@ export function plannedModel({ creations, watches }: Scan): FriendlyModel | unde
     own === model &&
     when === 'always' &&
     needed.every((name) => values[name] !== UNKNOWN) &&
-    !(mayBeUnguarded && isUnguarded(main, main.scopeOf(values)))
+    !(mayBeUnguarded && needsLock(main, main.scopeOf(values), gapLocks))
   if (!creations.every(isKnown)) return undefined
   if (!model.has('saved')) return model
 

@@ -1,0 +1,11 @@
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import { fileURLToPath } from 'node:url'
+
+/** Starts a writer, and resolves once it is connected and waiting for `send('go')`. */
+export async function startWriter(job) {
+  const file = fileURLToPath(new URL('writer.ts', import.meta.url))
+  const writer = fork(file, [JSON.stringify(job)], { execArgv: ['--import', 'tsx'] })
+  await once(writer, 'message')
+  return writer
+}
