@@ -58,7 +58,7 @@ export async function backfill(
   options: BackfillOptions = {},
 ): Promise<BackfillResult> {
   const { regenerate = false, where, batchSize = 1000, dryRun, onProgress, signal } = options
-  checkOptions(model, options)
+  checkBackfill(model, options)
   const session = new Session(link)
   const result: BackfillResult = { scanned: 0, updated: 0, skipped: [], ...(dryRun && { changes: [] }) }
   if (model.columns.length === 0 || signal?.aborted) return result
@@ -77,7 +77,7 @@ export async function backfill(
     })
 
   const names = dryRun ? model.reads : model.paramFields
-  for await (const page of pages(session, model, names, batchSize, where)) {
+  for await (const page of pages(session, model.model, names, batchSize, where)) {
     const subjects = await (dryRun ? simulate(page) : fill(page))
     const changes: SlugChange[] = []
     for (const subject of subjects) {
@@ -95,7 +95,7 @@ export async function backfill(
   return result
 }
 
-function checkOptions(
+export function checkBackfill(
   { model, main }: FriendlyModel,
   { regenerate, force, dryRun, batchSize = 1 }: BackfillOptions,
 ): void {
@@ -105,7 +105,7 @@ function checkOptions(
   const { history, param = 'slug', from } = main.target.options
   if (regenerate && from && !history && param === 'slug' && !force && !dryRun) {
     throw refuse(
-      `${model.name} has no history, so \`regenerate\` would break its URLs. Turn on \`history\`, or pass \`force\`.`,
+      `${model.name} has no history, so \`regenerate\` would break its URLs. Turn on \`history\`, or force it (\`force: true\`, or \`--force\`).`,
     )
   }
 }

@@ -1,5 +1,4 @@
-import type { FriendlyModel } from '../core/friendly-model'
-import type { Row } from '../core/schema'
+import type { Model, Row } from '../core/schema'
 import { keyOrder, type Session } from '../prisma/session'
 
 /** Matches the records whose key comes after this one's. */
@@ -14,17 +13,17 @@ function after(names: readonly string[], record: Row): Row {
 /** Walks a table in key order. Each page starts from the last key, so it costs the same however far in it is. */
 export async function* pages(
   session: Session,
-  model: FriendlyModel,
+  model: Model,
   names: readonly string[],
   size: number,
   filter?: unknown,
 ) {
   for (let last: Row | undefined; ;) {
-    const where = { AND: [filter ?? {}, last ? after(model.model.key.fields, last) : {}] }
-    const records = await session.findMany(model.model, names, {
+    const where = { AND: [filter ?? {}, last ? after(model.key.fields, last) : {}] }
+    const records = await session.findMany(model, names, {
       where,
       take: size,
-      orderBy: keyOrder(model.model),
+      orderBy: keyOrder(model),
     })
     if (records.length > 0) yield records
     if (records.length < size) return

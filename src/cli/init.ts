@@ -1,0 +1,58 @@
+import { appendFileSync } from 'node:fs'
+import { join, relative } from 'node:path'
+import { findHistoryModel, HISTORY_MODEL } from '../plugins/history-table'
+import { parseSchema } from '../prisma/parse-schema'
+import { splitBlocks } from '../prisma/schema-blocks'
+import { EXIT, say, sayJson, UsageError } from './output'
+import { locateSchema, readSchema } from './schema-files'
+
+const NEXT_STEPS = [
+  'Give each model a slug: slug String @unique @default(""), or slug String? @unique if it has rows.',
+  'Run: npx prisma migrate dev --name friendly_id && npx prisma generate',
+  "Extend your client: prisma.$extends(friendlyId({ models: { post: { from: 'title', history: true } } }))",
+  'Fill in existing rows: npx friendly-id backfill --client <the file that exports it>',
+]
+
+export async function init(options: { schema?: string; config?: string; json?: boolean }): Promise<number> {
+  const path = await locateSchema(options)
+  const files = readSchema(path)
+  const all = [...files.values()].join('\n')
+  const datasource = splitBlocks(all).find(({ kind }) => kind === 'datasource')
+  if (!datasource)
+    throw new UsageError(
+      `${path} has no datasource block. If the schema is a folder, name that with --schema.`,
+    )
+
+  const existing = findHistoryModel(parseSchema(all))
+  const holds = (text: string) => splitBlocks(text).some(({ name }) => name === existing?.name)
+  const file =
+    [...files].find(([, text]) => holds(text))?.[0] ??
+    (files.has(path) ? path : join(path, 'friendly-id.prisma'))
+  if (!existing) {
+    const schema = /\bschemas\s*=\s*\[([^\]]*)\]/.exec(datasource.text)?.[1]?.match(/"[^"]*"/g)
+    const home = schema?.find((name) => name === '"public"') ?? schema?.[0]
+    const model = home ? HISTORY_MODEL.replace(/\}$/, `  @@schema(${home})\n}`) : HISTORY_MODEL
+    const text = files.get(file) ?? ''
+    const gap = text === '' || /\n\r?\n$/.test(text) ? '' : text.endsWith('\n') ? '\n' : '\n\n'
+    // Appending leaves every byte that was there as it was, a byte-order mark included.
+    appendFileSync(file, `${gap}${model}\n`.replaceAll('\n', (text || all).includes('\r\n') ? '\r\n' : '\n'))
+  }
+
+  const shown = relative('', file)
+  if (options.json)
+    sayJson({
+      changed: !existing,
+      file: shown,
+      model: existing?.name ?? 'FriendlyIdSlug',
+      nextSteps: NEXT_STEPS,
+    })
+  else {
+    say(
+      existing
+        ? `${shown} already has the history model, ${existing.name}. Nothing changed.`
+        : `Added FriendlyIdSlug to ${shown}.`,
+    )
+    say(['', 'Next:', ...NEXT_STEPS.map((step, index) => `  ${index + 1}. ${step}`)].join('\n'))
+  }
+  return EXIT.ok
+}

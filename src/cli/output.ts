@@ -1,0 +1,29 @@
+import { quote } from '../core/errors'
+
+/** 1 is for findings, so that a script can tell them from a command that could not do its job. */
+export const EXIT = { ok: 0, findings: 1, failure: 2, interrupted: 130 }
+
+/** A mistake in how the command was called or set up, which needs no stack trace. */
+export class UsageError extends Error {}
+
+/** Text from a database or a user's code must not act on the terminal. */
+export const printable = (text: string) =>
+  text.replace(/[^\P{Cc}\n]|\p{Cf}/gu, (char) => quote(char).slice(1, -1))
+
+export const say = (text = '') => void process.stdout.write(`${printable(text)}\n`)
+
+export const warn = (text: string) => void process.stderr.write(`${printable(text)}\n`)
+
+const toJson = (value: unknown, indent?: number) =>
+  JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item), indent)
+
+export function sayJson(value: unknown): void {
+  const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
+  process.stdout.write(`${toJson(value, 2).replace(/[\u007f-\u009f]/g, escape)}\n`)
+}
+
+export const showId = (id: unknown) => (typeof id === 'bigint' ? String(id) : toJson(id))
+
+export const showSlug = (slug: string | null) => (slug === null ? '(none)' : quote(slug))
+
+export const number = (value: number) => Math.round(value).toLocaleString('en-US')

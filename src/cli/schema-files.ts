@@ -1,0 +1,50 @@
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
+import { importUserFile } from './load'
+import { UsageError } from './output'
+
+const EXTENSIONS = ['js', 'ts', 'mjs', 'cjs', 'mts', 'cts']
+/** In the order in which Prisma looks for them. */
+const CONFIG_FILES = [
+  'prisma7.config',
+  '.config/prisma7',
+  ...['prisma.config', '.config/prisma', '.config/prisma.config'].flatMap((name) => [name, `${name}/index`]),
+].flatMap((name) => EXTENSIONS.map((extension) => `${name}.${extension}`))
+
+/** The schema's file or folder: by `--schema`, by the Prisma config, or where Prisma looks by default. */
+export async function locateSchema(options: { schema?: string; config?: string }): Promise<string> {
+  const named = options.schema ?? (await configuredSchema(options.config ?? CONFIG_FILES.find(existsSync)))
+  const path = named ?? ['schema.prisma', 'prisma/schema.prisma'].find(existsSync)
+  if (path && existsSync(path)) return path
+  throw new UsageError(
+    path ? `There is no schema at ${path}.` : 'No Prisma schema was found here. Name it with --schema.',
+  )
+}
+
+async function configuredSchema(file: string | undefined): Promise<string | undefined> {
+  if (file === undefined) return undefined
+  const module = await importUserFile(file).catch((error: unknown) => {
+    throw new UsageError(`${(error as Error).message}\nWith --schema, the config is not needed.`)
+  })
+  const { schema } = (module.default ?? module) as { schema?: string }
+  return schema && resolve(dirname(file), schema)
+}
+
+/** The text of each file of a schema, by path. */
+export function readSchema(path: string): Map<string, string> {
+  const files = statSync(path).isDirectory()
+    ? readdirSync(path, { recursive: true, encoding: 'utf8' })
+        .filter((name) => name.endsWith('.prisma'))
+        .sort()
+        .map((name) => join(path, name))
+        .filter((file) => statSync(file).isFile())
+    : [path]
+  return new Map(
+    files.map((file) => {
+      const text = readFileSync(file, 'utf8')
+      if (text.includes('\0'))
+        throw new UsageError(`${file} is not UTF-8, which Prisma needs. Save it as that.`)
+      return [file, text]
+    }),
+  )
+}
