@@ -1,0 +1,91 @@
+// What all adapters do with a request, apart from talking to their framework.
+import type { Awaitable } from '../../core/plugin'
+import { sameSite, splitTarget } from '../location'
+import type { FoundRoute, ResolveOptions, Routes } from '../types'
+
+/** Each option of `routes.resolve`, as a value or as a function of the request. */
+type PerRequest<C, Request> = {
+  [Name in keyof ResolveOptions<C>]:
+    ResolveOptions<C>[Name] | ((request: Request) => Awaitable<ResolveOptions<C>[Name]>)
+}
+
+export type RedirectOptions<C, Request> = Omit<PerRequest<C, Request>, 'client'> & {
+  /** The client for a request, such as one with its tenant's filter. */
+  client?: (request: Request) => Awaitable<object>
+  /** Default 301. Methods other than GET and HEAD get its counterpart that keeps the method: 308 or 307. */
+  status?: 301 | 302 | 303 | 307 | 308
+  /**
+   * Default `'no-store'`. A record can return to an old slug, and a browser that remembered the redirect away
+   * from that would then go round in circles.
+   */
+  cacheControl?: string | false
+  /** What a deleted record's kept slug gets. Default: 410. With `'next'`, it goes on to the application. */
+  gone?: 410 | 'next'
+}
+
+/** What handlers can count on without knowing the route table. */
+export interface RouteMatch {
+  status: 'found'
+  route: string
+  model: string
+  record: unknown
+  records: Record<string, unknown>
+  rest: string
+  locale: string | undefined
+}
+
+export interface Incoming {
+  readonly method: string
+  /** The path and query below `mount`. */
+  readonly target: string
+  readonly mount: string
+}
+
+export type Decision<C, Names> =
+  | { reply: { status: number; headers: Record<string, string> }; found?: undefined }
+  | { reply?: undefined; found?: FoundRoute<C, Names> }
+
+const KEEPING_METHOD: Record<number, number> = { 301: 308, 302: 307 }
+
+export async function decide<C, Names extends string, Request>(
+  routes: Routes<C, Names>,
+  options: RedirectOptions<C, Request>,
+  request: Request,
+  { method, target, mount }: Incoming,
+): Promise<Decision<C, Names>> {
+  const { status = 301, cacheControl = 'no-store', gone = 410, ...lookup } = options
+  if (!target.startsWith('/')) return {}
+  const forRequest = async () => {
+    const values: Record<string, unknown> = {}
+    for (const [name, value] of Object.entries(lookup)) {
+      values[name] =
+        typeof value === 'function' ? await (value as (request: Request) => unknown)(request) : value
+    }
+    return values as ResolveOptions<C>
+  }
+  // Functions of the request can be costly, and most requests are for other paths.
+  const result = routes.matches(target) ? await routes.resolve(target, await forRequest()) : undefined
+
+  const headers: Record<string, string> = cacheControl === false ? {} : { 'cache-control': cacheControl }
+  if (result?.status === 'found') return { found: result }
+  if (result?.status === 'gone' && gone !== 'next') return { reply: { status: gone, headers } }
+  if (result?.status !== 'moved') return {}
+  const { path, search } = splitTarget(result.location)
+  const isSafe = method === 'GET' || method === 'HEAD'
+  return {
+    reply: {
+      status: isSafe ? status : (KEEPING_METHOD[status] ?? status),
+      headers: { ...headers, location: sameSite(mount + path, search) },
+    },
+  }
+}
+
+/** Splits a request's target at a mount path; `undefined` if it is not below that. */
+export function below(basePath: string, target: string): Omit<Incoming, 'method'> | undefined {
+  const mount = basePath.replace(/\/+$/, '')
+  const depth = mount.split('/').length
+  const segments = target.split('/')
+  const fits = mount.split('/').every((wanted, index) => wanted.startsWith(':') || wanted === segments[index])
+  const actual = segments.slice(0, depth).join('/')
+  return fits && !actual.includes('?') ? { mount: actual, target: target.slice(actual.length) } : undefined
+}

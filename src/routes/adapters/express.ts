@@ -1,0 +1,27 @@
+import type { Request, RequestHandler } from 'express'
+import type { Routes } from '../types'
+import { decide, type RedirectOptions } from './decide'
+
+export type { RedirectOptions }
+
+/**
+ * Middleware that redirects stale URLs. For a canonical one, it leaves the records in `res.locals.friendly`.
+ *
+ * @example
+ * app.use(friendlyRedirect(routes))
+ * app.get('/posts/:post', (req, res) => res.json(res.locals.friendly?.record))
+ */
+export function friendlyRedirect<C, Names extends string>(
+  routes: Routes<C, Names>,
+  options: RedirectOptions<C, Request> = {},
+): RequestHandler {
+  return (request, response, next) => {
+    decide(routes, options, request, { method: request.method, target: request.url, mount: request.baseUrl })
+      .then(({ reply, found }) => {
+        if (reply) return void response.status(reply.status).set(reply.headers).end()
+        if (found) response.locals.friendly = found
+        next()
+      })
+      .catch(next)
+  }
+}

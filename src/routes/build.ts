@@ -1,0 +1,104 @@
+import { listOf } from '../core/collections'
+import { InvalidArgumentError, quote } from '../core/errors'
+import { paramOf } from '../core/find'
+import { delegateName, scalarNames, type Row } from '../core/schema'
+import { encodePath } from './location'
+import { LOCALE, type Route } from './table'
+import type { PathOptions } from './types'
+
+const refuse = ({ model }: Route, problem: string, field?: string) =>
+  new InvalidArgumentError({ model: model.model.name, field }, problem)
+
+/** The canonical path of a record. */
+export function pathOf(route: Route, record: Row, locale: string | undefined): string {
+  const { pattern, custom, segments } = route
+  if (custom || !pattern) {
+    const path: unknown = custom?.(record, { locale })
+    if (typeof path === 'string' && /^\/(?![/\\])/.test(path)) return encodePath(path)
+    throw refuse(route, `The function of route ${route.name} must return a path that starts with one \`/\`.`)
+  }
+
+  const params: Record<string, string> = {}
+  if (pattern.hasLocale) {
+    const name = locale ?? route.model.main.target.options.locale
+    if (name === undefined)
+      throw refuse(route, `Route ${route.name} needs a \`locale\`, or one on its model as the default.`)
+    params[LOCALE] = name
+  }
+  for (const [name, compute] of Object.entries(segments)) {
+    const value = compute(record)
+    if ((typeof value !== 'string' && typeof value !== 'number') || value === '') {
+      throw refuse(route, `The segment :${name} of route ${route.name} has no value for this record.`)
+    }
+    params[name] = String(value)
+  }
+  let current = record
+  for (const { param, model, parent } of pattern.steps.toReversed()) {
+    params[param] = paramOf(model, current, locale)
+    if (!parent) break
+    const loaded = current[parent.name]
+    if (typeof loaded !== 'object' || loaded === null) {
+      const why = loaded === null ? 'is null.' : `is not loaded. Add \`include: { ${parent.name}: true }\`.`
+      throw refuse(
+        route,
+        `Route ${route.name} needs \`${parent.name}\` of ${model.model.name}, which ${why}`,
+        parent.name,
+      )
+    }
+    current = loaded as Row
+  }
+  const dots = Object.values(params).find((value) => value === '.' || value === '..')
+  if (dots) throw refuse(route, `${quote(dots)} cannot stand in a path.`)
+  return pattern.fill(params)
+}
+
+export function decorate(path: string, { suffix = '', query, hash }: PathOptions): string {
+  const tail = /^([/.]|$)/.test(suffix) ? suffix : `/${suffix}`
+  const search = new URLSearchParams(
+    typeof query === 'object' && !(query instanceof URLSearchParams)
+      ? Object.entries(query).flatMap(([name, values]) =>
+          listOf(values).flatMap((value): [string, string][] =>
+            value === null || value === undefined ? [] : [[name, String(value)]],
+          ),
+        )
+      : query,
+  ).toString()
+  return (
+    path +
+    encodePath(tail) +
+    (search && `?${search}`) +
+    (hash ? `#${encodeURIComponent(hash.replace(/^#/, ''))}` : '')
+  )
+}
+
+/** The route for a name of a route or model, or else for the model that the record's fields point to. */
+export function routeFor(routes: readonly Route[], name: string | undefined, record: Row): Route {
+  const named = routes.filter((route) => route.name === name)
+  const candidates =
+    name === undefined
+      ? routes
+      : named.length > 0
+        ? named
+        : routes.filter((route) => route.modelName === delegateName(name))
+  const models = [...new Set(candidates.map(({ model }) => model))]
+  const keys = Object.keys(record)
+  const hasAll = models.filter(({ model }) => scalarNames(model).every((field) => keys.includes(field)))
+  const hasOnly = models.filter(({ model }) => keys.every((key) => model.fields.has(key)))
+  const isExact = hasAll.filter((model) => hasOnly.includes(model))
+  // Failing an exact fit: a record with computed fields added, and then one with fields left out.
+  const fits =
+    name !== undefined && models.length === 1
+      ? models
+      : [isExact, hasAll, hasOnly].find((list) => list.length > 0)
+  const model = fits?.length === 1 ? fits[0] : undefined
+  const own = candidates.filter((route) => route.model === model)
+  const route = own.find(({ name, modelName }) => name === modelName) ?? own[0]
+  if (route) return route
+
+  const known = [...new Set(routes.map((route) => route.name))].join(', ')
+  const problem =
+    candidates.length === 0 && name !== undefined
+      ? `There is no route for ${quote(name)}. There are: ${known}.`
+      : `This record's fields do not tell its model. Name that: routes.path('${routes[0]?.modelName ?? 'post'}', record).`
+  throw new InvalidArgumentError({ model: name ?? '' }, problem)
+}

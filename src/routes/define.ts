@@ -1,0 +1,61 @@
+import { ConfigError, InvalidArgumentError } from '../core/errors'
+import type { Row } from '../core/schema'
+import { modelsOf } from '../prisma/introspect'
+import { decorate, pathOf, routeFor } from './build'
+import { candidatesFor, resolve, type Options } from './resolve'
+import { readTable } from './table'
+import type { PathOptions, Routes, RouteTable } from './types'
+
+type UrlOptions = PathOptions & { origin?: string }
+
+/**
+ * One table that both builds records' URLs and resolves requests.
+ *
+ * @example
+ * const routes = defineRoutes(db, { restaurant: '/cities/:city/restaurants/:restaurant' })
+ * routes.path('restaurant', restaurant, { suffix: '/edit' })
+ * await routes.resolve('/cities/seattle/restaurants/old-name') // { status: 'moved', location, ... }
+ */
+export function defineRoutes<C extends object, Names extends string>(
+  db: C,
+  table: RouteTable<C, Names>,
+  settings: { origin?: string } = {},
+): Routes<C, Names> {
+  const models = new Map([...modelsOf(db)].map(([name, { model }]) => [name, model]))
+  if (models.size === 0)
+    throw new ConfigError('defineRoutes needs a client that was extended with friendlyId.', { model: '' })
+  const routes = readTable(models, table)
+
+  function build(...args: unknown[]): { path: string; options: UrlOptions } {
+    const [name, record, options = {}] = (typeof args[0] === 'string' ? args : [undefined, ...args]) as [
+      string | undefined,
+      unknown,
+      UrlOptions?,
+    ]
+    if (typeof record !== 'object' || record === null) {
+      throw new InvalidArgumentError(
+        { model: name ?? '' },
+        'A path is built from a record, and there is none.',
+      )
+    }
+    const route = routeFor(routes, name, record as Row)
+    return { path: decorate(pathOf(route, record as Row, options.locale), options), options }
+  }
+
+  const api = {
+    path: (...args: unknown[]) => build(...args).path,
+    url(...args: unknown[]) {
+      const { path, options } = build(...args)
+      const origin = options.origin ?? settings.origin
+      if (origin) return origin.replace(/\/+$/, '') + path
+      throw new ConfigError(
+        "routes.url needs one, as in defineRoutes(db, table, { origin: 'https://example.com' }).",
+        { model: '', option: 'origin' },
+      )
+    },
+    matches: (path: string) => candidatesFor(routes, path).length > 0,
+    resolve: (path: string, options: Partial<Options> = {}) =>
+      resolve(routes, path, { ...options, client: options.client ?? db }),
+  }
+  return api as Routes<C, Names>
+}

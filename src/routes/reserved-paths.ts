@@ -1,0 +1,28 @@
+import { decode } from './location'
+
+/**
+ * The words that an application's own paths use at the place where slugs stand, for the `reserved` option.
+ *
+ * @example
+ * reservedPaths(['/about', '/api/users', '/:post']) // ['about', 'api']
+ * reservedPaths(['/about', '/posts/drafts'], { under: '/posts' }) // ['drafts']
+ */
+export function reservedPaths(paths: Iterable<string>, { under = '/' }: { under?: string } = {}): string[] {
+  const segmentsOf = (path: string) =>
+    path
+      .replace(/[?#].*/s, '')
+      .split('/')
+      .filter(Boolean)
+  const isDynamic = (segment: string) => /[:*[{(]/.test(segment)
+  const prefix = segmentsOf(under)
+  const words = [...paths].flatMap((path) => {
+    const segments = segmentsOf(path)
+    const isUnder = prefix.every((wanted, index) => {
+      const segment = segments[index] ?? ''
+      return segment.toLowerCase() === wanted.toLowerCase() || isDynamic(segment) || isDynamic(wanted)
+    })
+    const word = segments[prefix.length]
+    return isUnder && word && !isDynamic(word) ? [(decode(word) ?? word).toLowerCase()] : []
+  })
+  return [...new Set(words)]
+}

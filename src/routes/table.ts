@@ -1,0 +1,146 @@
+// Turns what the user wrote into routes that know their models and relations.
+import { compile, match, parse, pathToRegexp, type Token } from 'path-to-regexp'
+import { isPlainObject } from '../core/collections'
+import { ConfigError } from '../core/errors'
+import type { FriendlyModel } from '../core/friendly-model'
+import { delegateName, type Field, type Row } from '../core/schema'
+
+/** A parameter that stands for a record. */
+export interface Step {
+  readonly param: string
+  /** The model's name on the client. */
+  readonly name: string
+  readonly model: FriendlyModel
+  /** The relation from this record to the one in the step before. */
+  readonly parent?: Field
+}
+
+export interface Pattern {
+  readonly text: string
+  /** Outermost parent first. */
+  readonly steps: readonly Step[]
+  readonly hasLocale: boolean
+  /** How much fixed text it has. More wins, so `/posts/:post` comes before `/:year/:post`. */
+  readonly weight: number
+  match(path: string): false | { path: string; params: Partial<Record<string, string>> }
+  fill(params: Record<string, string>): string
+}
+
+export interface Route {
+  readonly name: string
+  readonly modelName: string
+  readonly model: FriendlyModel
+  /** Missing for a path that is only ever built. */
+  readonly pattern?: Pattern
+  readonly custom?: (record: Row, context: { locale: string | undefined }) => string
+  readonly segments: Readonly<Record<string, (record: Row) => unknown>>
+  readonly include?: Row
+}
+
+interface Entry extends Partial<Pick<Route, 'segments' | 'include'>> {
+  path?: string | Route['custom']
+  match?: string
+  model?: string
+  models?: readonly string[]
+}
+
+export const LOCALE = 'locale'
+
+type Models = ReadonlyMap<string, FriendlyModel>
+
+export function readTable(models: Models, table: Row): Route[] {
+  return Object.entries(table).flatMap(([name, input]) => {
+    const entry = (isPlainObject(input) ? input : { path: input }) as Entry
+    return (entry.models ?? [entry.model]).map((model) => readRoute(models, name, entry, model))
+  })
+}
+
+function readRoute(models: Models, name: string, entry: Entry, givenModel: string | undefined): Route {
+  const refuse = (problem: string) => new ConfigError(problem, { model: '', option: `routes.${name}` })
+  const { path, segments = {}, include } = entry
+  if (typeof path !== 'string' && typeof path !== 'function')
+    throw refuse('expected a pattern, a function or { path }.')
+  const custom = typeof path === 'function' ? path : undefined
+  const text = typeof path === 'string' ? path : entry.match
+
+  const tokens = text === undefined ? [] : tokensOf(text, refuse)
+  const params = tokens.flatMap((token) => (token.type === 'param' ? token.name : []))
+  const recordParams = params.filter((param) => param !== LOCALE && !Object.hasOwn(segments, param))
+  const last = recordParams.at(-1)
+  if (text !== undefined && last === undefined)
+    throw refuse('it needs a parameter named after a model, as in /posts/:post.')
+  const modelName =
+    givenModel ?? (last !== undefined && (models.has(last) || !models.has(name)) ? last : name)
+  const model = models.get(modelName)
+  if (!model) {
+    throw refuse(
+      `\`${modelName}\` is not a model given to friendlyId. Those are: ${[...models.keys()].join(', ')}.`,
+    )
+  }
+  if (text === undefined) return { name, modelName, model, custom, segments, include }
+
+  const steps: Step[] = []
+  let step: Step = { param: last ?? '', name: modelName, model }
+  for (const param of recordParams.slice(0, -1).reverse()) {
+    const parent = parentRelation(step.model, param, refuse)
+    const parentModel = models.get(delegateName(parent.type))
+    if (!parentModel)
+      throw refuse(`${parent.type} stands in the path, so it must be given to friendlyId too.`)
+    steps.unshift({ ...step, parent })
+    step = { param, name: delegateName(parent.type), model: parentModel }
+  }
+  const pattern: Pattern = {
+    text,
+    steps: [step, ...steps],
+    hasLocale: params.includes(LOCALE),
+    weight: tokens.reduce(
+      (sum, token) => sum + (token.type === 'text' ? token.value.replaceAll('/', '').length : 0),
+      0,
+    ),
+    // Requests arrive encoded, so fixed text is compared and written in that form.
+    match: match<Record<string, string>>(encodeFixedText(text), {
+      end: false,
+      trailing: false,
+      decode: false,
+    }),
+    fill: compile(encodeFixedText(text), { encode: encodeSegment }),
+  }
+  return { name, modelName, model, pattern, custom, segments, include }
+}
+
+const encodeFixedText = (text: string) =>
+  text.replace(/(?<=.)\/$/, '').replace(/[^!-~]+/g, encodeURIComponent)
+
+/** `:` may stand in a segment, and does in a slug with that sequence separator. */
+const encodeSegment = (value: string) => encodeURIComponent(value).replaceAll('%3A', ':')
+
+function tokensOf(text: string, refuse: (problem: string) => Error): Token[] {
+  if (!/^\/(?!\/)/.test(text)) throw refuse('a pattern starts with one `/`.')
+  let tokens
+  try {
+    pathToRegexp(text)
+    tokens = parse(text).tokens
+  } catch (error) {
+    throw refuse(`the pattern cannot be read: ${(error as Error).message}`)
+  }
+  if (tokens.every(({ type }) => type === 'text' || type === 'param')) return tokens
+  throw refuse('a record has one URL, so a pattern can have no wildcard and no optional part.')
+}
+
+/** The to-one relation that a parameter means: the one of that name, or else the one to that model. */
+function parentRelation(
+  { model, main }: FriendlyModel,
+  param: string,
+  refuse: (problem: string) => Error,
+): Field {
+  const relations = [...model.fields.values()].filter(({ relation }) => relation?.fields.length)
+  const byType = relations.filter(({ type }) => delegateName(type) === param)
+  const scoping = byType.filter(({ relation }) =>
+    main.scope.some(({ name }) => relation?.fields.includes(name)),
+  )
+  const [found, other] =
+    [relations.filter(({ name }) => name === param), scoping, byType].find((list) => list.length) ?? []
+  if (found && !other) return found
+  const names = relations.map(({ name }) => `:${name}`).join(', ') || 'it has none'
+  throw refuse(`:${param} must be under \`segments\`, or name one relation of ${model.name} (${names}).`)
+}

@@ -1,0 +1,100 @@
+import type { Prisma } from '@prisma/client/extension'
+import type { ModelName, Scalars } from '../prisma/types'
+
+/** The models of an extended client that have `friendly`. */
+export type FriendlyName<C> = {
+  [Name in ModelName<C>]: C[Name] extends { friendly: unknown } ? Name : never
+}[ModelName<C>]
+
+type Args<C, Name extends keyof C> = Prisma.Args<C[Name], 'findFirst'>
+
+type Include<C, Name extends keyof C> = Args<C, Name> extends { include?: infer I } ? I : never
+
+/** A record as it is handed to a route's functions: its fields, and whatever relations were loaded. */
+type RouteRecord<C, Name extends keyof C> = Scalars<C[Name]> & Record<string, unknown>
+
+interface RouteOptions<C, Name extends keyof C> {
+  /** A pattern such as `'/posts/:post'`, or a function that builds the whole path. */
+  path: string | ((record: RouteRecord<C, Name>, context: { locale: string | undefined }) => string)
+  /** With a function as `path`: the pattern by which requests find the record. */
+  match?: string
+  /** Parameters that are worked out from the record, such as the year of a date. */
+  segments?: Record<string, (record: RouteRecord<C, Name>) => string | number>
+  /** Relations to load for those functions when a request is resolved. */
+  include?: Include<C, Name>
+}
+
+/** A route whose name is not its model's says which that is. */
+type NamedRoute<C> = { [Name in FriendlyName<C>]: RouteOptions<C, Name> & { model: Name } }[FriendlyName<C>]
+
+/** One path for several models. Its last parameter can have any name. */
+interface SharedRoute<C> {
+  path: string
+  models: readonly FriendlyName<C>[]
+}
+
+export type RouteTable<C, Names extends string> = {
+  [Name in Names]: Name extends FriendlyName<C>
+    ? string | RouteOptions<C, Name> | Exclude<RouteOptions<C, Name>['path'], string>
+    : string | NamedRoute<C> | SharedRoute<C>
+}
+
+export interface PathOptions {
+  /** Follows the record's path as it is written, such as `'/edit'`. */
+  suffix?: string
+  query?: string | URLSearchParams | Record<string, QueryValue | readonly QueryValue[]>
+  /** The fragment, without `#`. */
+  hash?: string
+  locale?: string
+}
+
+type QueryValue = string | number | bigint | boolean | null | undefined
+
+export interface ResolveOptions<C> {
+  /** The client for this request, such as one with a tenant filter, or a `tx`. */
+  client?: object
+  /** By model, what a record must match to be found at all. */
+  where?: { [Name in FriendlyName<C>]?: Args<C, Name>['where'] }
+  /** By model, the relations to load with it. */
+  include?: { [Name in FriendlyName<C>]?: Include<C, Name> }
+  /** Values for the fields of a scope that the path does not give, such as `{ tenantId }`. */
+  scope?: Record<string, unknown>
+  /** For routes without a `:locale` parameter. */
+  locale?: string
+}
+
+type Match<C, Names> = {
+  [Name in FriendlyName<C>]: { model: Name; record: Prisma.Result<C[Name], object, 'findFirstOrThrow'> }
+}[FriendlyName<C>] & {
+  route: Names
+  /** The record and its parents, by parameter. */
+  records: { [Name in FriendlyName<C>]?: Prisma.Result<C[Name], object, 'findFirstOrThrow'> } & Record<
+    string,
+    unknown
+  >
+  /** What follows the record's path, such as `'/edit'`. */
+  rest: string
+  locale: string | undefined
+}
+
+export type FoundRoute<C, Names = string> = { status: 'found' } & Match<C, Names>
+
+export type Resolution<C, Names = string> =
+  | FoundRoute<C, Names>
+  | ({ status: 'moved'; location: string } & Match<C, Names>)
+  | { status: 'gone' }
+  | { status: 'notFound' }
+
+export interface Routes<C, Names extends string = string> {
+  /** A record's path, by the name of a route or of a model. Parents come from its loaded relations. */
+  path(name: Names | (string & {}), record: object, options?: PathOptions): string
+  /** The same for a record whose model is told from its fields. */
+  path(record: object, options?: PathOptions): string
+  /** Like `path`, after the `origin` given here or to `defineRoutes`. */
+  url(name: Names | (string & {}), record: object, options?: PathOptions & { origin?: string }): string
+  url(record: object, options?: PathOptions & { origin?: string }): string
+  /** Whether a path has the form of any route. Asks no database. */
+  matches(path: string): boolean
+  /** Looks up a path, with its query if it has one. */
+  resolve(path: string, options?: ResolveOptions<C>): Promise<Resolution<C, Names>>
+}
