@@ -29,7 +29,6 @@ export interface Request {
   readonly dataPath: readonly string[]
   readonly clientMethod: string
   readonly transaction?: InteractiveTransaction | BatchTransaction
-  readonly argsMapper?: unknown
 }
 
 export interface Client {
@@ -162,19 +161,26 @@ export function transactionOf(client: Client): PromiseLike<InteractiveTransactio
   return hidden(client)._createPrismaPromise((transaction) => Promise.resolve(transaction))
 }
 
-/** Runs SQL in a transaction for which there is no `tx`. */
+const isJson = (value: unknown): boolean =>
+  Array.isArray(value) ? value.every(isJson) : value === null || ['string', 'number', 'boolean'].includes(typeof value)
+
+/**
+ * Runs SQL in a transaction for which there is no `tx`. Values that need no encoding skip the public method,
+ * whose stack trace and promise cost a fifth of a lookup.
+ */
 export function runSql(
   root: Client,
   kind: 'query' | 'execute',
-  sql: string,
+  query: string,
   values: readonly unknown[],
   transaction: InteractiveTransaction | undefined,
 ): Promise<unknown> {
-  const method = kind === 'query' ? '$queryRawUnsafe' : '$executeRawUnsafe'
-  return hidden(root)
-    [method](sql, ...values)
-    .requestTransaction(transaction)
-    .catch(rethrowConflict)
+  const clientMethod = `$${kind}RawUnsafe` as const
+  if (!isJson(values)) {
+    return hidden(root)[clientMethod](query, ...values).requestTransaction(transaction).catch(rethrowConflict)
+  }
+  const args = { query, parameters: { values: JSON.stringify(values), __prismaRawParameters__: true } }
+  return hidden(root)._executeRequest({ action: `${kind}Raw`, args, clientMethod, dataPath: [], transaction }).catch(rethrowConflict)
 }
 
 /** `Prisma.skip`, which means the same as `undefined`. Importing it would tie us to one generator. */

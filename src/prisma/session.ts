@@ -46,7 +46,7 @@ export class Session extends SqlTables implements Store, Tables {
       const run = () => runSql(connection.root, kind, text, values, transaction)
       if (!sharesLookups || transaction || kind !== 'query' || values.length > 100) return run()
       const running = entryOf(lookups, connection, () => new Map())
-      const key = `${text}\n${JSON.stringify(values, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))}`
+      const key = [text, ...values].join('\0')
       return entryOf(running, key, () => run().finally(() => running.delete(key)))
     })
     this.connection = connection

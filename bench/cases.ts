@@ -1,0 +1,184 @@
+import { execFileSync } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
+import { race, report } from './measure'
+import { compare, stage, type Stage } from './stage'
+
+let serial = 0
+const fresh = () => `A title about topic ${serial++}`
+const times = (count, make) => Array.from({ length: count }, (_, index) => make(index))
+const create = (client, name = fresh()) => client.tag.create({ data: { name } })
+const plainRow = (name) => ({ name, slug: `a-title-about-topic-${serial++}-plain` })
+const peerCreate = (peer, name) => peer.tag.createWithSlug({ data: { name }, sourceField: 'name', targetField: 'slug', unique: true })
+const fillTags = (on: Stage, count) => on.fill('Tag', 'name, slug', "'Row', CONCAT('row-', n)", count)
+
+/** Creates the second record of a title whose first was created beforehand. */
+function secondOf(client) {
+  let name
+  return { before: () => create(client, (name = fresh())), run: () => create(client, name) }
+}
+
+async function creates(on: Stage) {
+  const line = await compare(
+    on,
+    ({ plain, peer, ...ours }) => ({
+      plain: { run: () => plain.tag.create({ data: plainRow(fresh()) }) },
+      peer: { run: () => peerCreate(peer, fresh()) },
+      ...Object.fromEntries(Object.entries(ours).map(([name, client]) => [name, { run: () => create(client) }])),
+    }),
+    1500,
+  )
+  line('`create`, new title', 'slugged', 'plain', 1.6)
+  line('the same, against the peer', 'slugged', 'peer', 1)
+  line('the same, `optimistic`', 'optimistic', 'plain', 1.15)
+  line('`create` with history', 'history', 'plain', 3.5)
+  line('the same, `optimistic`', 'optimisticHistory', 'plain', 2.7)
+}
+
+// Nothing is remembered from one write to the next, so every create meets the title as a new process would.
+async function longSequence(on: Stage) {
+  await on.timed.slugged.tag.createMany({ data: times(9999, () => ({ name: 'Popular' })) })
+  if (on.kind === 'postgresql') await on.execute('ANALYZE "Tag"')
+  const line = await compare(
+    on,
+    ({ plain, slugged }) => ({
+      second: secondOf(slugged),
+      last: { before: () => plain.tag.deleteMany({ where: { slug: 'popular--10000' } }), run: () => create(slugged, 'Popular') },
+    }),
+    500,
+  )
+  line('10,000th equal title, against the 2nd', 'last', 'second', 3)
+}
+
+async function largeTable(small: Stage) {
+  const large = await stage(small.kind)
+  try {
+    await Promise.all([fillTags(small, 1000), fillTags(large, 1_000_000)])
+    const contenders = (name, { timed: { slugged } }: Stage) => {
+      const second = secondOf(slugged)
+      let last
+      // Removing the last round's rows keeps the small table small.
+      const before = async () => {
+        last ??= (await slugged.tag.findFirst({ where: { name: 'Row' }, orderBy: { id: 'desc' } })).id
+        await slugged.tag.deleteMany({ where: { id: { gt: last } } })
+        await second.before()
+      }
+      return { [`${name} new`]: { run: () => create(slugged) }, [`${name} second`]: { ...second, before } }
+    }
+    const medians = await race({ ...contenders('small', small), ...contenders('large', large) }, 600)
+    for (const [name, key] of [['`create`', 'new'], ['2nd equal title', 'second']]) {
+      report({ name: `${name} among 1,000,000 rows, against 1,000`, value: medians[`large ${key}`], base: medians[`small ${key}`], atMost: 1.3 })
+    }
+    if (small.kind === 'postgresql') await checkPlans(large)
+  } finally {
+    await large.close()
+  }
+}
+
+async function checkPlans({ logged, sent, timed }: Stage) {
+  for (let count = 0; count < 2; count++) await create(logged.slugged, 'Planned')
+  await logged.slugged.tag.friendly.find('Missing-Key')
+  for (const { query, params } of sent.splice(0)) {
+    const plan = JSON.stringify(await timed.plain.$queryRawUnsafe(`EXPLAIN ${query}`, ...JSON.parse(params)))
+    if (/Seq Scan|JIT/.test(plan)) throw new Error(`A statement scans the table: ${query}\n${plan}`)
+  }
+}
+
+async function concurrency(on: Stage) {
+  const burst = (client, equal) => ({ run: (name = fresh()) => Promise.all(times(500, () => create(client, equal ? name : fresh()))) })
+  const line = await compare(
+    on,
+    ({ slugged, history }) => ({
+      distinct: burst(slugged, false),
+      equal: burst(slugged, true),
+      distinctHistory: burst(history, false),
+      equalHistory: burst(history, true),
+    }),
+    5,
+    1,
+  )
+  line('500 concurrent equal titles, against distinct ones', 'equal', 'distinct', 3)
+  line('the same with history', 'equalHistory', 'distinctHistory', 3)
+}
+
+async function bulk(on: Stage) {
+  const insert = (client, row) => {
+    let data
+    return {
+      async before() {
+        for (const table of ['Tag', 'friendly_id_slugs']) await on.execute(`DELETE FROM "${table}"`)
+        if (on.kind === 'postgresql') await on.execute('VACUUM')
+        data = times(20_000, (index) => row(`A title about topic ${index % 18_000}`))
+      },
+      run: () => client.tag.createMany({ data }),
+    }
+  }
+  const named = (name) => ({ name })
+  const line = await compare(on, ({ plain, slugged, history }) => ({ plain: insert(plain, plainRow), slugged: insert(slugged, named), history: insert(history, named) }), 7, 1)
+  line('`createMany`, 20,000 rows', 'slugged', 'plain', 1.5)
+  line('the same with history', 'history', 'plain', 2.5)
+}
+
+async function finds(on: Stage) {
+  const { history: db } = on.timed
+  await db.tag.createMany({ data: times(10_000, () => ({ name: fresh() })) })
+  const { id, slug: old } = await create(db)
+  const { slug } = await db.tag.update({ where: { id }, data: { name: fresh() } })
+  if (on.kind === 'postgresql') await on.execute('ANALYZE')
+  const keys = { slug, old, id: String(id), miss: 'a-title-about-nothing-1' }
+  const line = await compare(
+    on,
+    ({ plain, history }) => ({
+      plain: { run: () => plain.tag.findUnique({ where: { slug } }) },
+      ...Object.fromEntries(Object.entries(keys).map(([name, key]) => [name, { run: () => history.tag.friendly.find(key) }])),
+    }),
+    3000,
+  )
+  line('`find` by current slug', 'slug', 'plain', 1.15)
+  line('`find` by old slug', 'old', 'plain', 3.5)
+  line('`find` by id', 'id', 'plain', 3.5)
+  line('`find`, a miss', 'miss', 'plain', 3.5)
+}
+
+async function untouched(on: Stage) {
+  const { id } = await create(on.timed.history)
+  const calls = {
+    'a read': (client) => client.tag.findUnique({ where: { id } }),
+    'an update of no slug source': (client) => client.post.update({ where: { slug: 'post' }, data: { views: { increment: 1 } } }),
+    'a `create` on another model': (client) => client.author.create({ data: { name: 'A' } }),
+  }
+  await on.timed.plain.post.create({ data: { title: 'Post', slug: 'post' } })
+  for (const [name, call] of Object.entries(calls)) {
+    const line = await compare(on, ({ plain, history }) => ({ plain: { run: () => call(plain) }, ours: { run: () => call(history) } }), 2000)
+    line(name, 'ours', 'plain', 1.1)
+  }
+}
+
+async function renames(on: Stage) {
+  const [first, second] = [await create(on.timed.history), await create(on.timed.history)]
+  const line = await compare(
+    on,
+    ({ plain, history }) => ({
+      plain: { run: () => plain.tag.update({ where: { id: first.id }, data: plainRow(fresh()) }) },
+      ours: { run: () => history.tag.update({ where: { id: second.id }, data: { name: fresh() } }) },
+    }),
+    500,
+  )
+  line('a rename with history, against a plain `update`', 'ours', 'plain')
+}
+
+/** Each size runs in a process of its own, for its peak memory. */
+async function backfill(on: Stage) {
+  const script = fileURLToPath(new URL('backfill.ts', import.meta.url))
+  const run = async (target: Stage, rows: number) => {
+    await target.fill('Page', 'title', `CONCAT('A title about topic ', n % ${rows * 0.9})`, rows)
+    const { kind, url } = target.database
+    return JSON.parse(execFileSync(process.execPath, ['--import', 'tsx', script, JSON.stringify({ kind, url })], { encoding: 'utf8' }))
+  }
+  const other = await stage(on.kind)
+  const small = await run(other, 100_000).finally(() => other.close())
+  const large = await run(on, 1_000_000)
+  report({ name: 'backfill with history, 1,000,000 rows, against an `update` a row', value: large.rate, base: large.plainRate, unit: 'rows/s', atLeast: 15 })
+  report({ name: 'its peak memory, against 100,000 rows', value: large.memory, base: small.memory, unit: 'MB', atMost: 1.3 })
+}
+
+export const CASES = { creates, longSequence, largeTable, concurrency, bulk, finds, untouched, renames, backfill }
