@@ -8,7 +8,8 @@ const fresh = () => `A title about topic ${serial++}`
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index))
 const create = (client, name = fresh()) => client.tag.create({ data: { name } })
 const plainRow = (name) => ({ name, slug: `a-title-about-topic-${serial++}-plain` })
-const peerCreate = (peer, name) => peer.tag.createWithSlug({ data: { name }, sourceField: 'name', targetField: 'slug', unique: true })
+const peerCreate = (peer, name) =>
+  peer.tag.createWithSlug({ data: { name }, sourceField: 'name', targetField: 'slug', unique: true })
 const fillTags = (on: Stage, count) => on.fill('Tag', 'name, slug', "'Row', CONCAT('row-', n)", count)
 
 /** Creates the second record of a title whose first was created beforehand. */
@@ -23,7 +24,9 @@ async function creates(on: Stage) {
     ({ plain, peer, ...ours }) => ({
       plain: { run: () => plain.tag.create({ data: plainRow(fresh()) }) },
       peer: { run: () => peerCreate(peer, fresh()) },
-      ...Object.fromEntries(Object.entries(ours).map(([name, client]) => [name, { run: () => create(client) }])),
+      ...Object.fromEntries(
+        Object.entries(ours).map(([name, client]) => [name, { run: () => create(client) }]),
+      ),
     }),
     1500,
   )
@@ -42,15 +45,18 @@ async function longSequence(on: Stage) {
     on,
     ({ plain, slugged }) => ({
       second: secondOf(slugged),
-      last: { before: () => plain.tag.deleteMany({ where: { slug: 'popular--10000' } }), run: () => create(slugged, 'Popular') },
+      last: {
+        before: () => plain.tag.deleteMany({ where: { slug: 'popular--10000' } }),
+        run: () => create(slugged, 'Popular'),
+      },
     }),
     500,
   )
   line('10,000th equal title, against the 2nd', 'last', 'second', 3)
 }
 
-async function largeTable(small: Stage) {
-  const large = await stage(small.kind)
+async function largeTable({ kind }: Stage) {
+  const [small, large] = [await stage(kind, { icu: true }), await stage(kind, { icu: true })]
   try {
     await Promise.all([fillTags(small, 1000), fillTags(large, 1_000_000)])
     const contenders = (name, { timed: { slugged } }: Stage) => {
@@ -65,12 +71,20 @@ async function largeTable(small: Stage) {
       return { [`${name} new`]: { run: () => create(slugged) }, [`${name} second`]: { ...second, before } }
     }
     const medians = await race({ ...contenders('small', small), ...contenders('large', large) }, 600)
-    for (const [name, key] of [['`create`', 'new'], ['2nd equal title', 'second']]) {
-      report({ name: `${name} among 1,000,000 rows, against 1,000`, value: medians[`large ${key}`], base: medians[`small ${key}`], atMost: 1.3 })
+    for (const [name, key] of [
+      ['`create`', 'new'],
+      ['2nd equal title', 'second'],
+    ]) {
+      report({
+        name: `${name} among 1,000,000 rows, against 1,000`,
+        value: medians[`large ${key}`],
+        base: medians[`small ${key}`],
+        atMost: 1.3,
+      })
     }
     if (small.kind === 'postgresql') await checkPlans(large)
   } finally {
-    await large.close()
+    await Promise.all([small.close(), large.close()])
   }
 }
 
@@ -84,7 +98,9 @@ async function checkPlans({ logged, sent, timed }: Stage) {
 }
 
 async function concurrency(on: Stage) {
-  const burst = (client, equal) => ({ run: (name = fresh()) => Promise.all(times(500, () => create(client, equal ? name : fresh()))) })
+  const burst = (client, equal) => ({
+    run: (name = fresh()) => Promise.all(times(500, () => create(client, equal ? name : fresh()))),
+  })
   const line = await compare(
     on,
     ({ slugged, history }) => ({
@@ -113,7 +129,16 @@ async function bulk(on: Stage) {
     }
   }
   const named = (name) => ({ name })
-  const line = await compare(on, ({ plain, slugged, history }) => ({ plain: insert(plain, plainRow), slugged: insert(slugged, named), history: insert(history, named) }), 7, 1)
+  const line = await compare(
+    on,
+    ({ plain, slugged, history }) => ({
+      plain: insert(plain, plainRow),
+      slugged: insert(slugged, named),
+      history: insert(history, named),
+    }),
+    7,
+    1,
+  )
   line('`createMany`, 20,000 rows', 'slugged', 'plain', 1.5)
   line('the same with history', 'history', 'plain', 2.5)
 }
@@ -129,7 +154,9 @@ async function finds(on: Stage) {
     on,
     ({ plain, history }) => ({
       plain: { run: () => plain.tag.findUnique({ where: { slug } }) },
-      ...Object.fromEntries(Object.entries(keys).map(([name, key]) => [name, { run: () => history.tag.friendly.find(key) }])),
+      ...Object.fromEntries(
+        Object.entries(keys).map(([name, key]) => [name, { run: () => history.tag.friendly.find(key) }]),
+      ),
     }),
     3000,
   )
@@ -143,12 +170,17 @@ async function untouched(on: Stage) {
   const { id } = await create(on.timed.history)
   const calls = {
     'a read': (client) => client.tag.findUnique({ where: { id } }),
-    'an update of no slug source': (client) => client.post.update({ where: { slug: 'post' }, data: { views: { increment: 1 } } }),
+    'an update of no slug source': (client) =>
+      client.post.update({ where: { slug: 'post' }, data: { views: { increment: 1 } } }),
     'a `create` on another model': (client) => client.author.create({ data: { name: 'A' } }),
   }
   await on.timed.plain.post.create({ data: { title: 'Post', slug: 'post' } })
   for (const [name, call] of Object.entries(calls)) {
-    const line = await compare(on, ({ plain, history }) => ({ plain: { run: () => call(plain) }, ours: { run: () => call(history) } }), 2000)
+    const line = await compare(
+      on,
+      ({ plain, history }) => ({ plain: { run: () => call(plain) }, ours: { run: () => call(history) } }),
+      2000,
+    )
     line(name, 'ours', 'plain', 1.1)
   }
 }
@@ -172,13 +204,39 @@ async function backfill(on: Stage) {
   const run = async (target: Stage, rows: number) => {
     await target.fill('Page', 'title', `CONCAT('A title about topic ', n % ${rows * 0.9})`, rows)
     const { kind, url } = target.database
-    return JSON.parse(execFileSync(process.execPath, ['--import', 'tsx', script, JSON.stringify({ kind, url })], { encoding: 'utf8' }))
+    return JSON.parse(
+      execFileSync(process.execPath, ['--import', 'tsx', script, JSON.stringify({ kind, url })], {
+        encoding: 'utf8',
+      }),
+    )
   }
   const other = await stage(on.kind)
   const small = await run(other, 100_000).finally(() => other.close())
   const large = await run(on, 1_000_000)
-  report({ name: 'backfill with history, 1,000,000 rows, against an `update` a row', value: large.rate, base: large.plainRate, unit: 'rows/s', atLeast: 15 })
-  report({ name: 'its peak memory, against 100,000 rows', value: large.memory, base: small.memory, unit: 'MB', atMost: 1.3 })
+  report({
+    name: 'backfill with history, 1,000,000 rows, against an `update` a row',
+    value: large.rate,
+    base: large.plainRate,
+    unit: 'rows/s',
+    atLeast: 15,
+  })
+  report({
+    name: 'its peak memory, against 100,000 rows',
+    value: large.memory,
+    base: small.memory,
+    unit: 'MB',
+    atMost: 1.3,
+  })
 }
 
-export const CASES = { creates, longSequence, largeTable, concurrency, bulk, finds, untouched, renames, backfill }
+export const CASES = {
+  creates,
+  longSequence,
+  largeTable,
+  concurrency,
+  bulk,
+  finds,
+  untouched,
+  renames,
+  backfill,
+}

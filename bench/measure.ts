@@ -10,7 +10,11 @@ export interface Contender {
  * Median milliseconds for each contender. They take turns within each round, each round starting with the
  * next one, so that whatever else the machine is doing falls on all of them alike.
  */
-export async function race(contenders: Record<string, Contender>, rounds: number, warmUp = Math.ceil(rounds / 3)) {
+export async function race(
+  contenders: Record<string, Contender>,
+  rounds: number,
+  warmUp = Math.ceil(rounds / 3),
+) {
   const names = Object.keys(contenders)
   const samples = Object.fromEntries(names.map((name) => [name, [] as number[]]))
   for (let round = 0; round < warmUp + rounds; round++) {
@@ -35,15 +39,20 @@ export interface Line {
   atLeast?: number
 }
 
-const figure = (value: number) => (value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(3))
+const figure = (value: number) =>
+  value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(3)
 
 export function heading(title: string) {
-  console.log(`\n## ${title}\n\n| case | median | against | ratio | statements | target |\n| --- | --- | --- | --- | --- | --- |`)
+  console.log(
+    `\n## ${title}\n\n| case | median | against | ratio | statements | target |\n| --- | --- | --- | --- | --- | --- |`,
+  )
 }
 
 export function report({ name, value, base, unit = 'ms', statements = '', atMost, atLeast }: Line) {
   const ratio = value / base
   const target = atMost ? `≤ ${atMost}` : atLeast ? `≥ ${atLeast}` : ''
   const missed = ratio > (atMost ?? Infinity) || ratio < (atLeast ?? 0) ? ' missed' : ''
-  console.log(`| ${name} | ${figure(value)} ${unit} | ${figure(base)} ${unit} | ${ratio.toFixed(2)} | ${statements} | ${target}${missed} |`)
+  console.log(
+    `| ${name} | ${figure(value)} ${unit} | ${figure(base)} ${unit} | ${ratio.toFixed(2)} | ${statements} | ${target}${missed} |`,
+  )
 }

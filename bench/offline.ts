@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import slugify from 'slugify'
 import { generate, root } from '../scripts/generate.js'
-import { toSlug } from '../src'
+import { toSlug } from 'prisma-extension-friendly-id'
 import { HISTORY_MODEL } from '../src/plugins/history-table'
 import { median, race, report } from './measure'
 
@@ -17,7 +17,13 @@ async function text() {
     },
     100,
   )
-  report({ name: '`toSlug`, ASCII title, against `slugify`', value: 1000 / ours, base: 1000 / theirs, unit: 'a ms', atLeast: 4 })
+  report({
+    name: '`toSlug`, ASCII title, against `slugify`',
+    value: 1000 / ours,
+    base: 1000 / theirs,
+    unit: 'titles/ms',
+    atLeast: 4,
+  })
 }
 
 const MODELS = Array.from({ length: 100 }, (_, index) => `item${index}`)
@@ -48,22 +54,49 @@ async function largeSchema() {
 }`
   const files = { 'models.prisma': [HISTORY_MODEL, ...MODELS.map((_, index) => model(index))].join('\n\n') }
   generate({ name: 'large', files, provider: 'sqlite', generator: 'prisma-client-js' })
-  execFileSync('npm', ['run', '-s', 'build'], { cwd: root, stdio: 'ignore' })
 
   const counts = [0, 10, 100]
-  const file = (count: number, extension: string) => join(root, `generated/large/program-${count}.${extension}`)
-  for (const count of counts) for (const extension of ['mjs', 'ts']) writeFileSync(file(count, extension), program(count, './client/index.js'))
+  const file = (count: number, extension: string) =>
+    join(root, `generated/large/program-${count}.${extension}`)
+  for (const count of counts)
+    for (const extension of ['mjs', 'ts'])
+      writeFileSync(file(count, extension), program(count, './client/index.js'))
 
   const samples = counts.map((): number[] => [])
   for (let round = 0; round < 15; round++) {
-    counts.forEach((count, index) => samples[index].push(Number(execFileSync(process.execPath, [file(count, 'mjs')]))))
+    counts.forEach((count, index) =>
+      samples[index].push(Number(execFileSync(process.execPath, [file(count, 'mjs')]))),
+    )
   }
-  const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'preserve', '--target', 'es2023', '--types', 'node']
-  const tsc = (count: number) => execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), ...flags, file(count, 'ts')])
-  const checks = await race(Object.fromEntries(counts.map((count) => [count, { run: () => tsc(count) }])), 5, 0)
+  const flags = [
+    '--noEmit',
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'preserve',
+    '--target',
+    'es2023',
+    '--types',
+    'node',
+  ]
+  const tsc = (count: number) =>
+    execFileSync(process.execPath, [
+      join(root, 'node_modules/typescript/bin/tsc'),
+      ...flags,
+      file(count, 'ts'),
+    ])
+  const checks = await race(
+    Object.fromEntries(counts.map((count) => [count, { run: () => tsc(count) }])),
+    5,
+    0,
+  )
   for (const index of [1, 2]) {
     const of = `${counts[index]} of 100 models slugged, against Prisma alone`
-    report({ name: `start-up to the first query, ${of}`, value: median(samples[index]), base: median(samples[0]) })
+    report({
+      name: `start-up to the first query, ${of}`,
+      value: median(samples[index]),
+      base: median(samples[0]),
+    })
     report({ name: `\`tsc\`, ${of}`, value: checks[counts[index]], base: checks[0] })
   }
 }

@@ -7,11 +7,20 @@ import { heading } from './measure'
 import { OFFLINE_CASES } from './offline'
 import { stage } from './stage'
 
-const { values } = parseArgs({ options: { database: { type: 'string', multiple: true }, case: { type: 'string', multiple: true } } })
-const chosen = <T>(cases: Record<string, T>) => Object.keys(cases).filter((name) => values.case?.includes(name) ?? true).map((name) => cases[name])
+const { values } = parseArgs({
+  options: { database: { type: 'string', multiple: true }, case: { type: 'string', multiple: true } },
+})
+const chosen = <T>(cases: Record<string, T>) =>
+  Object.keys(cases)
+    .filter((name) => values.case?.includes(name) ?? true)
+    .map((name) => cases[name])
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`)
-const kinds = values.database ?? availableDatabases().filter((kind) => kind !== 'libsql').reverse()
+const kinds =
+  values.database ??
+  availableDatabases()
+    .filter((kind) => kind !== 'libsql')
+    .reverse()
 for (const kind of chosen(CASES).length > 0 ? kinds : []) {
   heading(kind)
   for (const run of chosen(CASES)) {

@@ -1,12 +1,15 @@
 import { createWithSlugFn } from 'prisma-extension-create-with-slug'
-import { friendlyId } from '../src'
+import { friendlyId } from 'prisma-extension-friendly-id'
 import { connect, createDatabase } from '../test/support/database'
 import { race, report, type Contender } from './measure'
 
 const ICU = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"
 
 function clientsOf(plain) {
-  const extend = (options) => plain.$extends(friendlyId({ defaults: options, models: { tag: { from: 'name' }, post: { from: 'title' } } }))
+  const extend = (options) =>
+    plain.$extends(
+      friendlyId({ defaults: options, models: { tag: { from: 'name' }, post: { from: 'title' } } }),
+    )
   return {
     plain,
     slugged: extend({}),
@@ -18,8 +21,8 @@ function clientsOf(plain) {
 }
 
 /** A new database, with one set of clients for timing and one that logs, for counting statements. */
-export async function stage(kind: string) {
-  const database = await createDatabase(kind, { options: kind === 'postgresql' ? ICU : '' })
+export async function stage(kind: string, { icu = false } = {}) {
+  const database = await createDatabase(kind, { options: icu && kind === 'postgresql' ? ICU : '' })
   const logging = await connect(database, { log: [{ level: 'query', emit: 'event' }] })
   const sent = []
   logging.$on('query', (event) => sent.push(event))
@@ -36,10 +39,12 @@ export async function stage(kind: string) {
     execute: (sql: string) => untouched.$executeRawUnsafe(quote(sql)),
     /** Inserts `count` rows in one statement. `values` can use the row's number, `n`. */
     async fill(table: string, columns: string, values: string, count: number) {
-      const numbers = {
-        postgresql: `generate_series(1, ${count}) AS numbers(n)`,
-        mariadb: `(SELECT seq AS n FROM seq_1_to_${count}) AS numbers`,
-      }[kind] ?? `(WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < ${count}) SELECT n FROM up)`
+      const numbers =
+        {
+          postgresql: `generate_series(1, ${count}) AS numbers(n)`,
+          mariadb: `(SELECT seq AS n FROM seq_1_to_${count}) AS numbers`,
+        }[kind] ??
+        `(WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < ${count}) SELECT n FROM up)`
       await this.execute(`INSERT INTO "${table}" (${columns}) SELECT ${values} FROM ${numbers}`)
       if (kind === 'postgresql') await this.execute(`VACUUM ANALYZE "${table}"`)
     },
@@ -53,7 +58,12 @@ export async function stage(kind: string) {
 export type Stage = Awaited<ReturnType<typeof stage>>
 
 /** Times the contenders together, and counts the statements of one more run of each. */
-export async function compare(on: Stage, contendersFor: (clients: Stage['timed']) => Record<string, Contender>, rounds: number, warmUp?: number) {
+export async function compare(
+  on: Stage,
+  contendersFor: (clients: Stage['timed']) => Record<string, Contender>,
+  rounds: number,
+  warmUp?: number,
+) {
   const times = await race(contendersFor(on.timed), rounds, warmUp)
   const counts = {}
   for (const [name, contender] of Object.entries(contendersFor(on.logged))) {
@@ -64,5 +74,11 @@ export async function compare(on: Stage, contendersFor: (clients: Stage['timed']
     counts[name] = on.sent.filter(({ query }) => !/^(BEGIN|COMMIT|-- Implicit)/.test(query)).length
   }
   return (name: string, contender: string, base: string, atMost?: number) =>
-    report({ name, value: times[contender], base: times[base], statements: `${counts[contender]} : ${counts[base]}`, atMost })
+    report({
+      name,
+      value: times[contender],
+      base: times[base],
+      statements: `${counts[contender]} : ${counts[base]}`,
+      atMost,
+    })
 }

@@ -55,24 +55,28 @@ datasource db {
   const directory = join(root, 'generated', name)
   const version = require('@prisma/client/package.json').version
   const hash = createHash('sha256')
-    .update(JSON.stringify([header, files, version]))
+    .update(JSON.stringify([header, files]))
     .digest('hex')
   const stamp = join(directory, 'stamp')
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return
+  const made = existsSync(stamp) ? readFileSync(stamp, 'utf8') : ''
+  if (made === `${hash} ${version}`) return
 
-  rmSync(directory, { recursive: true, force: true })
-  mkdirSync(join(directory, 'schema'), { recursive: true })
-  for (const [file, text] of Object.entries({ 'schema.prisma': header, ...files })) {
-    writeFileSync(join(directory, 'schema', file), text)
+  if (!made.startsWith(hash)) {
+    rmSync(directory, { recursive: true, force: true })
+    mkdirSync(join(directory, 'schema'), { recursive: true })
+    for (const [file, text] of Object.entries({ 'schema.prisma': header, ...files })) {
+      writeFileSync(join(directory, 'schema', file), text)
+    }
+    // The URL is never opened: the command only needs one of the right kind.
+    const url = provider === 'sqlite' ? 'file:unused.db' : `${provider}://localhost/unused`
+    const config = `export default ${JSON.stringify({ schema: 'schema', datasource: { url } })}\n`
+    writeFileSync(join(directory, 'prisma.config.mjs'), config)
+    const sql = prisma(['migrate', 'diff', '--from-empty', '--to-schema', 'schema', '--script'], directory)
+    writeFileSync(join(directory, 'tables.sql'), sql)
   }
-  // The URL is never opened: the command only needs one of the right kind.
-  const url = provider === 'sqlite' ? 'file:unused.db' : `${provider}://localhost/unused`
-  const config = `export default ${JSON.stringify({ schema: 'schema', datasource: { url } })}\n`
-  writeFileSync(join(directory, 'prisma.config.mjs'), config)
+  rmSync(join(directory, 'client'), { recursive: true, force: true })
   prisma(['generate'], directory)
-  const sql = prisma(['migrate', 'diff', '--from-empty', '--to-schema', 'schema', '--script'], directory)
-  writeFileSync(join(directory, 'tables.sql'), sql)
-  writeFileSync(stamp, hash)
+  writeFileSync(stamp, `${hash} ${version}`)
 }
 
 export function generateAll() {

@@ -1,14 +1,11 @@
-import { announceSaved, assignSlugs, type Assignment, type Subject } from '../core/assign'
+import type { Subject } from '../core/assign'
 import { entryOf } from '../core/collections'
 import { Contest } from '../core/contest'
 import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import { idValue } from '../core/identity'
-import type { Row } from '../core/schema'
-import { faultOf } from '../prisma/internals'
-import { withRetries } from '../prisma/retry'
 import { Session, type Link } from '../prisma/session'
-import { lockAndRead, writeSlugs } from '../prisma/write/records'
+import { decide, startBatch, type Batch } from './batch'
 import { pages } from './pages'
 
 export interface BackfillOptions<Where = unknown> {
@@ -23,7 +20,7 @@ export interface BackfillOptions<Where = unknown> {
   dryRun?: boolean
   /** Called after each batch. */
   onProgress?: (progress: BackfillProgress) => unknown
-  /** Stops after the batch that is under way; the result then counts what was done. */
+  /** Stops it between batches; the result then counts what was done. */
   signal?: AbortSignal
 }
 
@@ -52,6 +49,9 @@ export interface BackfillProgress extends Omit<BackfillResult, 'changes'> {
   changes: SlugChange[]
 }
 
+/** The rows after which a second connection is worth taking from the application's pool. */
+const LONG_RUN = 10_000
+
 export async function backfill(
   link: Link,
   model: FriendlyModel,
@@ -64,21 +64,7 @@ export async function backfill(
   if (model.columns.length === 0 || signal?.aborted) return result
 
   const total = onProgress ? await session.count(model.model, where) : 0
-  const handedOut = new Map<SlugColumn, Set<string>>()
-  const simulate = async (records: Row[]) => {
-    const dry = (column: SlugColumn) => entryOf(handedOut, column, () => new Set())
-    return decide(model, records, regenerate, { store: session, contest: new Contest(), dryRun: dry })
-  }
-  const fill = (page: Row[]) =>
-    withRetries(link, {
-      model: model.model.name,
-      atomic: true,
-      run: (store, contest) => write(store, contest, model, page, regenerate),
-    })
-
-  const names = dryRun ? model.reads : model.paramFields
-  for await (const page of pages(session, model.model, names, batchSize, where)) {
-    const subjects = await (dryRun ? simulate(page) : fill(page))
+  async function report(size: number, subjects: Subject[]): Promise<void> {
     const changes: SlugChange[] = []
     for (const subject of subjects) {
       const reason = reasonOf(model, subject)
@@ -88,9 +74,44 @@ export async function backfill(
       changes.push(...own)
       result.changes?.push(...own)
     }
-    result.scanned += page.length
+    result.scanned += size
     await onProgress?.({ ...result, total, changes })
-    if (signal?.aborted) break
+  }
+
+  const task = { link, model, regenerate, where }
+  if (dryRun) {
+    const handedOut = new Map<SlugColumn, Set<string>>()
+    const how = {
+      store: session,
+      dryRun: (column: SlugColumn) => entryOf(handedOut, column, () => new Set()),
+    }
+    for await (const page of pages(session, model.model, model.reads, batchSize, where)) {
+      await report(page.length, await decide(task, page, { ...how, contest: new Contest() }))
+      if (signal?.aborted) break
+    }
+    return result
+  }
+
+  // Where writers do not block each other, a long run chooses one batch's slugs while the last is written.
+  const { rowLock, gapLocks } = link.connection.dialect
+  const canOverlap = rowLock !== undefined && !gapLocks && !link.transaction
+  const running: Batch[] = []
+  async function finishAllBut(count: number): Promise<void> {
+    for (const batch of running.slice(0, running.length - count)) {
+      await report(batch.size, await batch.done)
+      running.shift()
+    }
+  }
+  try {
+    const names = [...model.model.key.fields, ...model.columns.map(({ name }) => name)]
+    for await (const page of pages(session, model.model, names, batchSize, where)) {
+      running.push(startBatch(task, page, await running.at(-1)?.decided))
+      await finishAllBut(canOverlap && result.scanned >= LONG_RUN ? 1 : 0)
+      if (signal?.aborted) break
+    }
+    await finishAllBut(0)
+  } finally {
+    await Promise.allSettled(running.map(({ done }) => done))
   }
   return result
 }
@@ -108,55 +129,6 @@ export function checkBackfill(
       `${model.name} has no history, so \`regenerate\` would break its URLs. Turn on \`history\`, or force it (\`force: true\`, or \`--force\`).`,
     )
   }
-}
-
-const needsSlug = (model: FriendlyModel, record: Row, regenerate: boolean) =>
-  model.generates && (regenerate || model.columns.some((column) => column.slugOf(record) === null))
-
-async function decide(model: FriendlyModel, records: Row[], regenerate: boolean, how: Assignment) {
-  const subjects = records.map((before): Subject => ({
-    before,
-    record: { ...before },
-    given: {},
-    refresh: regenerate,
-  }))
-  const wanting = subjects.filter(({ record }) => needsSlug(model, record, regenerate))
-  await assignSlugs(model, wanting, { ...how, tolerant: true })
-  // A statement that failed in a callback has ended the transaction, and is no fault of one record.
-  const broken = wanting.find(({ error }) => faultOf(error))
-  if (broken) throw broken.error
-  return subjects
-}
-
-/** Locks the page and reads it again, so that a slug that someone set meanwhile is seen and stays. */
-async function write(
-  session: Session,
-  contest: Contest,
-  model: FriendlyModel,
-  page: Row[],
-  regenerate: boolean,
-) {
-  const keys = model.has('saved') ? page : page.filter((record) => needsSlug(model, record, regenerate))
-  if (keys.length === 0) return []
-  const records = await lockAndRead(session, model, keys, () =>
-    session.findByKeys(model.model, model.reads, keys),
-  )
-  const subjects = await decide(model, records, regenerate, { store: session, contest })
-
-  const good = subjects.filter((subject) => !('error' in subject))
-  await writeSlugs(
-    session,
-    model,
-    good.map(({ before = {}, record }) => ({ stored: before, record })),
-  )
-  // A record that got no new slug still has an old one, which history must know.
-  await announceSaved(
-    model,
-    subjects.map((subject) => ('error' in subject ? { ...subject, record: subject.before ?? {} } : subject)),
-    session,
-    true,
-  )
-  return subjects
 }
 
 function changesOf(model: FriendlyModel, { before, record }: Subject): SlugChange[] {

@@ -1,13 +1,18 @@
 import type { Model, Row } from '../core/schema'
 import { keyOrder, type Session } from '../prisma/session'
 
-/** Matches the records whose key comes after this one's. */
-function after(names: readonly string[], record: Row): Row {
+/** Matches the records whose key comes after this one's or, with `'lt'`, before it. */
+function beyond(names: readonly string[], record: Row, side: 'gt' | 'lt', inclusive = false): Row {
   const [name = '', ...rest] = names
-  const beyond = { [name]: { gt: record[name] } }
-  return rest.length === 0
-    ? beyond
-    : { OR: [beyond, { AND: [{ [name]: record[name] }, after(rest, record)] }] }
+  if (rest.length === 0) return { [name]: { [inclusive ? `${side}e` : side]: record[name] } }
+  const equal = { AND: [{ [name]: record[name] }, beyond(rest, record, side, inclusive)] }
+  return { OR: [{ [name]: { [side]: record[name] } }, equal] }
+}
+
+/** Matches a page again by its first and last key, which Prisma compiles far faster than a list of them all. */
+export function spanOf({ key }: Model, records: readonly Row[], filter: unknown): Row {
+  const [first = {}, last = {}] = [records[0], records.at(-1)]
+  return { AND: [filter ?? {}, beyond(key.fields, first, 'gt', true), beyond(key.fields, last, 'lt', true)] }
 }
 
 /** Walks a table in key order. Each page starts from the last key, so it costs the same however far in it is. */
@@ -19,7 +24,7 @@ export async function* pages(
   filter?: unknown,
 ) {
   for (let last: Row | undefined; ;) {
-    const where = { AND: [filter ?? {}, last ? after(model.key.fields, last) : {}] }
+    const where = { AND: [filter ?? {}, last ? beyond(model.key.fields, last, 'gt') : {}] }
     const records = await session.findMany(model, names, {
       where,
       take: size,

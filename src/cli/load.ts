@@ -27,7 +27,12 @@ export async function withModels<T>(
   if (!existsSync(file)) throw new UsageError(`There is no file ${file}.`)
   const module = await importUserFile(file)
   // The exports of a CommonJS file can arrive as one default export.
-  const exported = [module.default, module, ...Object.values(module), ...Object.values(module.default ?? {})]
+  const exported: unknown[] = [
+    module.default,
+    module,
+    ...Object.values(module),
+    ...Object.values((module.default ?? {}) as Record<string, unknown>),
+  ]
   const client = exported.find((value) => modelsOf(value).size > 0)
   if (!client)
     throw new UsageError(

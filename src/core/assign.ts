@@ -26,6 +26,8 @@ export interface Assignment {
   readonly contest: Contest
   /** The records are not written yet, so `optimistic` can skip the lookup. */
   readonly mayGuess?: boolean
+  /** Records whose slugs are taken, although a lookup may not show that yet. */
+  readonly uncommitted?: readonly Subject[]
   /** Note errors on the subjects instead of throwing the first. */
   readonly tolerant?: boolean
   /** Write and lock nothing, and remember here which slugs were handed out. */
@@ -55,6 +57,8 @@ export async function assignSlugs(
     }
 
     const availability = new Availability(store, column, contest, dryRun?.(column))
+    for (const { record } of how.uncommitted ?? [])
+      availability.exclude(column.scopeOf(record), column.slugOf(record))
     const all = [...claims.values()]
     if (!dryRun && all.some((claim) => !isSettled(claim) && needsLock(column, claim.scope, store.gapLocks))) {
       await store.lockNullScope(model.model)

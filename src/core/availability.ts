@@ -79,6 +79,10 @@ export class Availability {
     )
   }
 
+  exclude(scope: Scope, slug: string | null): void {
+    if (slug !== null) this.#given.add(this.keyOf({ scope, slug }))
+  }
+
   take(claim: Claim, slug: string): void {
     const ask = { scope: claim.scope, slug }
     const key = this.keyOf(ask)

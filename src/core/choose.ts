@@ -81,9 +81,8 @@ function takeExactly(availability: Availability, claim: Claim, slug: string | nu
     claim.slug = null
     return
   }
-  if (slug === claim.current) return availability.take(claim, slug)
   const details = availability.column.details(slug)
-  const reservation = availability.column.reserves(slug)
+  const reservation = slug === claim.current ? undefined : availability.column.reserves(slug)
   if (reservation) claim.error = new ReservedSlugError(details, reservation.reason)
   else if (availability.isFree(claim, slug)) availability.take(claim, slug)
   else claim.error = new SlugTakenError(details)

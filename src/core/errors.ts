@@ -1,3 +1,5 @@
+import { delegateName } from './schema'
+
 interface Details {
   model: string
   field?: string
@@ -36,11 +38,12 @@ export class ConfigError extends FriendlyIdError {
   readonly option: string | undefined
 
   constructor(problem: string, details: Details & { option?: string }) {
-    const where = [
-      details.model && `model ${details.model}`,
-      details.option && `option \`${details.option}\``,
-    ]
-    const place = where.filter(Boolean).join(', ')
+    const { model, option } = details
+    const owner = model === 'defaults' ? model : `models.${delegateName(model)}`
+    const path = model && option && option !== 'models' ? `${owner}.${option}` : option
+    const place = [model && model !== 'defaults' && `model ${model}`, path && `option \`${path}\``]
+      .filter(Boolean)
+      .join(', ')
     super('CONFIG', `friendlyId${place && ` (${place})`}: ${problem}`, details)
     this.option = details.option
   }

@@ -24,7 +24,7 @@ export class SlugColumn {
   }
 
   has(hook: keyof Hooks): boolean {
-    return this.hooks.some((hooks) => hooks[hook])
+    return this.hooks.some((hooks) => hooks[hook] !== undefined)
   }
 
   scopeOf(record: Row): Scope {
@@ -97,7 +97,9 @@ export class FriendlyModel {
     const hooks = this.columns.flatMap((column) => column.hooks)
     const expand = (names: Hooks['reads']) => (names === 'all' ? scalarNames(model) : (names ?? []))
     const readBy = (...kinds: (keyof Hooks)[]) =>
-      hooks.filter((hook) => kinds.some((kind) => hook[kind])).flatMap((hook) => expand(hook.reads ?? 'all'))
+      hooks
+        .filter((hook) => kinds.some((kind) => hook[kind] !== undefined))
+        .flatMap((hook) => expand(hook.reads ?? 'all'))
     const scope = main.scope.map((field) => field.name)
     const slugs = this.columns.map((column) => column.name)
 

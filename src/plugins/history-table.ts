@@ -88,15 +88,18 @@ export class HistoryTable {
   rowMaker(type: string): (slug: string, owner: string, scope: Scope) => Row {
     const now = new Date()
     const railsTime = now.toISOString().replace('T', ' ').replace('Z', '000')
-    const shared: Row = { [this.type]: type }
-    for (const { name, default: filled, native } of this.#timestamps) {
-      shared[name] = filled || native === 'Timestamptz' ? now : railsTime
+    const times = this.#timestamps.map(({ name, default: filled, native }) => ({
+      name,
+      value: filled || native === 'Timestamptz' ? now : railsTime,
+    }))
+    return (slug, owner, { text }) => {
+      const row: Row = {}
+      row[this.slug] = slug
+      row[this.type] = type
+      row[this.owner] = owner
+      row[this.scope] = text === '' && this.nullScope ? null : text
+      for (const { name, value } of times) row[name] = value
+      return row
     }
-    return (slug, owner, { text }) => ({
-      ...shared,
-      [this.slug]: slug,
-      [this.owner]: owner,
-      [this.scope]: text === '' && this.nullScope ? null : text,
-    })
   }
 }

@@ -81,10 +81,9 @@ export class Ledger {
 
   async deleted(records: readonly Version[], context: Context): Promise<void> {
     const { model } = this.table
-    if (!this.#keeps)
-      return void (await context.tables.delete(model, this.ownedBy(records.map(({ id }) => id))))
     const unchanged = records.map((version) => ({ before: version, after: version }))
-    await context.tables.insert(model, this.#rows(await this.#missing(unchanged, context)))
+    if (this.#keeps) await context.tables.insert(model, this.#rows(await this.#missing(unchanged, context)))
+    else await context.tables.delete(model, this.ownedBy(records.map(({ id }) => id)))
   }
 
   async release(slug: string, scope: Scope, isCurrent: Query, { tables }: Context): Promise<boolean> {

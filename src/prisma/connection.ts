@@ -22,6 +22,8 @@ import { parseSchema } from './parse-schema'
 /** A transaction of ours has its own lane: the lane of the one around it is held by the very same write. */
 export interface Transaction extends InteractiveTransaction {
   readonly lane?: Lane
+  /** It, or one around it, has closed the gate. */
+  readonly isGated?: boolean
 }
 
 /** A plain write has no time limit, so the transaction that we put around it gets the longest a timer takes. */
@@ -53,10 +55,7 @@ export class Connection {
     this.#options = { ...facts.transactionOptions, ...UNLIMITED }
     this.#gate = facts.adapterName === '@prisma/adapter-better-sqlite3' ? new Gate() : undefined
     this.forward = interceptRequests(root, (client, request) => dispatch(this, client, request))
-    this.#transactions = interceptTransactions(
-      root,
-      (id, step) => this.#lanes.get(id)?.inTurn(step) ?? step(),
-    )
+    this.#transactions = interceptTransactions(root, (id, step) => this.#lanes.get(id)?.step(step) ?? step())
   }
 
   /** Whether a transaction that Prisma opens and rolls back by itself could take others' writes with it. */
@@ -90,23 +89,27 @@ export class Connection {
     work: (transaction: Transaction) => Promise<T>,
     options?: TransactionOptions,
   ): Promise<T> {
-    const begun = await this.#transactions.begin({ ...this.#options, ...options }, parent)
-    const transaction = { ...begun, lane: new Lane() }
-    const open = parent ? undefined : await this.#gate?.close()
-    const run = async () => {
-      // Commits what slipped in before the gate closed, and waits for other processes now and not midway.
-      if (open)
-        for (const sql of ['COMMIT', 'BEGIN IMMEDIATE'])
-          await runSql(this.root, 'execute', sql, [], transaction)
-      return work(transaction)
-    }
+    const gate = parent?.isGated ? undefined : this.#gate
+    // A transaction first waits for the adapter, and must not keep others out while it does.
+    let open = parent && (await gate?.close())
     try {
-      const result = await run().catch(async (error: unknown) => {
+      const begun = await this.#transactions.begin({ ...this.#options, ...options }, parent)
+      const transaction = { ...begun, lane: new Lane(), isGated: true }
+      let result: T
+      try {
+        if (gate && !parent) {
+          open = await gate.close()
+          // Commits what slipped in before the gate closed, and waits for other processes now and not midway.
+          for (const sql of ['COMMIT', 'BEGIN IMMEDIATE'])
+            await runSql(this.root, 'execute', sql, [], transaction)
+        }
+        result = await work(transaction)
+      } catch (error) {
         await this.#transactions
           .end('rollback', begun)
           .catch(() => parent && this.laneOf(parent).break(error))
         throw error
-      })
+      }
       await this.#transactions.end('commit', begun)
       return result
     } finally {

@@ -162,7 +162,9 @@ export function transactionOf(client: Client): PromiseLike<InteractiveTransactio
 }
 
 const isJson = (value: unknown): boolean =>
-  Array.isArray(value) ? value.every(isJson) : value === null || ['string', 'number', 'boolean'].includes(typeof value)
+  Array.isArray(value)
+    ? value.every(isJson)
+    : value === null || ['string', 'number', 'boolean'].includes(typeof value)
 
 /**
  * Runs SQL in a transaction for which there is no `tx`. Values that need no encoding skip the public method,
@@ -177,10 +179,13 @@ export function runSql(
 ): Promise<unknown> {
   const clientMethod = `$${kind}RawUnsafe` as const
   if (!isJson(values)) {
-    return hidden(root)[clientMethod](query, ...values).requestTransaction(transaction).catch(rethrowConflict)
+    const statement = hidden(root)[clientMethod](query, ...values)
+    return statement.requestTransaction(transaction).catch(rethrowConflict)
   }
   const args = { query, parameters: { values: JSON.stringify(values), __prismaRawParameters__: true } }
-  return hidden(root)._executeRequest({ action: `${kind}Raw`, args, clientMethod, dataPath: [], transaction }).catch(rethrowConflict)
+  return hidden(root)
+    ._executeRequest({ action: `${kind}Raw`, args, clientMethod, dataPath: [], transaction })
+    .catch(rethrowConflict)
 }
 
 /** `Prisma.skip`, which means the same as `undefined`. Importing it would tie us to one generator. */

@@ -18,23 +18,30 @@ export class Lane {
   }
 
   alone<T>(work: () => Promise<T>): Promise<T> {
-    return this.inTurn(() => this.#start(work))
+    return this.#afterAll(() => this.#start(work))
   }
 
-  /** Like `alone`, but runs in a broken transaction too, which must still be rolled back. */
-  inTurn<T>(work: () => Promise<T>): Promise<T> {
+  /** Runs a commit, rollback or savepoint. Unlike other work, it runs in a broken transaction too. */
+  step<T>(work: () => Promise<T>): Promise<T> {
+    return this.#afterAll(() => {
+      this.#broken = undefined
+      return work()
+    })
+  }
+
+  /** The database has ended the transaction. Any further work would run outside of any, so it fails. */
+  break(error: unknown): void {
+    this.#broken = { error }
+    this.outer?.break(error)
+  }
+
+  #afterAll<T>(work: () => Promise<T>): Promise<T> {
     const earlier = Promise.all(this.#pending)
     // Whoever comes later waits for this work, and so for all that came before it.
     this.#pending.clear()
     const { result, settled } = this.#track(earlier.then(work))
     this.#barrier = settled
     return result
-  }
-
-  /** The database has ended the transaction. Work that is waiting would run outside of any, so it fails. */
-  break(error: unknown): void {
-    this.#broken = { error }
-    this.outer?.break(error)
   }
 
   async #start<T>(work: () => Promise<T>): Promise<T> {
@@ -46,7 +53,7 @@ export class Lane {
     const forget = () => {
       this.#pending.delete(settled)
       if (this.#barrier === settled) this.#barrier = undefined
-      if (this.#pending.size === 0) this.onIdle?.()
+      if (this.#pending.size === 0 && !this.#broken) this.onIdle?.()
     }
     const settled: Promise<void> = result.then(forget, forget)
     this.#pending.add(settled)

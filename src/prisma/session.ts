@@ -1,4 +1,4 @@
-import { chunks, entryOf, pick } from '../core/collections'
+import { chunks, entryOf } from '../core/collections'
 import { idOf, parseId } from '../core/identity'
 import type { Query, Tables, TextRow } from '../core/plugin'
 import { delegateName, type Model, type Row } from '../core/schema'
@@ -6,6 +6,7 @@ import type { Store } from '../core/store'
 import type { Connection, Transaction } from './connection'
 import { clientIn, runSql, type Client } from './internals'
 import { SqlTables } from './sql-tables'
+import { keyFilter } from './write/values'
 
 export interface Link {
   readonly connection: Connection
@@ -96,13 +97,8 @@ export class Session extends SqlTables implements Store, Tables {
 
   /** Prisma filters that between them match the rows with these keys, each small enough for a statement. */
   keyFilters(model: Model, keys: readonly Row[]): Row[] {
-    const names = model.key.fields
-    const [first = ''] = names
-    if (names.length > 1)
-      return chunks(keys, 200).map((chunk) => ({ OR: chunk.map((key) => pick(key, names)) }))
-    return chunks(keys, this.connection.dialect.maxFilterValues).map((chunk) => ({
-      [first]: { in: chunk.map((key) => key[first]) },
-    }))
+    const size = model.key.fields.length > 1 ? 200 : this.connection.dialect.maxFilterValues
+    return chunks(keys, size).map((chunk) => keyFilter(model, chunk))
   }
 
   async findByKeys(model: Model, names: readonly string[], keys: readonly Row[]): Promise<Row[]> {

@@ -198,8 +198,7 @@ export class SqlTables {
       const all: readonly unknown[] = Array.isArray(value) ? value : [value]
       const values = all.filter((item) => item !== null).map((item) => stored(field, item))
       if (values.length === 0) return `${column} IS NULL`
-      const match =
-        values.length === 1 ? `${column} = ${bind(values[0])}` : this.dialect.anyOf(column, values, bind)
+      const match = this.dialect.anyOf(field, values, bind, Object.keys(filter).length === 1)
       return values.length < all.length ? `(${match} OR ${column} IS NULL)` : match
     })
     return terms.join(' AND ') || '1 = 1'

@@ -41,14 +41,17 @@ export interface FriendlyIdConfig<C, Names extends keyof C> {
   models: { [Name in Names]: ModelOptions<C, Name> }
 }
 
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- Prisma merges these with `&`
+type Nothing = {}
+
 /** In the form from which `$extends` reads what an extension adds. */
 export type FriendlyIdExtension<C, Names extends keyof C> = (client: C) => {
   $extends: {
     extArgs: {
-      result: Record<never, never>
+      result: Nothing
       model: { [Name in Names]: { friendly: () => FriendlyApi<C[Name]> } }
-      query: Record<never, never>
-      client: Record<never, never>
+      query: Nothing
+      client: Nothing
     }
   }
 }

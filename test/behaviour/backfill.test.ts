@@ -107,6 +107,15 @@ test('a batch takes a few statements, whatever its size', async () => {
   expect((await sentBy(() => page.friendly.backfill())).length).toBeLessThanOrEqual(16)
 })
 
+test('a long run numbers in order too, and reports every batch', async () => {
+  await seed(times(14_000, (index) => (index < 9000 ? `T ${index}` : `Same ${index % 2 ? '' : index >> 10}`)))
+  const seen = []
+  await page.friendly.backfill({ onProgress: ({ scanned }) => seen.push(scanned) })
+  expect(seen).toEqual(times(14, (index) => 1000 * (index + 1)))
+  expect(await slugs('page', { title: 'Same ' })).toEqual(sequence('same', 2500))
+  expect(errors).toEqual([])
+})
+
 test('scopes and composite keys are paged and filled', async () => {
   const data = ['a', 'b'].flatMap((book) =>
     times(3, (number) => ({ book, number, title: 'Same', slug: `old-${number}` })),

@@ -64,14 +64,12 @@ const each = (ids, changes) => Object.fromEntries(ids.map((id) => [id, changes])
 const created = (list) => Object.fromEntries(list.map(({ id, ...data }) => [id, data]))
 const withIds = (at, list) => list.map((data) => ({ ...data, id: at.fresh() }))
 const step = (label, inputs, plan) =>
-  fc
-    .tuple(...inputs)
-    .map((args) => ({
-      label,
-      args,
-      plan: (at) => plan(at, ...args),
-      toString: () => `${label} ${JSON.stringify(args)}`,
-    }))
+  fc.tuple(...inputs).map((args) => ({
+    label,
+    args,
+    plan: (at) => plan(at, ...args),
+    toString: () => `${label} ${JSON.stringify(args)}`,
+  }))
 
 const steps = fc.oneof(
   step('create', [row], (at, data, id = at.fresh()) => [

@@ -3,7 +3,7 @@ import { friendlyId } from '../../src'
 import { defineRoutes, reservedPaths } from '../../src/routes'
 import { provider, times, useDatabase } from '../support/suite'
 
-const { prisma, extend, another, slugs, history } = await useDatabase()
+const { extend, another, slugs, history } = await useDatabase()
 const models = {
   post: { from: 'title' },
   tag: { from: 'name' },

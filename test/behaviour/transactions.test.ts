@@ -146,6 +146,18 @@ test("our rollbacks never take someone else's write with them", async () => {
   expect([await prisma.author.count(), await slugs('post')]).toEqual([200, ['taken']])
 })
 
+test("nor does a rollback to our savepoint in the caller's transaction", async () => {
+  let outside
+  const from = async () => {
+    outside = Promise.resolve(prisma.author.create({ data: { name: 'A' } }))
+    await new Promise((resolve) => setTimeout(resolve, 20))
+    throw new Error('no')
+  }
+  const failing = prisma.$extends(friendlyId({ models: { post: { from } } }))
+  await failing.$transaction((tx) => expect(create(tx, 'A')).rejects.toThrow('no'))
+  expect(await outside).toEqual(await prisma.author.findFirst())
+})
+
 test('a reader outside the transaction never sees a placeholder', async () => {
   const seen = new Set()
   const read = async (index) => {

@@ -41,7 +41,8 @@ export interface Dialect {
   placeholder(position: number): string
   asText(expression: string): string
   fold(text: string): string
-  anyOf(column: string, values: readonly unknown[], bind: Bind): string
+  /** The condition that a field has one of some values. `alone` says that there is no other condition. */
+  anyOf(field: Field, values: readonly unknown[], bind: Bind, alone: boolean): string
   /** Makes a SELECT fit to stand in a UNION. */
   branch(select: string, latest: boolean): string
   /** A SELECT for the rows whose `column` is `text` in any letter case, that scans no table. */
@@ -66,7 +67,7 @@ export interface Dialect {
 export const doubleQuote = (name: string) => `"${name.replaceAll('"', '""')}"`
 
 export const inList = (column: string, values: readonly unknown[], bind: Bind) =>
-  `${column} IN (${values.map(bind).join(', ')})`
+  values.length === 1 ? `${column} = ${bind(values[0])}` : `${column} IN (${values.map(bind).join(', ')})`
 
 export const valuesList = ({ rows }: Values, bind: Bind) =>
   `VALUES ${rows.map((row) => `(${row.map(bind).join(', ')})`).join(', ')}`

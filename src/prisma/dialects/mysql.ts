@@ -23,7 +23,7 @@ export const mysql: Dialect = {
     (/^[ -~]*$/.test(text) ? text : text.normalize('NFKD').replace(/[\u0300-\u036f]/g, ''))
       .toLowerCase()
       .trimEnd(),
-  anyOf: inList,
+  anyOf: ({ column }, values, bind) => inList(quote(column), values, bind),
   branch: (select, latest) => `(${select}${latest ? ' LOCK IN SHARE MODE' : ''})`,
 
   selectAnyCase: ({ columns, table, where }, column, text, bind) =>

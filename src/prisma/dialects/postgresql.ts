@@ -15,10 +15,10 @@ export function postgresql(defaultSchema = 'public'): Dialect {
   const table = (model: Model) => `${quote(model.schema ?? defaultSchema)}.${quote(model.table)}`
 
   /** One parameter however many rows there are, and every column gets the type it has in the table. */
-  function recordSet({ model, fields, rows }: Values, bind: Bind): string {
+  function recordSet({ model, fields, rows }: Values, bind: Bind, indexes = [...fields.keys()]): string {
     const records = rows.map((row) => {
       const record: Record<string, unknown> = {}
-      fields.forEach(({ column }, index) => (record[column] = jsonValue(row[index])))
+      for (const index of indexes) record[fields[index]?.column ?? ''] = jsonValue(row[index])
       return record
     })
     return `json_populate_recordset(NULL::${table(model)}, ${bind(JSON.stringify(records))}::json)`
@@ -35,7 +35,15 @@ export function postgresql(defaultSchema = 'public'): Dialect {
     placeholder: (position) => `$${position}`,
     asText: (expression) => `${expression}::text`,
     fold: (text) => text,
-    anyOf: (column, values, bind) => `${column} = ANY(${bind(values)})`,
+    // Statistics lag behind a bulk write. Shown the values, the planner would take a long list for a reason to
+    // scan, and a new `sluggable_type` for a rare one whose rows can all be read. A subquery hides them.
+    anyOf(field, values, bind, alone) {
+      const column = quote(field.column)
+      const isText = field.type === 'String' && ['Text', 'VarChar'].includes(field.native ?? 'Text')
+      if (values.length > 1)
+        return `${column} = ANY(${isText ? `(SELECT ${bind(values)}::text[])::text[]` : bind(values)})`
+      return `${column} = ${isText && !alone ? `(SELECT ${bind(values[0])}::text)` : bind(values[0])}`
+    },
     branch: (select) => select,
 
     selectAnyCase({ columns, table, where }, column, text, bind) {
@@ -49,8 +57,16 @@ export function postgresql(defaultSchema = 'public'): Dialect {
     },
 
     insertSource(values, bind) {
-      if (values.rows.length <= 2) return valuesList(values, bind)
-      return `SELECT ${values.fields.map(({ column }) => quote(column)).join(', ')} FROM ${recordSet(values, bind)}`
+      const { fields, rows } = values
+      if (rows.length <= 2) return valuesList(values, bind)
+      // What all rows share is sent once.
+      const varying = [...fields.keys()].filter(
+        (index) => index === 0 || rows.some((row) => row[index] !== rows[0]?.[index]),
+      )
+      const columns = fields.map(({ column }, index) =>
+        varying.includes(index) ? quote(column) : bind(rows[0]?.[index]),
+      )
+      return `SELECT ${columns.join(', ')} FROM ${recordSet(values, bind, varying)}`
     },
 
     updateEach(values, keyLength, bind) {

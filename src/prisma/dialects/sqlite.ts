@@ -11,7 +11,7 @@ export const sqlite: Dialect = {
   placeholder: () => '?',
   asText: (expression) => `CAST(${expression} AS TEXT)`,
   fold: (text) => text,
-  anyOf: inList,
+  anyOf: ({ column }, values, bind) => inList(quote(column), values, bind),
   branch: (select) => select,
 
   selectAnyCase({ columns, table, where }, column, text, bind) {

@@ -34,6 +34,8 @@ export interface Watch {
   readonly isRoot: boolean
   /** Rewrites the caller's filter to name these records by key. */
   readonly pin?: (records: readonly Row[]) => void
+  /** No other step can change what the filter matches, so pinning it only keeps out other writers' new rows. */
+  readonly isExact?: boolean
 }
 
 export interface Scan {

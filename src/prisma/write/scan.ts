@@ -5,7 +5,16 @@ import type { FriendlyModel } from '../../core/friendly-model'
 import { oppositeOf, type Field, type Model, type Row, type Schema } from '../../core/schema'
 import { allOf, hasWrapper, isMixed, isUniqueWhere, mentions, objects, overwrite, rewrite } from './arguments'
 import type { Creation, Scan, Watch } from './call'
-import { assignedBy, createdValues, flatten, isGiven, uniqueWhere, UNKNOWN, unwrap } from './values'
+import {
+  assignedBy,
+  createdValues,
+  flatten,
+  isGiven,
+  keyFilter,
+  uniqueWhere,
+  UNKNOWN,
+  unwrap,
+} from './values'
 
 /** Where in the tree of a write we are. */
 interface Node {
@@ -18,7 +27,7 @@ interface Node {
   readonly inherited?: Row
 }
 
-type Watched = Partial<Pick<Watch, 'assigned' | 'given' | 'deletes' | 'pin' | 'required'>>
+type Watched = Partial<Pick<Watch, 'assigned' | 'given' | 'deletes' | 'pin' | 'required' | 'isExact'>>
 
 export const WRITES = new Set([
   ...['create', 'createMany', 'createManyAndReturn', 'upsert'],
@@ -130,7 +139,7 @@ export class Scanner {
   #watch(
     node: Node,
     where: Row,
-    { assigned = {}, given = {}, deletes = false, required = false, pin }: Watched,
+    { assigned = {}, given = {}, deletes = false, required = false, pin, isExact }: Watched,
   ): void {
     const model = this.models.get(node.model.name)
     if (!model) return
@@ -144,6 +153,7 @@ export class Scanner {
       deletes,
       required,
       pin,
+      isExact,
       isRoot: node.trail.length === 0,
     })
   }
@@ -263,10 +273,11 @@ export class Scanner {
       const pins = where && mentions(where, slugs)
       const existing = node.existing && allOf(node.existing, (!mixed || pins || hasSlug) && input.where)
       const pin = (records: readonly Row[]) => {
-        if (where) overwrite(where, { OR: records.map((record) => pick(record, node.model.key.fields)) })
+        if (where) overwrite(where, keyFilter(node.model, records))
       }
+      const isExact = !mixed && node.trail.length === 1 && Object.keys(steps).length === 1
       rewrite(args, 'data', (data) =>
-        this.#update({ ...node, existing }, data, { pin: pins ? pin : undefined }),
+        this.#update({ ...node, existing }, data, pins || isExact ? { pin, isExact } : {}),
       )
       return args
     })

@@ -9,7 +9,7 @@ import { Restart } from '../retry'
 import { selectOf } from '../session'
 import type { Call, Watch } from './call'
 import { Settlement } from './settlement'
-import { isGiven, uniqueWhere } from './values'
+import { isGiven, keyFilter, uniqueWhere } from './values'
 
 const SHAPING = ['select', 'include', 'omit', 'relationLoadStrategy']
 
@@ -38,8 +38,11 @@ export async function writeSlugsAfter(call: Call, model: Model): Promise<unknown
   for (const [friendly, creations] of groupBy(scan.creations, (creation) => creation.model))
     await of(friendly).expect(creations)
   for (const [friendly, settlement] of settlements) {
-    if (!(await settlement.park())) continue
-    for (const { watch, records } of matches) if (watch.model === friendly) watch.pin?.(records)
+    const hasParked = await settlement.park()
+    for (const { watch, records } of matches.filter(({ watch }) => watch.model === friendly)) {
+      const fits = call.session.keyFilters(friendly.model, records).length <= 1
+      if (hasParked || (watch.isExact && fits)) watch.pin?.(records)
+    }
   }
 
   const matched = matches.find(({ watch }) => watch.isRoot)?.records
@@ -106,8 +109,7 @@ async function writeOne(call: Call, model: Model, matched: Row[] | undefined, se
 async function writeMany(call: Call, model: Model, matched: Row[], settle: Settle) {
   const { scan, request, session } = call
   const returns = request.action.endsWith('AndReturn')
-  if (matched.length === 0)
-    return call.send({ ...scan.args, where: { [model.key.fields[0] ?? '']: { in: [] } } })
+  if (matched.length === 0) return call.send({ ...scan.args, where: keyFilter(model, []) })
 
   const args = {
     ...without(scan.args, [...SHAPING, 'limit']),

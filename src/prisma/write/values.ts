@@ -1,5 +1,5 @@
 // What the data of a Prisma write says about a record's fields.
-import { isPlainObject } from '../../core/collections'
+import { isPlainObject, pick } from '../../core/collections'
 import { parseValue } from '../../core/identity'
 import { fieldOf, type Field, type Model, type Row } from '../../core/schema'
 import { isSkip } from '../internals'
@@ -38,8 +38,16 @@ export function flatten(model: Model, where: Row): Row {
 
 /** The unique `where` for a record. */
 export function uniqueWhere({ key }: Model, record: Row): Row {
-  const values = Object.fromEntries(key.fields.map((name) => [name, record[name]]))
+  const values = pick(record, key.fields)
   return key.fields.length === 1 ? values : { [key.name]: values }
+}
+
+/** Matches the records with these keys. */
+export function keyFilter({ key: { fields } }: Model, records: readonly Row[]): Row {
+  const [first = ''] = fields
+  if (fields.length === 1 || records.length === 0)
+    return { [first]: { in: records.map((record) => record[first]) } }
+  return { OR: records.map((record) => pick(record, fields)) }
 }
 
 /** The value that a unique `where` requires of a field. */

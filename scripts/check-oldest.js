@@ -1,0 +1,35 @@
+// Runs the SQLite suite on the oldest Prisma that the peer range allows, in a copy of this checkout.
+// Another version can be tried with: npm run check:oldest -- 7.4.2
+import { execFileSync } from 'node:child_process'
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { root } from './generate.js'
+
+const { peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+const [version = peerDependencies['@prisma/client'].replace('^', ''), ...filters] = process.argv.slice(2)
+const packages = ['prisma', '@prisma/client', '@prisma/adapter-better-sqlite3', '@prisma/adapter-libsql']
+
+const copy = mkdtempSync(join(tmpdir(), 'friendly-id-oldest-'))
+const run = (command, ...args) => execFileSync(command, args, { cwd: copy, stdio: 'inherit' })
+try {
+  // The copy brings the compiled SQLite driver along, so no install script needs to run.
+  cpSync(root, copy, {
+    recursive: true,
+    verbatimSymlinks: true,
+    filter: (path) => path !== join(root, '.git'),
+  })
+  run(
+    'npm',
+    'install',
+    '--no-save',
+    '--ignore-scripts',
+    '--legacy-peer-deps',
+    '--loglevel=error',
+    ...packages.map((name) => `${name}@${version}`),
+  )
+  console.log(`The SQLite suite on Prisma ${version}:`)
+  run('npm', 'test', '--', '--project=better-sqlite3', '--project=libsql', ...filters)
+} finally {
+  rmSync(copy, { recursive: true, force: true })
+}

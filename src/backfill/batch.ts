@@ -1,0 +1,76 @@
+import { announceSaved, assignSlugs, type Assignment, type Subject } from '../core/assign'
+import type { FriendlyModel } from '../core/friendly-model'
+import type { Row } from '../core/schema'
+import { faultOf } from '../prisma/internals'
+import { withRetries } from '../prisma/retry'
+import { keyOrder, type Link } from '../prisma/session'
+import { lockAndRead, writeSlugs } from '../prisma/write/records'
+import { spanOf } from './pages'
+
+export interface Task {
+  readonly link: Link
+  readonly model: FriendlyModel
+  readonly regenerate: boolean
+  readonly where: unknown
+}
+
+export interface Batch {
+  readonly size: number
+  /** Its records, as soon as their slugs are chosen. Never rejects. */
+  readonly decided: Promise<Subject[]>
+  readonly done: Promise<Subject[]>
+}
+
+const needsSlug = ({ model, regenerate }: Task, record: Row) =>
+  model.generates && (regenerate || model.columns.some((column) => column.slugOf(record) === null))
+
+export async function decide(task: Task, records: Row[], how: Assignment): Promise<Subject[]> {
+  const subjects = records.map((before): Subject => ({
+    before,
+    record: { ...before },
+    given: {},
+    refresh: task.regenerate,
+  }))
+  const wanting = subjects.filter(({ record }) => needsSlug(task, record))
+  await assignSlugs(task.model, wanting, { ...how, tolerant: true })
+  // A statement that failed in a callback has ended the transaction, and is no fault of one record.
+  const broken = wanting.find(({ error }) => faultOf(error))
+  if (broken) throw broken.error
+  return subjects
+}
+
+/**
+ * Fills one page in a transaction. It locks the rows and reads them again, so that a slug that someone set
+ * meanwhile is seen and stays. `uncommitted` are the records of a batch that is still being written.
+ */
+export function startBatch(task: Task, page: Row[], uncommitted: readonly Subject[] | undefined): Batch {
+  const { link, model, where } = task
+  const keys = model.has('saved') ? page : page.filter((record) => needsSlug(task, record))
+  let announce: (subjects: Subject[]) => void
+  const decided = new Promise<Subject[]>((resolve) => (announce = resolve))
+
+  const fill = () =>
+    withRetries(link, {
+      model: model.model.name,
+      atomic: true,
+      async run(store, contest) {
+        const args = { where: spanOf(model.model, keys, where), orderBy: keyOrder(model.model) }
+        const records = await lockAndRead(store, model, keys, () =>
+          store.findMany(model.model, model.reads, args),
+        )
+        const subjects = await decide(task, records, { store, contest, uncommitted })
+        announce(subjects)
+
+        // A record that got no new slug keeps its old one, which history must know too.
+        const outcomes = subjects.map((subject) => {
+          const stored = subject.before ?? {}
+          return { stored, before: stored, record: 'error' in subject ? stored : subject.record, given: {} }
+        })
+        await writeSlugs(store, model, outcomes)
+        await announceSaved(model, outcomes, store, true)
+        return subjects
+      },
+    })
+  const done = keys.length === 0 ? Promise.resolve([]) : fill()
+  return { size: page.length, done, decided: Promise.race([decided, done.catch(() => [])]) }
+}
