@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config'
-import { availableDatabases, SETUPS } from './test/support/setups'
+import { availableDatabases, SETUPS } from './test/support/setups.ts'
 
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 }
 

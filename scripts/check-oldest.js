@@ -1,7 +1,7 @@
 // Runs the SQLite suite on the oldest Prisma that the peer range allows, in a copy of this checkout.
 // Another version can be tried with: npm run check:oldest -- 7.4.2
 import { execFileSync } from 'node:child_process'
-import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { root } from './generate.js'
@@ -10,8 +10,13 @@ const { peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'),
 const [version = peerDependencies['@prisma/client'].replace('^', ''), ...filters] = process.argv.slice(2)
 const packages = ['prisma', '@prisma/client', '@prisma/adapter-better-sqlite3', '@prisma/adapter-libsql']
 
+// Generating a client never runs the schema engine, so the one already installed saves downloading another.
+const engines = join(root, 'node_modules/@prisma/engines')
+const engine = readdirSync(engines).find((name) => name.startsWith('schema-engine'))
+const env = { ...process.env, ...(engine && { PRISMA_SCHEMA_ENGINE_BINARY: join(engines, engine) }) }
+
 const copy = mkdtempSync(join(tmpdir(), 'friendly-id-oldest-'))
-const run = (command, ...args) => execFileSync(command, args, { cwd: copy, stdio: 'inherit' })
+const run = (command, ...args) => execFileSync(command, args, { cwd: copy, env, stdio: 'inherit' })
 try {
   // The copy brings the compiled SQLite driver along, so no install script needs to run.
   cpSync(root, copy, {

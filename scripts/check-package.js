@@ -1,0 +1,139 @@
+// Checks the package as a user gets it: packed, and installed into an empty project.
+// With --git, it is installed from this repository's git URL instead of from the tarball.
+import assert from 'node:assert/strict'
+import { execFileSync } from 'node:child_process'
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { root } from './generate.js'
+
+const project = mkdtempSync(join(tmpdir(), 'friendly-id-package-'))
+const read = (file) => readFileSync(join(root, file), 'utf8')
+const { name, version, exports, devDependencies } = JSON.parse(read('package.json'))
+
+function run(cwd, command, ...args) {
+  console.log(`$ ${command} ${args.join(' ')}`)
+  try {
+    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
+  } catch (error) {
+    throw new Error(`It failed:\n${error.stdout}`, { cause: error })
+  }
+}
+
+function write(file, text) {
+  mkdirSync(dirname(join(project, file)), { recursive: true })
+  writeFileSync(join(project, file), text)
+}
+
+const blocks = (file, language) =>
+  [...read(file).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code)
+
+function install() {
+  run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', project)
+  const tarball = join(project, `${name}-${version}.tgz`)
+  run(root, 'npx', 'publint', '--strict', tarball)
+  run(root, 'npx', 'attw', tarball)
+
+  write('package.json', '{ "type": "module", "private": true }')
+  const tools = [
+    'prisma',
+    '@prisma/client',
+    '@prisma/adapter-libsql',
+    'tsx',
+    'express',
+    'fastify',
+    'hono',
+    'vitest',
+    '@types/express',
+    '@types/node',
+  ]
+  const locked = JSON.parse(read('package-lock.json')).packages
+  const source = process.argv.includes('--git') ? `git+${pathToFileURL(root)}` : tarball
+  const compilers = [`typescript@${devDependencies.typescript}`, 'typescript-newest@npm:typescript@latest']
+  run(
+    project,
+    'npm',
+    'install',
+    '--loglevel=error',
+    source,
+    ...compilers,
+    ...tools.map((tool) => `${tool}@${locked[`node_modules/${tool}`].version}`),
+  )
+}
+
+function runReadme() {
+  const header =
+    'generator client {\n  provider = "prisma-client"\n  output = "../generated/prisma"\n}\ndatasource db {\n  provider = "sqlite"\n}\n'
+  write('prisma/schema.prisma', `${header}\n${blocks('README.md', 'prisma')[0]}`)
+  write(
+    'prisma.config.ts',
+    "export default { schema: 'prisma/schema.prisma', datasource: { url: 'file:dev.db' } }",
+  )
+  for (const command of ['friendly-id init', 'prisma db push', 'prisma generate'])
+    run(project, 'npx', ...command.split(' '))
+
+  write(
+    'readme.ts',
+    `${blocks('README.md', 'ts')[0]}\nconsole.log(JSON.stringify([await db.post.findMany(), found]))`,
+  )
+  const [posts, found] = JSON.parse(run(project, 'npx', 'tsx', 'readme.ts'))
+  assert.deepEqual(
+    posts.map(({ slug }) => slug),
+    ['goodbye', 'hello-world--2'],
+  )
+  assert.deepEqual(found, { record: posts[0], param: 'goodbye', matchedBy: 'history', redirect: true })
+
+  write('db.ts', blocks('README.md', 'ts')[0].replace(/^.*await [^]*/m, ''))
+  assert.match(
+    run(project, 'npx', 'friendly-id', 'check', '--client', 'db.ts'),
+    /post: 2 checked, no problems/,
+  )
+}
+
+function loadEveryEntry() {
+  const entries = Object.keys(exports)
+    .filter((path) => path !== './package.json')
+    .map((path) => name + path.slice(1))
+  write('all.mjs', entries.map((entry) => `import '${entry}'`).join('\n'))
+  write(
+    'all.cjs',
+    `${entries.map((entry) => `require('${entry}')`).join('\n')}
+    console.log(require('${name}').toSlug('Привет, C'), Object.keys(require.cache).filter((file) => /node_modules.(commander|jiti|express|fastify)\\b/.test(file)))`,
+  )
+  run(project, 'node', 'all.mjs')
+  assert.equal(run(project, 'node', 'all.cjs').trim(), 'privet-c []')
+}
+
+/** The type tests, and every TypeScript example in the docs as a module of its own. */
+function checkTypes() {
+  for (const client of ['test-postgresql', 'legacy', 'rails-sqlite']) {
+    cpSync(join(root, 'generated', client, 'client'), join(project, 'generated', client, 'client'), {
+      recursive: true,
+    })
+  }
+  cpSync(join(root, 'test/types'), join(project, 'test/types'), { recursive: true })
+  for (const page of ['README.md', ...readdirSync(join(root, 'docs')).map((file) => `docs/${file}`)]) {
+    for (const [index, code] of blocks(page, 'ts').entries()) {
+      if (page !== 'README.md' || index > 0)
+        write(`test/types/${page.replace(/\W/g, '-')}-${index}.ts`, `${code}\nexport {}\n`)
+    }
+  }
+  write('test/types/readme.ts', "import '../../readme'")
+  write(
+    'test/types/commonjs.cts',
+    `import library = require('${name}')\nexport const slug: string = library.toSlug('A')`,
+  )
+  for (const compiler of ['typescript', 'typescript-newest'])
+    run(project, 'node', `node_modules/${compiler}/bin/tsc`, '-p', 'test/types')
+}
+
+try {
+  install()
+  runReadme()
+  loadEveryEntry()
+  checkTypes()
+  console.log('The package works as installed.')
+} finally {
+  rmSync(project, { recursive: true, force: true })
+}
