@@ -9,7 +9,9 @@ const library = {
   fetch: 'src/routes/adapters/fetch.ts',
 }
 
+const deps = { neverBundle: ['#load-transliteration'] }
+
 export default defineConfig([
-  { entry: library, format: ['esm', 'cjs'], dts: true },
-  { entry: { cli: 'src/cli/main.ts' }, format: 'esm', dts: false },
+  { entry: library, format: ['esm', 'cjs'], dts: true, deps },
+  { entry: { cli: 'src/cli/main.ts' }, format: 'esm', dts: false, deps },
 ])

@@ -99,7 +99,7 @@ function loadEveryEntry() {
   write(
     'all.cjs',
     `${entries.map((entry) => `require('${entry}')`).join('\n')}
-    console.log(require('${name}').toSlug('Привет, C'), Object.keys(require.cache).filter((file) => /node_modules.(commander|jiti|express|fastify)\\b/.test(file)))`,
+    console.log(require('${name}').toSlug('Привет, C'), Object.keys(require.cache).filter((file) => /node_modules.(commander|jiti|express|fastify|error-cause)\\b/.test(file)))`,
   )
   run(project, 'node', 'all.mjs')
   assert.equal(run(project, 'node', 'all.cjs').trim(), 'privet-c []')

@@ -145,6 +145,8 @@ export interface Tables {
   /** Inserts a row, unless one matches `where`. Says whether it did. */
   insertUnless(model: string, row: Row, where: Filter): Promise<boolean>
   update(model: string, where: Filter, data: Row): Promise<void>
+  /** Sets the same fields of many rows, each found by its key, to values of its own. */
+  updateEach(model: string, changes: readonly { key: Row; values: Row }[]): Promise<void>
   delete(model: string, where: Filter): Promise<number>
   /** Those of `ids` that certainly have no record. */
   gone(model: string, ids: readonly string[]): Promise<Set<string>>

@@ -49,7 +49,7 @@ export class Ledger {
 
   async saved(changes: readonly Change[], context: Context): Promise<void> {
     const { tables } = context
-    const { model, owner } = this.table
+    const { model } = this.table
     const created = changes.filter(({ before }) => !before).map(({ after }) => after)
     const updated = changes.filter(({ before }) => before)
 
@@ -62,15 +62,7 @@ export class Ledger {
       (await tables.insertUnless(model, this.#rows([only])[0] ?? {}, inherited))
     if (!done) {
       if (created.length > 0) await this.#disown(inherited, context)
-      const renumbered = updated.filter(({ before, after }) => before?.id !== after.id)
-      // Two steps, since one record's new id may be another's old one.
-      const moves = await tables.read(
-        renumbered.map(({ before }) => this.#rowIds(this.ownedBy([before?.id ?? '']))),
-      )
-      for (const [index, { after }] of renumbered.entries()) {
-        const rowIds = moves[index]?.map(([id]) => id) ?? []
-        await tables.update(model, { [this.table.id]: rowIds }, { [owner]: this.prefix + after.id })
-      }
+      await this.#followIds(updated, context)
       await tables.insert(
         model,
         this.#rows([...(await this.#missing(updated, context)), ...created.filter(hasSlug)]),
@@ -101,6 +93,23 @@ export class Ledger {
   #rows(versions: readonly Slugged[]) {
     const row = this.table.rowMaker(this.type)
     return versions.map(({ slug, id, scope }) => row(slug, this.prefix + id, scope))
+  }
+
+  /** Rows are found first and changed by their own id, since one record's new id may be another's old one. */
+  async #followIds(changes: readonly Change[], { tables }: Context): Promise<void> {
+    const { model, id, owner } = this.table
+    const moves = changes.flatMap(({ before, after }) =>
+      before && before.id !== after.id ? [[before.id, after.id] as const] : [],
+    )
+    const newIds = new Map(moves)
+    const [rows = []] = await tables.read([
+      { model, fields: [id, owner], where: this.ownedBy([...newIds.keys()]) },
+    ])
+    const newOwner = (old: string) => this.prefix + (newIds.get(old.slice(this.prefix.length)) ?? '')
+    await tables.updateEach(
+      model,
+      rows.map(([rowId, old]) => ({ key: { [id]: rowId }, values: { [owner]: newOwner(old ?? '') } })),
+    )
   }
 
   /** Deleting by row id, after a plain read, takes no gap lock for concurrent creates to deadlock on. */

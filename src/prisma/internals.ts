@@ -135,10 +135,12 @@ export function interceptTransactions(
     return id === undefined ? run(step, headers, argument) : schedule(id, () => run(step, headers, argument))
   }
   return {
-    begin: async (options, parent) => ({
-      kind: 'itx',
-      ...(await run('start', {}, { ...options, newTxId: parent?.id })),
-    }),
+    async begin(options, parent) {
+      const begun = await run('start', {}, { ...options, newTxId: parent?.id })
+      if (!parent || begun.id === parent.id) return { kind: 'itx', ...begun }
+      await run('rollback', {}, begun)
+      throw new ConfigError('this Prisma has no savepoints. Use 7.5 or later.', { model: '' })
+    },
     end: (step, transaction) => run(step, {}, transaction),
   }
 }

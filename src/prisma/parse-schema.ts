@@ -1,10 +1,9 @@
-import {
-  formatAst,
-  type FieldDeclaration,
-  type SchemaArgument,
-  type SchemaAttribute,
-  type SchemaDeclaration,
-  type SchemaExpression,
+import type {
+  FieldDeclaration,
+  SchemaArgument,
+  SchemaAttribute,
+  SchemaDeclaration,
+  SchemaExpression,
 } from '@loancrate/prisma-schema-parser'
 import { entryOf } from '../core/collections'
 import { ConfigError } from '../core/errors'
@@ -38,7 +37,7 @@ export function parseSchema(schemaText: string, defaultWidth?: number): Schema {
       list: type.kind === 'list',
       optional: type.kind === 'optional',
       updatedAt: attribute(attributes, 'updatedAt') !== undefined,
-      default: initial && formatAst(initial),
+      default: initial && sourceOf(initial),
       native: nativeName,
       width: native ? length : defaultWidth,
       stored: enumBlock && entryOf(enums, typeName, () => storedValues(parseBlock(enumBlock))),
@@ -130,6 +129,14 @@ function argument(owner: SchemaAttribute | undefined, name?: string): SchemaExpr
 
 const textOf = (expression: SchemaExpression | undefined) =>
   expression?.kind === 'literal' ? String(expression.value) : undefined
+
+function sourceOf(expression: SchemaArgument): string {
+  if (expression.kind === 'literal') return JSON.stringify(expression.value)
+  if (expression.kind === 'namedArgument') return sourceOf(expression.expression)
+  if (expression.kind === 'array') return `[${expression.items.map(sourceOf).join(', ')}]`
+  if (expression.kind === 'path') return expression.value.join('.')
+  return `${sourceOf(expression.path)}(${(expression.args ?? []).map(sourceOf).join(', ')})`
+}
 
 function namesOf(expression: SchemaExpression | undefined): string[] {
   if (expression?.kind === 'array') return expression.items.flatMap(namesOf)

@@ -1,4 +1,6 @@
-import { parsePrismaSchema, type SchemaDeclaration } from '@loancrate/prisma-schema-parser'
+import type { SchemaDeclaration } from '@loancrate/prisma-schema-parser'
+// The package's index also loads a polyfill for the global Error, which is slow and not ours to install.
+import { parsePrismaSchema } from '@loancrate/prisma-schema-parser/dist/parse.js'
 import { ConfigError } from '../core/errors'
 
 const STRING = /"(?:[^"\\\n]|\\.)*"/.source

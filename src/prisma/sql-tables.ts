@@ -100,17 +100,16 @@ export class SqlTables {
     return count
   }
 
-  /** Sets `names` on each row to values of its own. Being raw SQL, it leaves `@updatedAt` alone. */
-  async updateEach(model: Model, names: readonly string[], changes: readonly { key: Row; values: Row }[]) {
+  async updateEach(modelName: string, changes: readonly { key: Row; values: Row }[]): Promise<void> {
+    const model = this.schema.model(modelName)
     const keys = model.key.fields.map((name) => fieldOf(model, name))
-    const targets = names.map((name) => fieldOf(model, name))
+    const targets = Object.keys(changes[0]?.values ?? {}).map((name) => fieldOf(model, name))
     // A slug can itself be the key, so one row's update names such a column twice.
-    const [only] = changes
-    if ((only && changes.length === 1) || targets.some((field) => keys.includes(field))) {
+    if (changes.length === 1 || targets.some((field) => keys.includes(field))) {
       for (const { key, values } of changes) await this.#lostIfTaken(this.update(model.name, key, values))
       return
     }
-    const rows = changes.map(({ key, values }) => ({ ...key, ...values }))
+    const rows = changes.map(({ key, values }) => Object.assign({}, key, values))
     for (const values of this.#valueChunks(model, [...keys, ...targets], rows)) {
       await this.#claim((bind) => this.dialect.updateEach(values, keys.length, bind))
     }

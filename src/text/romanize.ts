@@ -1,5 +1,5 @@
 import slugify from 'slugify'
-import { transliterate } from 'transliteration'
+import { loadTransliteration } from '#load-transliteration'
 
 const spellings = new Map<string, string>()
 
@@ -13,7 +13,7 @@ function spell(letter: string, language: string): string {
   const neutral = slugify(letter)
   const local = slugify(letter, { locale: language })
   if (local !== neutral) return lettersOf(local)
-  const latin = lettersOf(transliterate(letter)) || lettersOf(neutral)
+  const latin = lettersOf(loadTransliteration().transliterate(letter)) || lettersOf(neutral)
   return /\p{Script=Han}/u.test(letter) ? ` ${latin} ` : latin
 }
 

@@ -101,6 +101,17 @@ test('history follows a record whose id changes', async () => {
   expect(await ownerOf('one')).toBe(id + 1000)
 })
 
+test("history follows many records at once, although one's new id is another's old one", async () => {
+  await db.post.createMany({
+    data: [
+      { id: 2, title: 'A' },
+      { id: 3, title: 'B' },
+    ],
+  })
+  await db.post.updateMany({ data: { id: { decrement: 1 }, title: 'Same' } })
+  expect([await ownerOf('a'), await ownerOf('b')]).toEqual([1, 2])
+})
+
 test('release frees an old slug and never a current one', async () => {
   await rename(await create('One'), 'Two')
   const { release } = db.post.friendly

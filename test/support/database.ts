@@ -11,7 +11,8 @@ const generated = (path) => fileURLToPath(new URL(`../../generated/${path}`, imp
 async function adapterFor(kind, url, { pool = 10, schema }) {
   if (kind === 'better-sqlite3')
     return new (await import('@prisma/adapter-better-sqlite3')).PrismaBetterSqlite3({ url })
-  if (kind === 'libsql') return new (await import('@prisma/adapter-libsql')).PrismaLibSql({ url })
+  if (kind === 'libsql')
+    return new (await import('@prisma/adapter-libsql')).PrismaLibSql({ url, intMode: 'bigint' })
   if (kind === 'postgresql') {
     return new (await import('@prisma/adapter-pg')).PrismaPg({ connectionString: url, max: pool }, { schema })
   }

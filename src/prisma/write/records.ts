@@ -23,7 +23,7 @@ export function placeholders({ columns }: FriendlyModel): () => string {
 export const everySlug = ({ columns }: FriendlyModel, slug: string): Row =>
   Object.fromEntries(columns.map(({ name }) => [name, slug]))
 
-/** Writes the slugs of those records that differ from what is `stored`. */
+/** Writes the slugs that differ from what is `stored`. Being raw SQL, it leaves `@updatedAt` alone. */
 export async function writeSlugs(
   session: Session,
   model: FriendlyModel,
@@ -33,7 +33,7 @@ export async function writeSlugs(
   const changes = pairs
     .filter(({ stored, record }) => names.some((name) => stored[name] !== record[name]))
     .map(({ stored, record }) => ({ key: model.keyOf(stored), values: pick(record, names) }))
-  await session.updateEach(model.model, names, changes)
+  await session.updateEach(model.model.name, changes)
 }
 
 /** The records that match, in key order, locked so that they stay as they were read. */

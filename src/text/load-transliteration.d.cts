@@ -1,0 +1,1 @@
+export function loadTransliteration(): { transliterate: (text: string) => string }
