@@ -5,7 +5,7 @@ import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import { idValue } from '../core/identity'
 import { Session, type Link } from '../prisma/session'
-import { decide, startBatch, type Batch } from './batch'
+import { decide, pageFields, startBatch, type Batch } from './batch'
 import { pages } from './pages'
 
 export interface BackfillOptions<Where = unknown> {
@@ -103,8 +103,7 @@ export async function backfill(
     }
   }
   try {
-    const names = [...model.model.key.fields, ...model.columns.map(({ name }) => name)]
-    for await (const page of pages(session, model.model, names, batchSize, where)) {
+    for await (const page of pages(session, model.model, pageFields(model), batchSize, where)) {
       running.push(startBatch(task, page, await running.at(-1)?.decided))
       await finishAllBut(canOverlap && result.scanned >= LONG_RUN ? 1 : 0)
       if (signal?.aborted) break

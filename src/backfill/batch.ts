@@ -24,6 +24,12 @@ export interface Batch {
 const needsSlug = ({ model, regenerate }: Task, record: Row) =>
   model.generates && (regenerate || model.columns.some((column) => column.slugOf(record) === null))
 
+/** What `startBatch` needs of a page: without history, the slugs tell it which rows to leave unlocked. */
+export const pageFields = (model: FriendlyModel) => [
+  ...model.model.key.fields,
+  ...(model.has('saved') ? [] : model.columns.map(({ name }) => name)),
+]
+
 export async function decide(task: Task, records: Row[], how: Assignment): Promise<Subject[]> {
   const subjects = records.map((before): Subject => ({
     before,

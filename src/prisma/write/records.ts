@@ -61,7 +61,8 @@ export async function lockAndRead(
   keys: readonly Row[],
   read: () => Promise<Row[]>,
 ) {
-  const names = model.columns.map(({ name }) => name)
+  // Only a read from a snapshot can be behind the lock, and the slugs show whether it is.
+  const names = session.gapLocks ? model.columns.map(({ name }) => name) : []
   const locked = await session.lock(model.model, keys, names)
   if (locked.length === 0) return []
   const keyLength = model.model.key.fields.length
@@ -71,6 +72,7 @@ export async function lockAndRead(
   const readOurs = async () => (await read()).filter((record) => isLocked(model.idOf(record)))
 
   const records = await readOurs()
+  if (names.length === 0) return records
   const stale = records.flatMap((record) => {
     const slugs = latest.get(model.idOf(record))
     if (!slugs || names.every((name, index) => record[name] === slugs[index])) return []
