@@ -18,9 +18,7 @@ const chosen = <T>(cases: Record<string, T>) =>
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`)
 const kinds =
   values.database ??
-  availableDatabases()
-    .filter((kind) => kind !== 'libsql')
-    .reverse()
+  ['postgresql', 'mariadb', 'better-sqlite3'].filter((kind) => availableDatabases().includes(kind))
 for (const kind of chosen(CASES).length > 0 ? kinds : []) {
   heading(kind)
   for (const run of chosen(CASES)) {

@@ -2,6 +2,7 @@ import type { Subject } from '../core/assign'
 import { entryOf } from '../core/collections'
 import { Contest } from '../core/contest'
 import { InvalidArgumentError } from '../core/errors'
+import { checkFilter } from '../core/find'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import { idValue } from '../core/identity'
 import { Session, type Link } from '../prisma/session'
@@ -58,6 +59,7 @@ export async function backfill(
   options: BackfillOptions = {},
 ): Promise<BackfillResult> {
   const { regenerate = false, where, batchSize = 1000, dryRun, onProgress, signal } = options
+  checkFilter(model.model, where)
   checkBackfill(model, options)
   const session = new Session(link)
   const result: BackfillResult = { scanned: 0, updated: 0, skipped: [], ...(dryRun && { changes: [] }) }

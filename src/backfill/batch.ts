@@ -11,7 +11,7 @@ export interface Task {
   readonly link: Link
   readonly model: FriendlyModel
   readonly regenerate: boolean
-  readonly where: unknown
+  readonly where: Row | undefined
 }
 
 export interface Batch {

@@ -1,3 +1,4 @@
+import { narrow } from '../core/collections'
 import type { Model, Row } from '../core/schema'
 import { keyOrder, type Session } from '../prisma/session'
 
@@ -10,9 +11,9 @@ function beyond(names: readonly string[], record: Row, side: 'gt' | 'lt', inclus
 }
 
 /** Matches a page again by its first and last key, which Prisma compiles far faster than a list of them all. */
-export function spanOf({ key }: Model, records: readonly Row[], filter: unknown): Row {
+export function spanOf({ key }: Model, records: readonly Row[], filter: Row | undefined): Row {
   const [first = {}, last = {}] = [records[0], records.at(-1)]
-  return { AND: [filter ?? {}, beyond(key.fields, first, 'gt', true), beyond(key.fields, last, 'lt', true)] }
+  return narrow(filter, beyond(key.fields, first, 'gt', true), beyond(key.fields, last, 'lt', true))
 }
 
 /** Walks a table in key order. Each page starts from the last key, so it costs the same however far in it is. */
@@ -21,10 +22,10 @@ export async function* pages(
   model: Model,
   names: readonly string[],
   size: number,
-  filter?: unknown,
+  filter?: Row,
 ) {
   for (let last: Row | undefined; ;) {
-    const where = { AND: [filter ?? {}, last ? beyond(model.key.fields, last, 'gt') : {}] }
+    const where = last ? narrow(filter, beyond(model.key.fields, last, 'gt')) : (filter ?? {})
     const records = await session.findMany(model, names, {
       where,
       take: size,

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError } from 'commander'
 import { version } from '../../package.json'
-import { isPlainObject } from '../core/collections'
+import { isObject } from '../core/collections'
 import { backfill } from './backfill'
 import { check } from './check'
 import { init } from './init'
@@ -15,7 +15,7 @@ function parseCount(text: string): number {
 function parseFilter(text: string): unknown {
   try {
     const filter: unknown = JSON.parse(text)
-    if (isPlainObject(filter)) return filter
+    if (isObject(filter)) return filter
   } catch {
     // Reported below, as for JSON that is no object.
   }

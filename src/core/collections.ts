@@ -1,10 +1,17 @@
 import type { Row } from './schema'
 
-/** True for an object literal, and false for lists, dates, decimals and Prisma's own marker objects. */
-export function isPlainObject(value: unknown): value is Row {
-  if (typeof value !== 'object' || value === null) return false
-  const prototype: unknown = Object.getPrototypeOf(value)
-  return prototype === null || Object.getPrototypeOf(prototype) === null
+/** True for object literals and instances of users' classes; false for lists, dates, decimals and bytes. */
+export function isObject(value: unknown): value is Row {
+  return Object.prototype.toString.call(value) === '[object Object]'
+}
+
+/**
+ * Adds conditions to a caller's Prisma filter. That stays on top: inside an `AND`, Prisma would drop an
+ * empty `OR`, and a filter that matches nothing would match everything.
+ */
+export function narrow(filter: Row | undefined, ...conditions: Row[]): Row {
+  if (conditions.length === 0) return { ...filter }
+  return { ...filter, AND: [...listOf(filter?.AND), ...conditions] }
 }
 
 export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {

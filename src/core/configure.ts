@@ -1,5 +1,5 @@
 import { DEFAULT_MAX_LENGTH } from '../text/to-slug'
-import { isPlainObject, without } from './collections'
+import { isObject, without } from './collections'
 import { ConfigError } from './errors'
 import { FriendlyModel, SlugColumn } from './friendly-model'
 import { configError, readOptions, schemaLines, type Options } from './options'
@@ -14,7 +14,7 @@ export function configure(
   schema: Schema,
   builtIn: readonly Plugin[],
 ): Map<string, FriendlyModel> {
-  if (!isPlainObject(config) || !isPlainObject(config.models)) {
+  if (!isObject(config) || !isObject(config.models)) {
     throw new ConfigError(SHAPE, { model: '', option: 'models' })
   }
   const [stray] = Object.keys(without(config, ['models', 'defaults']))

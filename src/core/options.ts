@@ -1,5 +1,5 @@
 import type { TextOptions } from '../text/to-slug'
-import { isPlainObject, listOf } from './collections'
+import { isObject, listOf } from './collections'
 import { ConfigError } from './errors'
 import type { Awaitable, Plugin, Target } from './plugin'
 import type { Row } from './schema'
@@ -100,7 +100,7 @@ const SLUG_RULES = {
   locale: TEXT,
   unicode: BOOLEAN,
   replacements: [
-    (value) => isPlainObject(value) && Object.values(value).every((text) => typeof text === 'string'),
+    (value) => isObject(value) && Object.values(value).every((text) => typeof text === 'string'),
     'an object of strings',
   ],
   separator: [
@@ -113,7 +113,7 @@ const SLUG_RULES = {
 const RULES = {
   ...SLUG_RULES,
   optimistic: BOOLEAN,
-  history: either(BOOLEAN, [isPlainObject, '{ onDelete, followMoves, type }']),
+  history: either(BOOLEAN, [isObject, '{ onDelete, followMoves, type }']),
   scope: [(value) => listOf(value).every(isText), 'a field, a to-one relation, or a list of them'],
   reserved: [
     (value) =>
@@ -127,7 +127,7 @@ const RULES = {
     '{ encode, decode }',
   ]),
   namespace: TEXT,
-  locales: [isPlainObject, 'an object with an entry for each locale'],
+  locales: [isObject, 'an object with an entry for each locale'],
   use: [isListOf((plugin) => hasMethods(plugin, 'setup')), 'a list of plugins, each { name, setup }'],
 } satisfies Record<keyof Options, Rule>
 
@@ -140,7 +140,7 @@ const HISTORY_RULES = {
 /** Checks the form of what a user wrote, and drops the options that are `undefined`. */
 export function readOptions(input: unknown, model: string): Options {
   const options = check(input, RULES, model, '')
-  if (isPlainObject(options.history)) check(options.history, HISTORY_RULES, model, 'history.')
+  if (isObject(options.history)) check(options.history, HISTORY_RULES, model, 'history.')
   for (const [locale, entry] of Object.entries(options.locales ?? {})) {
     check(entry, SLUG_RULES, model, `locales.${locale}.`)
   }
@@ -148,7 +148,7 @@ export function readOptions(input: unknown, model: string): Options {
 }
 
 function check(input: unknown, rules: Record<string, Rule>, model: string, prefix: string): Row {
-  if (!isPlainObject(input)) {
+  if (!isObject(input)) {
     throw new ConfigError("expected an object, such as { from: 'title' }.", {
       model,
       option: prefix.slice(0, -1),

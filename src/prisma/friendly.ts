@@ -1,7 +1,7 @@
 import { backfill, type BackfillOptions } from '../backfill/backfill'
-import { isPlainObject, without } from '../core/collections'
+import { isObject, narrow, without } from '../core/collections'
 import { FriendlyNotFoundError, InvalidArgumentError } from '../core/errors'
-import { find, isKey, paramOf, readScope } from '../core/find'
+import { checkFilter, find, isKey, paramOf, readScope } from '../core/find'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import type { Installation } from './dispatch'
@@ -117,6 +117,7 @@ export class Friendly {
   async #search(key: unknown, options: SearchOptions): Promise<SearchResult> {
     const model = this.#model
     const { locale, where } = options
+    checkFilter(model.model, where)
     const scope = readScope(model.main, options.scope)
     if (!scope) return { found: null }
 
@@ -124,7 +125,7 @@ export class Friendly {
     let session: Promise<Session> | undefined
     const store = () => (session ??= this.#link().then((link) => new Session(link)))
     const load = (match: Row) =>
-      this.#delegate.findFirst({ ...shape, where: where ? { AND: [match, where] } : match })
+      this.#delegate.findFirst({ ...shape, where: where ? narrow(where, match) : match })
     const outcome = await find(model, key, { store, scope, locale, load })
     if (!outcome.record) {
       const { place, owner = '' } = outcome.holder ?? {}
@@ -147,7 +148,7 @@ export class Friendly {
   #shape({ select, include, omit }: SearchOptions): { shape: Row; extras: string[] } {
     const needed = this.#model.paramFields
     const shape: Row = { ...(include && { include }), ...(omit && { omit }) }
-    if (isPlainObject(select)) {
+    if (isObject(select)) {
       const extras = needed.filter((name) => select[name] !== true)
       return { shape: { ...shape, select: { ...select, ...selectOf(extras) } }, extras }
     }

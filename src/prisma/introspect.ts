@@ -1,4 +1,3 @@
-import { isPlainObject } from '../core/collections'
 import type { FriendlyInternals } from './friendly'
 
 /** In the global registry, since the routes and the command line may be loaded as another copy of the package. */
@@ -14,7 +13,8 @@ export function internalsOf(client: unknown, name: string): FriendlyInternals | 
 
 /** The configured models of a client, by their names on it. Empty for anything that is no extended client. */
 export function modelsOf(client: unknown): Map<string, FriendlyInternals> {
-  const names = isPlainObject(client) && '$extends' in client ? Object.keys(client) : []
+  const names =
+    typeof client === 'object' && client !== null && '$extends' in client ? Object.keys(client) : []
   return new Map(
     names.flatMap((name) => {
       const internals = /^[$_]/.test(name) ? undefined : internalsOf(client, name)

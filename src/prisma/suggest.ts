@@ -1,5 +1,5 @@
 import { assignSlugs } from '../core/assign'
-import { isPlainObject } from '../core/collections'
+import { isObject } from '../core/collections'
 import { Contest } from '../core/contest'
 import { ScopeRequiredError } from '../core/errors'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
@@ -34,10 +34,10 @@ export async function suggest(
   let hasNewParent = false
   for (const { name, type, relation } of model.model.fields.values()) {
     const steps = data[name]
-    if (!relation?.fields.some((key) => record[key] === undefined) || !isPlainObject(steps)) continue
+    if (!relation?.fields.some((key) => record[key] === undefined) || !isObject(steps)) continue
     const parent = session.connection.schema.model(type)
     const where = steps.connect ?? (steps.connectOrCreate as Row | undefined)?.where
-    const [found] = isPlainObject(where)
+    const [found] = isObject(where)
       ? await session.findMany(parent, relation.references, { where: flatten(parent, where), take: 1 })
       : []
     relation.fields.forEach((key, index) => (record[key] = found?.[relation.references[index] ?? ''] ?? null))

@@ -1,4 +1,5 @@
-import { pick } from '../core/collections'
+import { narrow, pick } from '../core/collections'
+import { checkFilter } from '../core/find'
 import type { Row } from '../core/schema'
 import { internalsOf } from '../prisma/introspect'
 import { pathOf } from './build'
@@ -98,12 +99,13 @@ async function lookUp({ route, pattern, params }: Candidate, options: Options): 
     )
     const scopeNames = model.main.scope.map((field) => field.name)
     const isScope = Object.keys(link).every((key) => scopeNames.includes(key))
-    const where = [options.where?.[name], isScope ? undefined : link].filter((filter) => filter !== undefined)
+    checkFilter(model.model, options.where?.[name])
+    const where = isScope ? options.where?.[name] : narrow(options.where?.[name], link)
     const include = { ...(step === pattern.steps.at(-1) && route.include), ...options.include?.[name] }
     const result = await finder(options, name).search(params[param], {
       scope: { ...rootScope(step), ...options.scope, ...link },
       locale: options.locale,
-      ...(where.length > 0 && { where: { AND: where } }),
+      where,
       ...(Object.keys(include).length > 0 && { include }),
     })
     if (!result.found) return (await result.isGone?.()) ? 'gone' : undefined
@@ -134,7 +136,7 @@ async function withTrueParents(steps: readonly Step[], records: Row[], options: 
     )
     const include = options.include?.[name]
     const parent = await finder(options, name).delegate.findFirst({
-      where: { AND: [key, options.where?.[name] ?? {}] },
+      where: narrow(options.where?.[name], key),
       ...(include && { include }),
     })
     if (!parent) return false

@@ -1,6 +1,6 @@
 // Turns what the user wrote into routes that know their models and relations.
 import { compile, match, parse, pathToRegexp, type Token } from 'path-to-regexp'
-import { isPlainObject } from '../core/collections'
+import { isObject } from '../core/collections'
 import { ConfigError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { delegateName, type Field, type Row } from '../core/schema'
@@ -50,7 +50,7 @@ type Models = ReadonlyMap<string, FriendlyModel>
 
 export function readTable(models: Models, table: Row): Route[] {
   return Object.entries(table).flatMap(([name, input]) => {
-    const entry = (isPlainObject(input) ? input : { path: input }) as Entry
+    const entry = (isObject(input) ? input : { path: input }) as Entry
     return (entry.models ?? [entry.model]).map((model) => readRoute(models, name, entry, model))
   })
 }

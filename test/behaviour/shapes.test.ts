@@ -125,6 +125,48 @@ test('calls are lazy, and never change their arguments', async () => {
   expect(await prisma.restaurant.findMany()).toMatchObject([{ slug: 'b', cityId: null }])
 })
 
+test('arguments can be instances of classes, as those of a validated request are', async () => {
+  class Input {}
+  const input = (fields) => Object.assign(new Input(), fields)
+  const db = extend({ post: { from: 'title', history: true }, tag: { from: 'name' } })
+  await db.post.create(
+    input({ data: input({ title: 'A', tags: input({ create: [input({ name: 'T' })] }) }) }),
+  )
+  await db.post.createMany({ data: [input({ title: 'B' }), { toJSON: () => ({ title: 'C' }) }] })
+  await db.post.update({ where: input({ slug: 'a' }), data: input({ title: input({ set: 'D' }) }) })
+  expect(await db.post.deleteMany({ where: input({ title: 'B' }) })).toEqual({ count: 1 })
+  expect([await history(), (await prisma.tag.findFirst()).slug]).toEqual([['a', 'c', 'd'], 't'])
+})
+
+test.each([
+  [{ OR: [] }],
+  [{ AND: [{ OR: [] }] }],
+  [{ NOT: [] }],
+  [{ title: undefined }],
+  [{ id: { in: [] } }],
+  [null],
+  [false],
+  ['x'],
+])('the filter %j matches, or is refused, just as in plain Prisma', async (where) => {
+  const db = extend({ post: { from: 'title', history: true }, page: { from: 'title' } })
+  const { id } = await db.author.create({ data: { name: 'A', posts: { create: { title: 'A' } } } })
+  await prisma.page.create({ data: { title: 'A' } })
+  const outcome = (call) => call.then(Number, () => 'refused')
+  const counted = (call) => outcome(call.then(({ count }) => count))
+  const matches = await outcome(prisma.post.findMany({ where }).then((posts) => posts.length))
+
+  for (const key of ['a', 'A']) expect(await outcome(db.post.friendly.exists(key, { where }))).toBe(matches)
+  expect(await outcome(db.page.friendly.backfill({ where }).then(({ updated }) => updated))).toBe(matches)
+  const nested = (client, title) =>
+    client.author
+      .update({ where: { id }, data: { posts: { updateMany: { where, data: { title } } } } })
+      .then(() => prisma.post.count({ where: { title } }))
+  expect(await outcome(nested(db, 'B'))).toBe(await outcome(nested(prisma, 'C')))
+  expect(await counted(db.post.updateMany({ where, data: { title: 'D' } }))).toBe(matches)
+  expect(await counted(db.post.deleteMany({ limit: -1 }))).toBe('refused')
+  expect(await counted(db.post.deleteMany({ where }))).toBe(matches)
+})
+
 test('the plain client, and one extended with other models, stay as they were', async () => {
   const db = extend({ post: { from: 'title' } })
   const both = db.$extends(friendlyId({ models: { tag: { from: 'name' } } }))

@@ -1,15 +1,19 @@
 // The forms that the arguments of a Prisma write take.
-import { isPlainObject, listOf } from '../../core/collections'
+import { listOf } from '../../core/collections'
 import type { Model, Row } from '../../core/schema'
-import { isGiven } from './values'
+import { isArgument, isGiven } from './values'
 
-export const objects = (value: unknown) => listOf(value).filter(isPlainObject)
-export const allOf = (...filters: unknown[]): Row => ({ AND: filters.filter(isPlainObject) })
+export const objects = (value: unknown) => listOf(value).filter(isArgument)
 
 /** Applies `change` to the one object or each of the objects that `owner[name]` holds. */
 export function rewrite(owner: Row, name: string, change: (item: Row) => Row): void {
   const value = owner[name]
-  const apply = (item: unknown) => (isPlainObject(item) ? change(item) : item)
+  const apply = (item: unknown) => {
+    // Prisma sends what an object's `toJSON` makes of it.
+    const sent =
+      isArgument(item) && typeof item.toJSON === 'function' ? (item.toJSON as () => unknown)() : item
+    return isArgument(sent) ? change(sent) : item
+  }
   if (isGiven(value)) owner[name] = Array.isArray(value) ? value.map(apply) : apply(value)
 }
 
@@ -22,20 +26,18 @@ export function overwrite(filter: Row, contents: Row): void {
 export function mentions(filter: unknown, names: readonly string[]): boolean {
   if (Array.isArray(filter)) return filter.some((item) => mentions(item, names))
   return (
-    isPlainObject(filter) &&
+    isArgument(filter) &&
     Object.entries(filter).some(([name, value]) => names.includes(name) || mentions(value, names))
   )
 }
 
 export function isUniqueWhere(model: Model, where: unknown): where is Row {
-  return (
-    isPlainObject(where) && model.uniques.some(({ name }) => isGiven(where[name]) && where[name] !== null)
-  )
+  return isArgument(where) && model.uniques.some(({ name }) => isGiven(where[name]) && where[name] !== null)
 }
 
 /** A to-one `update` is either the data itself or `{ where, data }`, and a model can have a field `data`. */
 export function hasWrapper(model: Model, { where, data, ...others }: Row): boolean {
-  if (Object.keys(others).length > 0 || !isPlainObject(data)) return false
+  if (Object.keys(others).length > 0 || !isArgument(data)) return false
   return (
     where !== undefined ||
     !model.fields.has('data') ||
@@ -47,4 +49,12 @@ export function hasWrapper(model: Model, { where, data, ...others }: Row): boole
 export function isMixed(steps: Row): boolean {
   const updates = [steps.update, steps.upsert, steps.updateMany].flatMap(objects).length
   return updates > (isGiven(steps.deleteMany) ? 0 : 1)
+}
+
+/** Whether the filter and limit of a bulk write have forms that Prisma takes. If not, it is left to refuse them. */
+export function isValidBulk({ where, limit }: Row): boolean {
+  return (
+    (!isGiven(where) || isArgument(where)) &&
+    (!isGiven(limit) || (Number.isInteger(limit) && Number(limit) >= 0))
+  )
 }

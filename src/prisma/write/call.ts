@@ -27,9 +27,9 @@ export interface Watch {
   /** The fields that the write sets on them, each with its value or `UNKNOWN`. */
   readonly assigned: Row
   readonly given: Record<string, string>
-  readonly deletes: boolean
+  readonly deletes?: boolean
   /** The write fails unless it finds a record here. */
-  readonly required: boolean
+  readonly required?: boolean
   /** It is the call's own `where`. */
   readonly isRoot: boolean
   /** Rewrites the caller's filter to name these records by key. */

@@ -1,5 +1,5 @@
 // Reading records under a lock, and writing their slugs.
-import { isPlainObject, pick } from '../../core/collections'
+import { chunks, narrow, pick } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { joinId } from '../../core/identity'
 import { fieldOf, type Row } from '../../core/schema'
@@ -34,6 +34,34 @@ export async function writeSlugs(
     .filter(({ stored, record }) => names.some((name) => stored[name] !== record[name]))
     .map(({ stored, record }) => ({ key: model.keyOf(stored), values: pick(record, names) }))
   await session.updateEach(model.model.name, changes)
+}
+
+/** Lists of slugs that each fit a filter, beside a list of values for each field of the scope. */
+export function slugChunks(
+  session: Session,
+  { main }: FriendlyModel,
+  slugs: readonly unknown[],
+): unknown[][] {
+  const size = session.connection.dialect.maxFilterValues / (1 + main.scope.length)
+  return chunks(
+    slugs.filter((slug) => typeof slug === 'string'),
+    Math.floor(size),
+  )
+}
+
+/** The records with these main slugs. `within` can say where each list of them is to be found. */
+export async function findBySlugs(
+  session: Session,
+  model: FriendlyModel,
+  slugs: readonly unknown[],
+  within?: (slugs: unknown[]) => Row,
+): Promise<Row[]> {
+  const found: Row[][] = []
+  for (const chunk of slugChunks(session, model, slugs)) {
+    const where = narrow(within?.(chunk), { [model.main.name]: { in: chunk } })
+    found.push(await session.findMany(model.model, model.reads, { where }))
+  }
+  return found.flat()
 }
 
 /** The records that match, in key order, locked so that they stay as they were read. */
@@ -95,9 +123,7 @@ export async function lockAndRead(
 
 /** The key that a filter spells out, which saves asking for it. */
 function keyNamedBy({ model }: FriendlyModel, where: Row): Row | undefined {
-  const [only, ...others] = Array.isArray(where.AND) ? (where.AND as unknown[]) : []
-  if (!isPlainObject(only) || others.length > 0) return undefined
-  const values = model.key.fields.map((name) => literal(fieldOf(model, name), only[name]))
+  const values = model.key.fields.map((name) => literal(fieldOf(model, name), where[name]))
   if (values.includes(UNKNOWN) || values.includes(null)) return undefined
   return Object.fromEntries(model.key.fields.map((name, index) => [name, values[index]]))
 }

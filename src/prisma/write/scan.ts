@@ -1,51 +1,44 @@
 // Walks the arguments of a write, to any depth, for the records that it may create, change or delete.
-import { isPlainObject, listOf, pick } from '../../core/collections'
+import { chunks, listOf, narrow, pick } from '../../core/collections'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { oppositeOf, type Field, type Model, type Row, type Schema } from '../../core/schema'
-import { allOf, hasWrapper, isMixed, isUniqueWhere, mentions, objects, overwrite, rewrite } from './arguments'
-import type { Creation, Scan, Watch } from './call'
 import {
-  assignedBy,
-  createdValues,
-  flatten,
-  isGiven,
-  keyFilter,
-  uniqueWhere,
-  UNKNOWN,
-  unwrap,
-} from './values'
-
-/** Where in the tree of a write we are. */
-interface Node {
-  readonly model: Model
-  /** Matches the existing records that this part of the write applies to. */
-  readonly existing?: Row
-  readonly trail: readonly Field[]
-  readonly conditional: boolean
-  /** The foreign key that the parent fills in. */
-  readonly inherited?: Row
-}
-
-type Watched = Partial<Pick<Watch, 'assigned' | 'given' | 'deletes' | 'pin' | 'required' | 'isExact'>>
+  hasWrapper,
+  isMixed,
+  isUniqueWhere,
+  isValidBulk,
+  mentions,
+  objects,
+  overwrite,
+  rewrite,
+} from './arguments'
+import type { Scan, Watch } from './call'
+import { Findings, type Node, type Watched } from './findings'
+import { flatten, isArgument, isGiven, keyFilter, uniqueWhere, UNKNOWN } from './values'
 
 export const WRITES = new Set([
   ...['create', 'createMany', 'createManyAndReturn', 'upsert'],
   ...['update', 'updateMany', 'updateManyAndReturn', 'delete', 'deleteMany'],
 ])
 
+const unknownKey = ({ relation }: Field) =>
+  Object.fromEntries((relation?.fields ?? []).map((name) => [name, UNKNOWN]))
+
+/** Copies an argument's `where`, so that it can be pinned without a change to the caller's. */
+const ownWhere = (args: Row) => (isArgument(args.where) ? (args.where = { ...args.where }) : undefined)
+
 export class Scanner {
-  readonly #creations: Creation[] = []
-  readonly #watches: Watch[] = []
-  #ordinal = 0
+  readonly #found: Findings
   #nested = false
 
   constructor(
     private readonly schema: Schema,
-    private readonly models: ReadonlyMap<string, FriendlyModel>,
-    /** The ordinals of `skipDuplicates` rows that are to be left out. */
+    models: ReadonlyMap<string, FriendlyModel>,
     private readonly dropped?: ReadonlySet<number>,
-  ) {}
+  ) {
+    this.#found = new Findings(models, dropped)
+  }
 
   /** `undefined` if the write has nothing to do with slugs. */
   scan(modelName: string, action: string, input: Row): Scan | undefined {
@@ -54,114 +47,72 @@ export class Scanner {
     if (action === 'create') rewrite(args, 'data', (data) => this.#create(node, data))
     else if (action.startsWith('createMany')) args = this.#createMany(node, args)
     else if (action === 'update' || action === 'upsert') args = this.#updateOne(node, args, true)
-    else if (action === 'delete') this.#deleteOne(node, args.where, {})
-    else if (action === 'deleteMany') this.#watch(node, allOf(args.where), { deletes: true })
-    else rewrite(args, 'data', (data) => this.#update({ ...node, existing: allOf(args.where) }, data))
-    if (this.#creations.length + this.#watches.length === 0 && !this.dropped?.size) return undefined
-    return { args, creations: this.#creations, watches: this.#watches, nested: this.#nested }
+    else if (action === 'delete') this.#deleteOne(node, args.where)
+    else if (isValidBulk(args)) {
+      const existing = ownWhere(args) ?? {}
+      if (action === 'deleteMany') this.#found.watch(node, existing, { deletes: true })
+      else rewrite(args, 'data', (data) => this.#update({ ...node, existing }, data))
+    }
+    const { creations, watches } = this.#found
+    if (creations.length + watches.length === 0 && !this.dropped?.size) return undefined
+    return { args, creations, watches, nested: this.#nested }
   }
 
-  #create(node: Node, input: Row, when: Creation['when'] = node.conditional ? 'maybe' : 'always'): Row {
+  #create(node: Node, input: Row): Row {
     const data = { ...input }
-    const model = this.models.get(node.model.name)
-    const given = model && givenSlugs(model, data)
-    if (model && given && concerns(model, given)) {
-      const assigned = Object.assign(assignedBy(node.model, data), node.inherited)
-      const values = createdValues(node.model, assigned, model.reads)
-      this.#creations.push({ model, data, values, given, when, trail: node.trail, ordinal: this.#ordinal++ })
-    }
+    this.#found.create(node, data, node.conditional ? 'maybe' : 'always')
     this.#relations({ ...node, existing: undefined }, data)
     return data
   }
 
   #createMany(node: Node, input: Row): Row {
+    if (this.#found.slugFields(node.model).length === 0) return input
     const args = { ...input }
-    if (!this.models.has(node.model.name)) return args
-    const when = args.skipDuplicates === true ? 'unlessDuplicate' : undefined
-    const first = this.#creations.length
-    rewrite(args, 'data', (data) => this.#create(node, data, when))
-    if (this.dropped?.size) {
-      const added = this.#creations.splice(first)
-      const omitted = new Set<unknown>(
-        added.filter(({ ordinal }) => this.dropped?.has(ordinal)).map(({ data }) => data),
-      )
-      for (const creation of added) if (!omitted.has(creation.data)) this.#creations.push(creation)
-      args.data = listOf(args.data).filter((data) => !omitted.has(data))
-    }
+    const when = args.skipDuplicates === true ? 'unlessDuplicate' : node.conditional ? 'maybe' : 'always'
+    const omitted = new Set<unknown>()
+    rewrite(args, 'data', (row) => {
+      const data = { ...row }
+      if (!this.#found.create(node, data, when)) omitted.add(data)
+      return data
+    })
+    if (omitted.size > 0) args.data = listOf(args.data).filter((data) => !omitted.has(data))
     return args
   }
 
   /** `{ where, data }` or `{ where, create, update }`, among the records that `node.existing` matches. */
   #updateOne(node: Node, input: Row, isUnique: boolean): Row {
     const args = { ...input }
-    const where = isPlainObject(args.where) ? (args.where = { ...args.where }) : undefined
-    const isValid = !isUnique || isUniqueWhere(node.model, where)
-    const isReachable = isValid && (node.trail.length === 0 || node.existing)
-    const existing = isReachable ? allOf(node.existing, where && flatten(node.model, where)) : undefined
-    const pin = where && this.#pinOne(node.model, where, isUnique)
+    const where = ownWhere(args)
+    const isReachable =
+      (!isUnique || isUniqueWhere(node.model, where)) && (node.trail.length === 0 || node.existing)
+    const existing = isReachable
+      ? narrow(where && flatten(node.model, where), ...listOf<Row>(node.existing))
+      : undefined
     const conditional = node.conditional || 'create' in args
+    const how = { pin: where && this.#pinOne(node.model, where, isUnique), required: !conditional }
     rewrite(args, 'create', (data) => this.#create({ ...node, conditional }, data))
-    for (const name of ['data', 'update'])
-      rewrite(args, name, (data) =>
-        this.#update({ ...node, existing, conditional }, data, { pin, required: !conditional }),
-      )
+    for (const name of ['data', 'update']) {
+      rewrite(args, name, (data) => this.#update({ ...node, existing, conditional }, data, how))
+    }
     return args
   }
 
-  #deleteOne(node: Node, where: unknown, among: Row): void {
-    if (isUniqueWhere(node.model, where))
-      this.#watch(node, allOf(among, flatten(node.model, where)), {
-        deletes: true,
-        required: node.trail.length === 0,
-      })
+  #deleteOne(node: Node, where: unknown): void {
+    if (!isUniqueWhere(node.model, where)) return
+    const filter = narrow(flatten(node.model, where), ...listOf<Row>(node.existing))
+    this.#found.watch(node, filter, { deletes: true, required: node.trail.length === 0 })
   }
 
   #update(node: Node, input: Row, how: Watched = {}): Row {
     const data = { ...input }
-    const model = this.models.get(node.model.name)
-    const given = model && givenSlugs(model, data)
-    if (model && given && node.existing) {
-      const assigned = assignedBy(node.model, data)
-      if (model.generates && Object.keys(given).length > 0) {
-        // A given slug is checked and written after the rest, like any other. Prisma does not touch
-        // `@updatedAt` for an update with no data, so that is done here.
-        for (const name in given) Reflect.deleteProperty(data, name)
-        const isEmpty = !Object.values(data).some(isGiven)
-        for (const field of node.model.fields.values())
-          if (field.updatedAt && isEmpty) data[field.name] = new Date()
-      }
-      this.#watch(node, node.existing, { ...how, assigned, given })
-    }
+    this.#found.update(node, data, how)
     this.#relations(node, data)
     return data
   }
 
-  #watch(
-    node: Node,
-    where: Row,
-    { assigned = {}, given = {}, deletes = false, required = false, pin, isExact }: Watched,
-  ): void {
-    const model = this.models.get(node.model.name)
-    if (!model) return
-    const sets = Object.keys(assigned).some((name) => model.watches.has(name)) && concerns(model, given)
-    if (!(deletes ? model.has('deleted') : sets)) return
-    this.#watches.push({
-      model,
-      where,
-      assigned,
-      given,
-      deletes,
-      required,
-      pin,
-      isExact,
-      isRoot: node.trail.length === 0,
-    })
-  }
-
   /** A slug is set aside while its record moves, so a filter that names the slug would miss the record. */
   #pinOne(model: Model, where: Row, isUnique: boolean): Watch['pin'] {
-    const slugs = this.models.get(model.name)?.columns.map(({ name }) => name) ?? []
-    if (!mentions(where, slugs)) return undefined
+    if (!mentions(where, this.#found.slugFields(model))) return undefined
     return ([record]) => {
       if (record) overwrite(where, isUnique ? uniqueWhere(model, record) : pick(record, model.key.fields))
     }
@@ -169,59 +120,69 @@ export class Scanner {
 
   #relations(parent: Node, data: Row): void {
     for (const name in data) {
-      const steps = data[name]
-      if (typeof steps !== 'object') continue
-      const field = parent.model.fields.get(name)
+      const field = typeof data[name] === 'object' ? parent.model.fields.get(name) : undefined
       const back = field?.relation && oppositeOf(this.schema, parent.model, field)
-      if (!field || !back || !isPlainObject(steps)) continue
+      if (!field || !back) continue
       this.#nested = true
-      data[name] = this.#relation(parent, field, back, { ...steps })
+      rewrite(data, name, (steps) => this.#relation(parent, field, back, { ...steps }))
     }
   }
 
   #relation(parent: Node, field: Field, back: Field, steps: Row): Row {
     const model = this.schema.model(field.type)
-    const inherited = Object.fromEntries((back.relation?.fields ?? []).map((name) => [name, UNKNOWN]))
-    const node: Node = { model, trail: [back, ...parent.trail], conditional: parent.conditional, inherited }
+    const trail = [back, ...parent.trail]
+    const fresh: Node = { model, trail, conditional: parent.conditional, inherited: unknownKey(back) }
     const members = parent.existing && { [back.name]: { [back.list ? 'some' : 'is']: parent.existing } }
-    const joining = this.#links(node, field, steps, members)
-    if (field.relation?.fields.length && !back.list) {
-      // Connecting one end of a one-to-one relation takes it away from whoever had it.
-      const assigned = Object.fromEntries(field.relation.fields.map((name) => [name, UNKNOWN]))
-      for (const where of joining)
-        this.#watch({ ...parent, trail: node.trail }, { [field.name]: { is: where } }, { assigned })
+    const joining = this.#links(fresh, field, steps, members)
+    // Connecting one end of a one-to-one relation takes it away from whoever had it.
+    for (const where of back.list ? [] : joining) {
+      this.#found.watch(
+        { ...parent, trail },
+        { [field.name]: { is: where } },
+        { assigned: unknownKey(field) },
+      )
     }
     // Steps run in order, so a later one can reach a record that an earlier one connected.
-    const reach = members || joining.length > 0 ? { OR: [...listOf(members), ...joining] } : undefined
-    const within = { ...node, existing: reach }
+    const reach = [...listOf(members), ...joining]
+    const node = { ...fresh, existing: reach.length > 0 ? { OR: reach } : undefined }
 
-    for (const step of Object.keys(steps)) {
-      if (step === 'create') rewrite(steps, step, (data) => this.#create(node, data))
-      if (step === 'createMany') rewrite(steps, step, (args) => this.#createMany(node, args))
-      if (step === 'connectOrCreate') {
-        rewrite(steps, step, (args) => {
-          const copy = { ...args }
-          rewrite(copy, 'create', (data) => this.#create({ ...node, conditional: true }, data))
-          return copy
-        })
-      }
-      if (step === 'upsert') rewrite(steps, step, (args) => this.#updateOne(within, args, field.list))
-      if (step === 'update') {
-        rewrite(steps, step, (args) =>
-          field.list || hasWrapper(model, args)
-            ? this.#updateOne(within, args, field.list)
-            : this.#update(within, args, { required: !node.conditional }),
-        )
-      }
-      if (step === 'updateMany') this.#updateMany(within, steps)
-    }
-    if (reach && field.list) {
-      for (const where of objects(steps.delete)) this.#deleteOne(node, where, reach)
-      for (const where of objects(steps.deleteMany))
-        this.#watch(node, allOf(reach, isMixed(steps) || where), { deletes: true })
-    } else if (reach && isGiven(steps.delete)) this.#watch(node, reach, { deletes: true })
+    for (const step of Object.keys(steps))
+      rewrite(steps, step, (args) => this.#step(node, field, steps, step, args))
+    if (node.existing) this.#deletions(node, node.existing, field, steps)
     this.#refuseUntraceable(model, steps)
     return steps
+  }
+
+  #step(node: Node, field: Field, steps: Row, step: string, input: Row): Row {
+    switch (step) {
+      case 'create':
+        return this.#create(node, input)
+      case 'createMany':
+        return this.#createMany(node, input)
+      case 'connectOrCreate': {
+        const args = { ...input }
+        rewrite(args, 'create', (data) => this.#create({ ...node, conditional: true }, data))
+        return args
+      }
+      case 'upsert':
+        return this.#updateOne(node, input, field.list)
+      case 'update':
+        if (field.list || hasWrapper(node.model, input)) return this.#updateOne(node, input, field.list)
+        return this.#update(node, input, { required: !node.conditional })
+      case 'updateMany':
+        return this.#updateMany(node, steps, input)
+      default:
+        return input
+    }
+  }
+
+  #deletions(node: Node, reach: Row, field: Field, steps: Row): void {
+    if (!field.list && isGiven(steps.delete)) this.#found.watch(node, reach, { deletes: true })
+    if (!field.list) return
+    for (const where of objects(steps.delete)) this.#deleteOne(node, where)
+    for (const where of objects(steps.deleteMany)) {
+      this.#found.watch(node, isMixed(steps) ? reach : narrow(where, reach), { deletes: true })
+    }
   }
 
   /** Watches the records whose foreign key this relation changes, and returns filters for those that join it. */
@@ -231,7 +192,7 @@ export class Scanner {
       if (!isUniqueWhere(model, input)) return input
       const where = { ...input }
       const pin = this.#pinOne(model, where, true)
-      if (pin) this.#watch(node, flatten(model, input), { assigned, pin })
+      if (pin) this.#found.watch(node, flatten(model, input), { assigned, pin })
       filters.push(flatten(model, input))
       return where
     }
@@ -239,48 +200,41 @@ export class Scanner {
     const leaving: Row[] = []
     for (const step of ['connect', 'set']) rewrite(steps, step, (where) => link(where, joining))
     rewrite(steps, 'connectOrCreate', (args) =>
-      isPlainObject(args.where) ? { ...args, where: link(args.where, joining) } : args,
+      isArgument(args.where) ? { ...args, where: link(args.where, joining) } : args,
     )
     if (field.list) rewrite(steps, 'disconnect', (where) => link(where, leaving))
+    for (const filters of chunks([...joining, ...leaving], 200))
+      this.#found.watch(node, { OR: filters }, { assigned })
 
-    const named = [...joining, ...leaving]
-    for (let start = 0; start < named.length; start += 200)
-      this.#watch(node, { OR: named.slice(start, start + 200) }, { assigned })
     const displacing = field.list ? ['set'] : ['connect', 'connectOrCreate', 'create', 'disconnect']
-    if (members && displacing.some((step) => isGiven(steps[step]))) {
-      const filter =
-        !field.list && isPlainObject(steps.disconnect)
-          ? (steps.disconnect = { ...steps.disconnect })
-          : undefined
-      this.#watch(node, members, { assigned })
-      if (filter)
-        this.#watch(node, allOf(members, { ...filter }), {
-          assigned,
-          pin: this.#pinOne(model, filter, false),
-        })
+    if (!members || !displacing.some((step) => isGiven(steps[step]))) return joining
+    this.#found.watch(node, members, { assigned })
+    if (!field.list && isArgument(steps.disconnect)) {
+      const filter = (steps.disconnect = { ...steps.disconnect })
+      this.#found.watch(node, narrow(filter, members), { assigned, pin: this.#pinOne(model, filter, false) })
     }
     return joining
   }
 
-  #updateMany(node: Node, steps: Row): void {
+  #updateMany(node: Node, steps: Row, input: Row): Row {
+    const args = { ...input }
+    const where = ownWhere(args)
+    if (!where) return input
+    const slugs = this.#found.slugFields(node.model)
+    const givesSlug = slugs.some((name) => isArgument(args.data) && isGiven(args.data[name]))
+    const namesSlug = mentions(where, slugs)
     // After another step, the filter can match records that it does not match yet.
     const mixed = isMixed(steps)
-    const slugs = this.models.get(node.model.name)?.columns.map(({ name }) => name) ?? []
-    rewrite(steps, 'updateMany', (input) => {
-      const args = { ...input }
-      const where = isPlainObject(args.where) ? (args.where = { ...args.where }) : undefined
-      const hasSlug = isPlainObject(args.data) && slugs.some((name) => isGiven((args.data as Row)[name]))
-      const pins = where && mentions(where, slugs)
-      const existing = node.existing && allOf(node.existing, (!mixed || pins || hasSlug) && input.where)
-      const pin = (records: readonly Row[]) => {
-        if (where) overwrite(where, keyFilter(node.model, records))
-      }
-      const isExact = !mixed && node.trail.length === 1 && Object.keys(steps).length === 1
-      rewrite(args, 'data', (data) =>
-        this.#update({ ...node, existing }, data, pins || isExact ? { pin, isExact } : {}),
-      )
-      return args
-    })
+    const existing =
+      node.existing && (mixed && !namesSlug && !givesSlug ? node.existing : narrow(where, node.existing))
+    const isExact = !mixed && node.trail.length === 1 && Object.keys(steps).length === 1
+    const pin = (records: readonly Row[]) => {
+      if (records.length > 0) overwrite(where, keyFilter(node.model, records))
+    }
+    rewrite(args, 'data', (data) =>
+      this.#update({ ...node, existing }, data, namesSlug || isExact ? { pin, isExact } : {}),
+    )
+    return args
   }
 
   /** A slug in an update is handed to the records that the update matched beforehand, and no new one can be. */
@@ -288,32 +242,12 @@ export class Scanner {
     const order = Object.keys(steps).filter((step) => isGiven(steps[step]))
     const creates = order.findIndex((step) => /^(create|connectOrCreate|upsert)/.test(step))
     if (creates === -1 || !order.slice(creates).includes('updateMany')) return
-    const given = this.#watches
-      .filter((watch) => watch.model.model === model)
+    const [field] = this.#found.watches
+      .filter((watch) => watch.model.model === model && watch.model.generates)
       .flatMap((watch) => Object.keys(watch.given))
-    if (given.length === 0 || !this.models.get(model.name)?.generates) return
+    if (field === undefined) return
     const problem =
       'one relation both creates records and then sets slugs with `updateMany`. Make two calls of it.'
-    throw new UnsupportedWriteError({ model: model.name, field: given[0] }, problem)
+    throw new UnsupportedWriteError({ model: model.name, field }, problem)
   }
-}
-
-/** What the data puts in the slug fields; `undefined` if one is invalid, which is for Prisma to report. */
-function givenSlugs(model: FriendlyModel, data: Row): Record<string, string> | undefined {
-  const given: Record<string, string> = {}
-  for (const { name } of model.columns) {
-    const value = unwrap(data[name])
-    if (typeof value === 'string' || value === null) given[name] = value ?? ''
-    else if (isGiven(value)) return undefined
-  }
-  return given
-}
-
-/** A column that the application writes needs us only for a plugin's sake, or where no index guards it. */
-function concerns(model: FriendlyModel, given: Record<string, string>): boolean {
-  if (model.generates || model.has('saved') || model.has('places')) return true
-  return model.columns.some((column) => {
-    const slug = given[column.name]
-    return column.scope.some((field) => field.optional) || (slug && column.reserves(slug))
-  })
 }

@@ -1,6 +1,6 @@
 // The general way: let Prisma write, with placeholders where a slug would be in the way, and then settle the
 // slugs from the records as they are. All of it happens in one transaction, so nobody sees a placeholder.
-import { entryOf, groupBy, isPlainObject, pick, without } from '../../core/collections'
+import { entryOf, groupBy, isObject, pick, without } from '../../core/collections'
 import { SlugTakenError, UnsupportedWriteError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { idOf } from '../../core/identity'
@@ -32,13 +32,16 @@ export async function writeSlugsAfter(call: Call, model: Model): Promise<unknown
   for (const watch of scan.watches) {
     matches.push({
       watch,
-      records: await of(watch.model).track(watch, watch.isRoot ? scan.args.limit : undefined),
+      records: await of(watch.model).tracking.track(
+        watch,
+        watch.isRoot && isGiven(scan.args.limit) ? scan.args.limit : undefined,
+      ),
     })
   }
   for (const [friendly, creations] of groupBy(scan.creations, (creation) => creation.model))
     await of(friendly).expect(creations)
   for (const [friendly, settlement] of settlements) {
-    const hasParked = await settlement.park()
+    const hasParked = await settlement.tracking.park()
     for (const { watch, records } of matches.filter(({ watch }) => watch.model === friendly)) {
       const fits = call.session.keyFilters(friendly.model, records).length <= 1
       if (hasParked || (watch.isExact && fits)) watch.pin?.(records)
@@ -120,7 +123,7 @@ async function writeMany(call: Call, model: Model, matched: Row[], settle: Settl
   const settlements = await settle()
 
   // Prisma counts nothing for an update with no data, which one that gave only a slug has become.
-  const onlySlugs = isPlainObject(scan.args.data) && !Object.values(scan.args.data).some(isGiven)
+  const onlySlugs = isObject(scan.args.data) && !Object.values(scan.args.data).some(isGiven)
   if (!returns) {
     return {
       count: onlySlugs
@@ -142,7 +145,7 @@ function withSlugs(result: unknown, settlements: Settlements): unknown {
   for (const [{ main, columns, generates }, { outcomes }] of settlements) {
     const byPlaceholder = new Map(outcomes.map(({ stored, record }) => [stored[main.name], record]))
     const visit = (row: unknown): void => {
-      if (!isPlainObject(row)) return
+      if (!isObject(row)) return
       for (const { name } of columns) {
         const record = byPlaceholder.get(row[name])
         if (record) row[name] = record[name]

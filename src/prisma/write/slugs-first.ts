@@ -1,7 +1,7 @@
 // The cheap way, for creates whose data says all that a slug needs: choose the slugs, then write once.
 import { announceSaved, assignSlugs, type Subject } from '../../core/assign'
 import { needsLock } from '../../core/choose'
-import { groupBy, isPlainObject, pick } from '../../core/collections'
+import { groupBy, isObject, pick } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { holdersIn, queryOf } from '../../core/holders'
 import { idOf, parseId } from '../../core/identity'
@@ -55,7 +55,7 @@ export async function writeSlugsFirst(call: Call, model: FriendlyModel): Promise
   const [first] = subjects
   const isFirst =
     request.action === 'create' && request.dataPath.length === 0 && scan.creations[0]?.trail.length === 0
-  if (first && isFirst && isPlainObject(result) && idOf(model.model, result) !== undefined) {
+  if (first && isFirst && isObject(result) && idOf(model.model, result) !== undefined) {
     Object.assign(first.record, pick(result, model.model.key.fields))
   }
   await readIds(

@@ -1,5 +1,5 @@
 // What the data of a Prisma write says about a record's fields.
-import { isPlainObject, pick } from '../../core/collections'
+import { isObject, narrow, pick, without } from '../../core/collections'
 import { parseValue } from '../../core/identity'
 import { fieldOf, type Field, type Model, type Row } from '../../core/schema'
 import { isSkip } from '../internals'
@@ -9,8 +9,10 @@ export const UNKNOWN = Symbol('unknown')
 
 export const isGiven = (value: unknown) => value !== undefined && !isSkip(value)
 
+export const isArgument = (value: unknown): value is Row => isObject(value) && !isSkip(value)
+
 /** Takes a value out of `{ set: ... }`. */
-export const unwrap = (value: unknown) => (isPlainObject(value) && 'set' in value ? value.set : value)
+export const unwrap = (value: unknown) => (isArgument(value) && 'set' in value ? value.set : value)
 
 /** The value as a read would return it, for the types that a database stores just as they are given. */
 export function literal(field: Field, value: unknown): unknown {
@@ -31,9 +33,7 @@ export function flatten(model: Model, where: Row): Row {
   const isCompound = (name: string) =>
     !model.fields.has(name) && model.uniques.some((unique) => unique.name === name)
   const compounds = Object.keys(where).filter(isCompound)
-  if (compounds.length === 0) return where
-  const rest = Object.fromEntries(Object.entries(where).filter(([name]) => !isCompound(name)))
-  return { AND: [rest, ...compounds.map((name) => where[name]).filter(isGiven)] }
+  return narrow(without(where, compounds), ...compounds.map((name) => where[name]).filter(isArgument))
 }
 
 /** The unique `where` for a record. */
@@ -52,9 +52,9 @@ export function keyFilter({ key: { fields } }: Model, records: readonly Row[]): 
 
 /** The value that a unique `where` requires of a field. */
 export function requiredBy(where: unknown, name: string): unknown {
-  if (!isPlainObject(where)) return undefined
+  if (!isArgument(where)) return undefined
   const compound = Object.entries(where).find(
-    ([key, value]) => key.includes('_') && key.includes(name) && isPlainObject(value),
+    ([key, value]) => key.includes('_') && key.includes(name) && isArgument(value),
   )
   return where[name] ?? (compound?.[1] as Row | undefined)?.[name]
 }
@@ -72,7 +72,7 @@ export function assignedBy(model: Model, data: Row): Row {
       assigned[name] = literal(field, unwrap(value))
       continue
     }
-    const steps = isPlainObject(value)
+    const steps = isArgument(value)
       ? RELINKING.filter((step) => isGiven(value[step]) && value[step] !== false)
       : []
     if (steps.length === 0) continue
