@@ -73,15 +73,19 @@ const NEEDED = [
   '_createItxClient',
 ]
 
+const WITHOUT_SAVEPOINTS = /^([1-6]|7\.[0-4])\./
+
 /** The client that all clients extended from it share, once it is known to have what this module needs. */
 export function rootOf(client: unknown): Client {
   const read = (path: string) =>
     path.split('.').reduce((value, name) => (value as Row | undefined)?.[name], client)
   const missing = NEEDED.find((path) => !read(path))
-  if (!missing) return hidden(client as Client)._originalClient
-  const fix =
-    'Pass friendlyId(...) to `$extends` of a Prisma 7 client, in a version that this package lists as a peer.'
-  throw new ConfigError(`this client has no \`${missing}\`. ${fix}`, { model: '' })
+  const lack = missing
+    ? `\`${missing}\``
+    : WITHOUT_SAVEPOINTS.test(String(read('_clientVersion'))) && 'savepoints'
+  if (!lack) return hidden(client as Client)._originalClient
+  const fix = 'Pass friendlyId(...) to `$extends` of a Prisma client of version 7, from 7.5 on.'
+  throw new ConfigError(`this client has no ${lack}. ${fix}`, { model: '' })
 }
 
 /** Prisma's runtime data model has no ids, indexes or foreign keys, so they are read from the schema text. */
@@ -135,12 +139,10 @@ export function interceptTransactions(
     return id === undefined ? run(step, headers, argument) : schedule(id, () => run(step, headers, argument))
   }
   return {
-    async begin(options, parent) {
-      const begun = await run('start', {}, { ...options, newTxId: parent?.id })
-      if (!parent || begun.id === parent.id) return { kind: 'itx', ...begun }
-      await run('rollback', {}, begun)
-      throw new ConfigError('this Prisma has no savepoints. Use 7.5 or later.', { model: '' })
-    },
+    begin: async (options, parent) => ({
+      kind: 'itx',
+      ...(await run('start', {}, { ...options, newTxId: parent?.id })),
+    }),
     end: (step, transaction) => run(step, {}, transaction),
   }
 }

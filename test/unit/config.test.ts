@@ -91,6 +91,11 @@ test('a client without the internals that are needed is refused by name', () => 
   expect(errorOf(() => prisma.$extends(friendlyId({ post: {} }))).message).toContain('{ models:')
 })
 
+test('a Prisma from before savepoints is refused', () => {
+  const older = Object.create(prisma, { _clientVersion: { value: '7.4.2' } })
+  expect(errorOf(() => friendlyId({ models: {} })(older)).message).toContain('from 7.5 on')
+})
+
 test('schemas are read as people write them', () => {
   const schema = parseSchema(
     `\ufeff/* model Ghost { } */
