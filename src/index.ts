@@ -7,6 +7,7 @@ export {
   ReservedSlugError,
   ScopeRequiredError,
   SlugContentionError,
+  SlugLost,
   SlugTakenError,
   UnsupportedWriteError,
 } from './core/errors'

@@ -91,8 +91,9 @@ async function checkRecords(
   }
 }
 
-/** A null source leaves a slug null by design. */
+/** A null source leaves a slug null by design, and a column with no `from` is the application's affair. */
 async function lacksSlug(session: Session, column: SlugColumn, record: Row): Promise<boolean> {
+  if (!column.has('propose')) return false
   const draft = { record, before: record, moved: false, refresh: false }
   const proposal = await propose(column, draft, session).catch(() => undefined)
   return !proposal || !('slug' in proposal) || proposal.slug !== null

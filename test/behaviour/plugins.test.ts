@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { toSlug } from '../../src'
+import { SlugLost, toSlug } from '../../src'
 import { times, useDatabase } from '../support/suite'
 
 const { prisma, extend } = await useDatabase()
@@ -71,4 +71,12 @@ test('a sixth plugin needs nothing but the public interface', async () => {
     'gone stop',
   ])
   expect(await prisma.author.count()).toBe(4)
+})
+
+test('a plugin that finds its slug lost has the write run again', async () => {
+  let calls = 0
+  const saved = () => (++calls === 1 ? Promise.reject(new SlugLost()) : undefined)
+  const db = extend({ post: { from: 'title', use: [{ name: 'wary', setup: () => ({ saved }) }] } })
+  expect((await db.post.create({ data: { title: 'A' } })).slug).toBe('a')
+  expect([calls, await prisma.post.count()]).toEqual([2, 1])
 })
