@@ -21,11 +21,14 @@ function secondOf(client) {
 async function creates(on: Stage) {
   const line = await compare(
     on,
-    ({ plain, peer, ...ours }) => ({
-      plain: { run: () => plain.tag.create({ data: plainRow(fresh()) }) },
+    ({ base, peer, slugged, optimistic, history, optimisticHistory }) => ({
+      plain: { run: () => base.tag.create({ data: plainRow(fresh()) }) },
       peer: { run: () => peerCreate(peer, fresh()) },
       ...Object.fromEntries(
-        Object.entries(ours).map(([name, client]) => [name, { run: () => create(client) }]),
+        Object.entries({ slugged, optimistic, history, optimisticHistory }).map(([name, client]) => [
+          name,
+          { run: () => create(client) },
+        ]),
       ),
     }),
     1500,
@@ -152,8 +155,8 @@ async function finds(on: Stage) {
   const keys = { slug, old, id: String(id), miss: 'a-title-about-nothing-1' }
   const line = await compare(
     on,
-    ({ plain, history }) => ({
-      plain: { run: () => plain.tag.findUnique({ where: { slug } }) },
+    ({ base, history }) => ({
+      plain: { run: () => base.tag.findUnique({ where: { slug } }) },
       ...Object.fromEntries(
         Object.entries(keys).map(([name, key]) => [name, { run: () => history.tag.friendly.find(key) }]),
       ),

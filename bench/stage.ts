@@ -12,6 +12,8 @@ function clientsOf(plain) {
     )
   return {
     plain,
+    /** The client that the others extend. Where they outnumber the baseline, its own connection would be colder. */
+    base: plain,
     slugged: extend({}),
     optimistic: extend({ optimistic: true }),
     history: extend({ history: true }),
