@@ -6,9 +6,18 @@ export interface Contender {
   before?(): unknown
 }
 
+let seed = 1
+const random = () => (seed = (seed * 48_271) % 2_147_483_647)
+
+const shuffled = (names: string[]) =>
+  names
+    .map((name) => ({ name, place: random() }))
+    .sort((a, b) => a.place - b.place)
+    .map(({ name }) => name)
+
 /**
- * Median milliseconds for each contender. They take turns within each round, each round starting with the
- * next one, so that whatever else the machine is doing falls on all of them alike.
+ * Median milliseconds for each contender. They take turns within each round, so that whatever else the machine
+ * is doing falls on all of them alike, and in a shuffled order, since a call is slower after a heavy one.
  */
 export async function race(
   contenders: Record<string, Contender>,
@@ -18,8 +27,7 @@ export async function race(
   const names = Object.keys(contenders)
   const samples = Object.fromEntries(names.map((name) => [name, [] as number[]]))
   for (let round = 0; round < warmUp + rounds; round++) {
-    for (const turn of names.keys()) {
-      const name = names[(round + turn) % names.length]
+    for (const name of shuffled(names)) {
       await contenders[name].before?.()
       const start = performance.now()
       await contenders[name].run()
