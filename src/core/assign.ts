@@ -41,7 +41,7 @@ export async function assignSlugs(
   how: Assignment,
 ): Promise<void> {
   const { store, contest, tolerant, dryRun } = how
-  const evictions: Holder[][] = []
+  let evictions: Holder[] = []
   // The main slug comes last, since what it must avoid depends on which translations the record has.
   for (const column of model.columns.toReversed()) {
     const claims = new Map<Subject, Claim>()
@@ -65,7 +65,7 @@ export async function assignSlugs(
       availability.distrustSnapshot()
     }
     await chooseSlugs(availability, all, how.mayGuess ?? false)
-    evictions.push(availability.evictions)
+    evictions = evictions.concat(availability.evictions)
 
     for (const [subject, { slug, error }] of claims) {
       if (error && !tolerant) throw error
@@ -73,7 +73,7 @@ export async function assignSlugs(
       else if (slug !== column.slugOf(subject.record) || !subject.before) subject.record[column.name] = slug
     }
   }
-  if (!dryRun) await evict(store, evictions.flat())
+  if (!dryRun && evictions.length > 0) await evict(store, evictions)
 }
 
 /** Tells the plugins about records that are written. Unless `all` is set, only about those that changed. */

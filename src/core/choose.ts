@@ -3,6 +3,7 @@ import { DEFAULT_MAX_LENGTH } from '../text/to-slug'
 import type { Availability, Claim } from './availability'
 import { ReservedSlugError, SlugTakenError } from './errors'
 import type { SlugColumn } from './friendly-model'
+import type { Ask } from './holders'
 import { hasNull } from './identity'
 import { addNumbers, type Latecomer } from './numbering'
 import type { Scope } from './plugin'
@@ -26,9 +27,9 @@ export async function chooseSlugs(
 ): Promise<void> {
   const { column, contest } = availability
   const wishes = claims.map((claim) => ({ claim, slugs: wishesOf(column, claim) }))
-  const asks = wishes.flatMap(({ claim, slugs }) =>
-    slugs.filter((slug) => slug !== claim.current).map((slug) => ({ scope: claim.scope, slug })),
-  )
+  const asks: Ask[] = []
+  for (const { claim, slugs } of wishes)
+    for (const slug of slugs) if (slug !== claim.current) asks.push({ scope: claim.scope, slug })
   if (!(mayGuess && isWorthGuessing(availability, claims))) await availability.look(asks)
 
   // What a record already has comes first, then what it cannot do without, then what it would like to keep.

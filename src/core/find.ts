@@ -3,7 +3,7 @@ import { isObject, pick } from './collections'
 import { InvalidArgumentError, ScopeRequiredError } from './errors'
 import type { FriendlyModel, SlugColumn } from './friendly-model'
 import { holdersIn, queryOf, type Holder } from './holders'
-import { parseId, parseValue, valueText } from './identity'
+import { parseId, parseValue, requireFields, valueText } from './identity'
 import type { Place, Scope, TextRow } from './plugin'
 import type { Field, Model, Row } from './schema'
 import type { Store } from './store'
@@ -12,7 +12,7 @@ export type MatchedBy = 'slug' | 'history' | 'id'
 
 export interface Search {
   /** Asked for only if the key is not the current slug. */
-  store(): Promise<Store>
+  store(): PromiseLike<Store>
   readonly scope: Scope
   readonly locale: string | undefined
   /** Loads the record that matches, through the caller's client and filter. */
@@ -120,11 +120,8 @@ function scopeValue(field: Field, value: unknown): unknown {
 export function paramOf(model: FriendlyModel, record: Row, locale: string | undefined): string {
   const wanted = model.columnFor(locale)
   const column = wanted.slugOf(record) === null ? model.main : wanted
-  const absent = [wanted, column].find(({ name }) => name && record[name] === undefined)
-  if (absent && typeof column.target.options.param !== 'object') {
-    const problem = `This ${model.model.name} record has no \`${absent.name}\`. Select it.`
-    throw new InvalidArgumentError({ model: model.model.name, field: absent.name }, problem)
-  }
+  if (typeof column.target.options.param !== 'object')
+    requireFields(model.model, record, [wanted.name, column.name].filter(Boolean))
   const slug = column.slugOf(record) ?? undefined
   return (
     column.hooks.reduce((param, hooks) => hooks.toParam?.(record, param) ?? param, slug) ?? model.idOf(record)

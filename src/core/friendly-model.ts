@@ -1,8 +1,13 @@
-import { pick } from './collections'
-import { InvalidArgumentError } from './errors'
-import { idOf, scopeOf } from './identity'
+import { entryOf, pick } from './collections'
+import { idOf, requireId, scopeOf } from './identity'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
 import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
+
+/** The rows of a slug column itself. */
+export function columnPlace({ model, field }: Target, where: Place['where'], unique = false): Place {
+  const owner = { model: model.name, fields: model.key.fields }
+  return { model: model.name, field: field?.name ?? '', where, owner, unique }
+}
 
 /** One slug column, with the answers of all its plugins combined. */
 export class SlugColumn {
@@ -11,6 +16,7 @@ export class SlugColumn {
   readonly name: string
   /** Sorted by column. */
   readonly scope: readonly Field[]
+  readonly #has = new Map<keyof Hooks, boolean>()
 
   constructor(
     readonly target: Target,
@@ -24,7 +30,7 @@ export class SlugColumn {
   }
 
   has(hook: keyof Hooks): boolean {
-    return this.hooks.some((hooks) => hooks[hook] !== undefined)
+    return entryOf(this.#has, hook, () => this.hooks.some((hooks) => hooks[hook] !== undefined))
   }
 
   scopeOf(record: Row): Scope {
@@ -55,10 +61,9 @@ export class SlugColumn {
 
   /** Everywhere a slug can be taken: the column itself first, then what the plugins add. */
   places(scope: Scope): [Place, ...Place[]] {
-    const { name, key } = this.model
-    const owner = { model: name, fields: key.fields }
-    const own = { model: name, field: this.name, where: scope.values, owner, unique: true }
-    return [own, ...this.hooks.flatMap((hooks) => hooks.places?.(scope) ?? [])]
+    const places: [Place, ...Place[]] = [columnPlace(this.target, scope.values, true)]
+    for (const hooks of this.hooks) if (hooks.places) places.push(...hooks.places(scope))
+    return places
   }
 
   details(slug: string) {
@@ -81,6 +86,8 @@ export class FriendlyModel {
   readonly usesCallbacks: boolean
   /** The fields to load for the plugins. */
   readonly reads: readonly string[]
+  /** Those of them that must be known before a new record's slugs can be chosen. */
+  readonly inputs: readonly string[]
   /** The fields that say where a record's URL is. */
   readonly paramFields: readonly string[]
   /** The fields whose update needs a look. */
@@ -109,6 +116,8 @@ export class FriendlyModel {
     this.reads = [
       ...new Set([...model.key.fields, ...slugs, ...scope, ...this.sources, ...readBy('saved', 'deleted')]),
     ]
+    const isOwn = (name: string) => model.key.fields.includes(name) || slugs.includes(name)
+    this.inputs = [...new Set([...this.sources, ...scope, ...this.reads.filter((name) => !isOwn(name))])]
     const paramReads = main.hooks.flatMap((hook) => (hook.toParam ? expand(hook.reads ?? 'all') : []))
     this.paramFields = [...new Set([...model.key.fields, ...slugs, ...scope, ...paramReads])]
     this.watches = new Set([...slugs, ...this.position, ...hooks.flatMap((hook) => expand(hook.watches))])
@@ -133,11 +142,7 @@ export class FriendlyModel {
     return pick(record, this.model.key.fields)
   }
 
-  /** The id of a record that must have one. */
   idOf(record: Row): string {
-    const id = idOf(this.model, record)
-    if (id !== undefined) return id
-    const problem = `This ${this.model.name} record has no \`${this.model.key.fields.join('` and `')}\`. Select it.`
-    throw new InvalidArgumentError({ model: this.model.name }, problem)
+    return requireId(this.model, record)
   }
 }

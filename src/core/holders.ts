@@ -39,6 +39,9 @@ export function holdersIn(place: Place, rows: readonly TextRow[] = []): Holder[]
 
 let collator: Intl.Collator | undefined
 
+const isAlike = (a: string, b: string) =>
+  (collator ??= new Intl.Collator('en', { sensitivity: 'base' })).compare(a, b) === 0
+
 /** Who holds each of these slugs, by `keyOf`. One statement asks every place in every scope. */
 export async function findHolders(
   store: Store,
@@ -46,24 +49,24 @@ export async function findHolders(
   asks: readonly Ask[],
   latest: boolean,
 ): Promise<Map<string, Holder[]>> {
-  const found = new Map(asks.map((ask): [string, Holder[]] => [keyOf(store, ask), []]))
-  const searches = [...groupBy(asks, (ask) => ask.scope.text).values()].flatMap((group) => {
+  const found = new Map<string, Holder[]>()
+  for (const ask of asks) found.set(keyOf(store, ask), [])
+  const searches: { place: Place; scope: Scope; slugs: string[] }[] = []
+  for (const group of groupBy(asks, (ask) => ask.scope.text).values()) {
+    const { scope } = group[0]
     const slugs = [...new Set(group.map((ask) => ask.slug))]
-    return column.places(group[0].scope).map((place) => ({ place, scope: group[0].scope, slugs }))
-  })
+    for (const place of column.places(scope)) searches.push({ place, scope, slugs })
+  }
   const queries = searches.map(({ place, slugs }) => queryOf(place, { [place.field]: slugs }))
   const results = await store.tables.read(queries, { latest })
+  if (results.every((rows) => rows.length === 0)) return found
 
   searches.forEach(({ place, scope, slugs }, index) => {
     for (const holder of holdersIn(place, results[index])) {
       const stored = holder.row[0] ?? ''
       // A collation can equate more than `fold` knows of, such as ß and ss.
-      const matches = found.has(keyOf(store, { scope, slug: stored }))
-        ? [stored]
-        : slugs.filter(
-            (slug) =>
-              (collator ??= new Intl.Collator('en', { sensitivity: 'base' })).compare(slug, stored) === 0,
-          )
+      const isAsked = found.has(keyOf(store, { scope, slug: stored }))
+      const matches = isAsked ? [stored] : slugs.filter((slug) => isAlike(slug, stored))
       for (const slug of matches) entryOf(found, keyOf(store, { scope, slug }), () => []).push(holder)
     }
   })

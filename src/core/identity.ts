@@ -1,5 +1,6 @@
 // The text forms of ids and scopes. They are stored in `friendly_id_slugs`, so they cannot change.
 import { pick } from './collections'
+import { InvalidArgumentError } from './errors'
 import type { Scope } from './plugin'
 import { fieldOf, type Field, type Model, type Row } from './schema'
 
@@ -13,13 +14,14 @@ const INTEGER_RANGES: Record<string, [bigint, bigint]> = {
   BigInt: [-(2n ** 63n), 2n ** 63n],
 }
 
+export const hexOf = (bytes: Uint8Array) =>
+  Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')
+
 export function valueText(field: Field, value: unknown): string {
   if (typeof value === 'string')
     return field.stored?.[value] ?? (field.native === 'Uuid' ? value.toLowerCase() : value)
   if (value instanceof Date) return value.toISOString()
-  if (value instanceof Uint8Array)
-    return Array.from(value, (byte) => byte.toString(16).padStart(2, '0')).join('')
-  return String(value)
+  return value instanceof Uint8Array ? hexOf(value) : String(value)
 }
 
 /** The inverse of `valueText`: `undefined` if the field cannot hold such a value. */
@@ -61,6 +63,26 @@ export function idOf(model: Model, record: Row): string | undefined {
   }
   return joinId(parts)
 }
+
+/** Refuses a record that was loaded without some of these fields. */
+export function requireFields({ name: model }: Model, record: Row, names: readonly string[]): void {
+  const field = names.find((name) => record[name] === undefined)
+  if (field) throw unselected(model, field)
+}
+
+/** The id of a record that must have one. */
+export function requireId(model: Model, record: Row): string {
+  const id = idOf(model, record)
+  if (id === undefined)
+    throw unselected(
+      model.name,
+      model.key.fields.find((name) => (record[name] ?? null) === null),
+    )
+  return id
+}
+
+const unselected = (model: string, field = '') =>
+  new InvalidArgumentError({ model, field }, `This ${model} record has no \`${field}\`. Select it.`)
 
 /** The key fields that an id stands for, or `undefined` if no record can have that id. */
 export function parseId(model: Model, id: string): Row | undefined {

@@ -1,8 +1,7 @@
-import { InvalidArgumentError } from '../core/errors'
-import { idOf, INTEGER, UUID } from '../core/identity'
+import { INTEGER, requireFields, requireId, UUID } from '../core/identity'
 import { configError, type IdCodec } from '../core/options'
 import type { Hooks, Plugin, Target } from '../core/plugin'
-import { fieldOf, type Field, type Row } from '../core/schema'
+import { fieldOf, type Field } from '../core/schema'
 import { fieldsOf, slugFields } from './source'
 
 export const ID_SHAPED = { reason: 'has the shape of an id' }
@@ -22,15 +21,6 @@ function idField({ model }: Target): Field | undefined {
   const [name, ...others] = model.key.fields
   const field = name && others.length === 0 ? fieldOf(model, name) : undefined
   return field && ['Int', 'BigInt', 'String'].includes(field.type) ? field : undefined
-}
-
-function idText({ model }: Target, record: Row): string {
-  const id = idOf(model, record)
-  if (id !== undefined) return id
-  throw new InvalidArgumentError(
-    { model: model.name },
-    `This ${model.name} record has no \`${model.key.name}\`. Select it.`,
-  )
 }
 
 /** The id of a number, which no URL can give, so that code can find by id whatever `param` is. */
@@ -69,15 +59,10 @@ function idWithSlug(target: Target, id: Field): Hooks {
   return {
     reads: names,
     toParam(record, slug) {
-      const missing = names.find((name) => record[name] === undefined)
-      if (missing) {
-        const { name: model } = target.model
-        throw new InvalidArgumentError(
-          { model, field: missing },
-          `This ${model} record has no \`${missing}\`. Select it.`,
-        )
-      }
-      return [idText(target, record), slug ?? slugFields(target, names, record)].filter(Boolean).join('-')
+      requireFields(target.model, record, names)
+      return [requireId(target.model, record), slug ?? slugFields(target, names, record)]
+        .filter(Boolean)
+        .join('-')
     },
     toId(key) {
       if (typeof key !== 'string') return numericId(key)
@@ -95,7 +80,7 @@ function opaqueIds(target: Target, codec: IdCodec): Hooks {
   }
   return {
     reads: [],
-    toParam: (record) => codec.encode(idText(target, record)),
+    toParam: (record) => codec.encode(requireId(target.model, record)),
     toId(key) {
       if (typeof key !== 'string') return target.options.findById === false ? undefined : numericId(key)
       const id = decode(key)

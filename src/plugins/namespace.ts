@@ -1,3 +1,4 @@
+import { columnPlace } from '../core/friendly-model'
 import { configError } from '../core/options'
 import type { Place, Plugin, Scope, Target } from '../core/plugin'
 import { fieldOf } from '../core/schema'
@@ -40,18 +41,11 @@ export const namespace: Plugin = {
         throw refuse(`${sibling.model.name} shares it, so both need a scope of the same columns.`)
       }
       const ledgers = [historyLedger(sibling), sharedLedger(sibling)]
-      const { name: model, key } = sibling.model
       return (scope: Scope): Place[] => {
         const where = Object.fromEntries(
           [...theirs].map(([column, field]) => [field, scope.values[columns.get(column) ?? '']]),
         )
-        const records = {
-          model,
-          field: sibling.field?.name ?? '',
-          where,
-          owner: { model, fields: key.fields },
-        }
-        return [records, ...ledgers.map((ledger) => ledger.place(scope))]
+        return [columnPlace(sibling, where), ...ledgers.map((ledger) => ledger.place(scope))]
       }
     })
     // One path serves all the models, so a slug must not look like an id of any of them.

@@ -13,11 +13,13 @@ import {
   type InteractiveTransaction,
   type Request,
   type Send,
+  type Statement,
   type TransactionOptions,
   type Transactions,
 } from './internals'
 import { Lane } from './lane'
 import { parseSchema } from './parse-schema'
+import { TableSql } from './table-sql'
 
 /** A transaction of ours has its own lane: the lane of the one around it is held by the very same write. */
 export interface Transaction extends InteractiveTransaction {
@@ -36,10 +38,13 @@ export class Connection {
   readonly schema: Schema
   readonly dialect: Dialect
   readonly inFlight = new InFlight()
+  /** Lookups that are under way outside of any transaction, by their text and values. */
+  readonly lookups = new Map<string, Promise<unknown>>()
   /** Sends a request on as it is, without a look at lanes or the gate. */
   readonly forward: Send
   readonly #gate: Gate | undefined
   readonly #lanes = new Map<string, Lane>()
+  readonly #tables = new Map<string, TableSql>()
   readonly #transactions: Transactions
   readonly #options: TransactionOptions
   readonly #globalOmit: Record<string, Row | undefined> | undefined
@@ -72,15 +77,24 @@ export class Connection {
     return lane ?? entryOf(this.#lanes, id, () => new Lane(() => this.#lanes.delete(id)))
   }
 
+  table(model: string): TableSql {
+    return entryOf(this.#tables, model, () => new TableSql(this.schema.model(model), this.dialect))
+  }
+
   /** Sends a request that is in no batch, when its turn has come. */
   send(client: Client, request: Request): Promise<unknown> {
-    const { transaction } = request
-    if (transaction?.kind === 'itx')
-      return this.laneOf(transaction).together(() => this.forward(client, request))
-    return (
-      this.#gate?.pass(!isRead(request.action), () => this.forward(client, request)) ??
-      this.forward(client, request)
-    )
+    const { transaction, action } = request
+    const inside = transaction?.kind === 'itx' ? transaction : undefined
+    return this.#inTurn(inside, action, () => this.forward(client, request))
+  }
+
+  sendSql(statement: Statement, transaction: Transaction | undefined): Promise<unknown> {
+    return this.#inTurn(transaction, statement.kind, () => runSql(this.root, statement, transaction))
+  }
+
+  #inTurn(transaction: Transaction | undefined, action: string, send: () => Promise<unknown>) {
+    if (transaction) return this.laneOf(transaction).together(send)
+    return this.#gate ? this.#gate.pass(!isRead(action), send) : send()
   }
 
   /** Runs `work` in a transaction or, if there is a parent, behind a savepoint in that. */
@@ -100,8 +114,8 @@ export class Connection {
         if (gate && !parent) {
           open = await gate.close()
           // Commits what slipped in before the gate closed, and waits for other processes now and not midway.
-          for (const sql of ['COMMIT', 'BEGIN IMMEDIATE'])
-            await runSql(this.root, 'execute', sql, [], transaction)
+          for (const text of ['COMMIT', 'BEGIN IMMEDIATE'])
+            await runSql(this.root, { kind: 'execute', text, values: [] }, transaction)
         }
         result = await work(transaction)
       } catch (error) {

@@ -34,6 +34,7 @@ export class Friendly {
   readonly #model: FriendlyModel
   readonly #client: Client
   readonly #delegate: Delegate
+  #linked: PromiseLike<Link> | undefined
 
   constructor(installation: Installation, model: FriendlyModel, client: Client, delegate: Delegate) {
     this.#installation = installation
@@ -100,9 +101,13 @@ export class Friendly {
     }
   }
 
-  async #link(): Promise<Link> {
+  #link(): PromiseLike<Link> {
     const { connection, client } = this.#installation
-    return { connection, client, transaction: await transactionOf(this.#client) }
+    return (this.#linked ??= transactionOf(this.#client).then((transaction) => ({
+      connection,
+      client,
+      transaction,
+    })))
   }
 
   #record(record: unknown): Row {
@@ -122,7 +127,7 @@ export class Friendly {
     if (!scope) return { found: null }
 
     const { shape, extras } = this.#shape(options)
-    let session: Promise<Session> | undefined
+    let session: PromiseLike<Session> | undefined
     const store = () => (session ??= this.#link().then((link) => new Session(link)))
     const load = (match: Row) =>
       this.#delegate.findFirst({ ...shape, where: where ? narrow(where, match) : match })
@@ -170,6 +175,6 @@ export interface FriendlyInternals {
   readonly model: FriendlyModel
   readonly delegate: Delegate
   readonly backfill: Friendly['backfill']
-  link(): Promise<Link>
+  link(): PromiseLike<Link>
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
 }

@@ -48,16 +48,17 @@ interface Hidden extends Client {
     adapter?: { adapterName?: string; options?: { schema?: string } }
     transactionOptions: TransactionOptions
   }
-  _engine: { transaction: (step: Step, headers: object, argument: StepArgument) => Promise<{ id: string }> }
+  _engine: {
+    transaction: (step: Step, headers: object, argument: StepArgument) => Promise<{ id: string }>
+    request(
+      query: object,
+      options: object,
+    ): Promise<{ data: { queryRaw?: { rows: unknown }; executeRaw?: number } }>
+  }
+  _requestHandler: { handleAndLogRequestError(failure: { error: unknown; clientMethod: string }): never }
   _executeRequest: (this: Client, request: Request) => Promise<unknown>
   _createPrismaPromise<T>(run: (transaction?: InteractiveTransaction) => Promise<T>): PromiseLike<T>
   _createItxClient(transaction: InteractiveTransaction, scopeId: string, scope: { stack: string[] }): Client
-  $queryRawUnsafe(sql: string, ...values: unknown[]): Deferred
-  $executeRawUnsafe(sql: string, ...values: unknown[]): Deferred
-}
-
-interface Deferred {
-  requestTransaction(transaction: InteractiveTransaction | undefined): Promise<unknown>
 }
 
 const hidden = (client: Client) => client as Hidden
@@ -68,6 +69,8 @@ const NEEDED = [
   '_extensions.getAllClientExtensions',
   '_engineConfig.inlineSchema',
   '_engine.transaction',
+  '_engine.request',
+  '_requestHandler.handleAndLogRequestError',
   '_executeRequest',
   '_createPrismaPromise',
   '_createItxClient',
@@ -165,31 +168,49 @@ export function transactionOf(client: Client): PromiseLike<InteractiveTransactio
   return hidden(client)._createPrismaPromise((transaction) => Promise.resolve(transaction))
 }
 
-const isJson = (value: unknown): boolean =>
-  Array.isArray(value)
-    ? value.every(isJson)
-    : value === null || ['string', 'number', 'boolean'].includes(typeof value)
+export interface Statement {
+  readonly kind: 'query' | 'execute'
+  readonly text: string
+  readonly values: readonly unknown[]
+}
+
+const tagged = (type: string, value: unknown) => ({ prisma__type: type, prisma__value: value })
+
+/** A parameter as the engine takes it. */
+function encode(value: unknown): unknown {
+  if (typeof value === 'bigint') return tagged('bigint', String(value))
+  if (typeof value !== 'object' || value === null) return value
+  if (Array.isArray(value)) return value.map(encode)
+  if (value instanceof Date) return tagged('date', value.toISOString())
+  if (value instanceof Uint8Array)
+    return tagged('bytes', btoa(Array.from(value, (byte) => String.fromCharCode(byte)).join('')))
+  return 'toFixed' in value ? tagged('decimal', value) : value
+}
 
 /**
- * Runs SQL in a transaction for which there is no `tx`. Values that need no encoding skip the public method,
- * whose stack trace and promise cost a fifth of a lookup.
+ * Runs SQL in a transaction for which there is no `tx`, and returns its rows as lists, or their count. It is
+ * logged and traced like `$queryRawUnsafe`, whose stack trace and encodings would add a third to a lookup.
  */
-export function runSql(
+export async function runSql(
   root: Client,
-  kind: 'query' | 'execute',
-  query: string,
-  values: readonly unknown[],
+  { kind, text, values }: Statement,
   transaction: InteractiveTransaction | undefined,
 ): Promise<unknown> {
-  const clientMethod = `$${kind}RawUnsafe` as const
-  if (!isJson(values)) {
-    const statement = hidden(root)[clientMethod](query, ...values)
-    return statement.requestTransaction(transaction).catch(rethrowConflict)
+  const { _engine, _requestHandler } = hidden(root)
+  const query = { arguments: { query: text, parameters: JSON.stringify(values.map(encode)) }, selection: {} }
+  try {
+    const action = kind === 'query' ? 'queryRaw' : 'executeRaw'
+    const { data } = await _engine.request(
+      { action, query },
+      { interactiveTransaction: transaction, isWrite: kind === 'execute' },
+    )
+    return data.queryRaw ? data.queryRaw.rows : data.executeRaw
+  } catch (error) {
+    // Callers retry a transaction on P2034, which is what a deadlock is called outside of raw SQL.
+    const known = error as { code?: string }
+    if (known.code === 'P2010' && faultOf(error)?.kind === 'TransactionWriteConflict') known.code = 'P2034'
+    return _requestHandler.handleAndLogRequestError({ error, clientMethod: `$${kind}RawUnsafe` })
   }
-  const args = { query, parameters: { values: JSON.stringify(values), __prismaRawParameters__: true } }
-  return hidden(root)
-    ._executeRequest({ action: `${kind}Raw`, args, clientMethod, dataPath: [], transaction })
-    .catch(rethrowConflict)
 }
 
 /** `Prisma.skip`, which means the same as `undefined`. Importing it would tie us to one generator. */
@@ -212,11 +233,4 @@ export function faultOf(error: unknown): DriverFault | undefined {
     meta?: { driverAdapterError?: { cause?: DriverFault } }
   }
   return name === 'DriverAdapterError' ? cause : meta?.driverAdapterError?.cause
-}
-
-/** Callers retry a transaction on P2034, which is what a deadlock is called outside of raw SQL. */
-function rethrowConflict(error: unknown): never {
-  const known = error as Error & { code?: string }
-  if (known.code === 'P2010' && faultOf(error)?.kind === 'TransactionWriteConflict') known.code = 'P2034'
-  throw error
 }

@@ -4,7 +4,7 @@ import type { Query, Tables, TextRow } from '../core/plugin'
 import { delegateName, type Model, type Row } from '../core/schema'
 import type { Store } from '../core/store'
 import type { Connection, Transaction } from './connection'
-import { clientIn, runSql, type Client } from './internals'
+import { clientIn, type Client, type Statement } from './internals'
 import { SqlTables } from './sql-tables'
 import { keyFilter } from './write/values'
 
@@ -23,16 +23,12 @@ export const selectOf = (names: readonly string[]) => Object.fromEntries(names.m
 
 export const keyOrder = (model: Model) => model.key.fields.map((name) => ({ [name]: 'asc' }))
 
-/** Lookups that are under way outside of any transaction. */
-const lookups = new WeakMap<Connection, Map<string, Promise<unknown>>>()
-
 /**
  * Our own access to the database, in one transaction or in none. It goes past every extension, so it sees
  * the rows that those hide and never asks a replica.
  */
 export class Session extends SqlTables implements Store, Tables {
   contended = false
-  readonly connection: Connection
   readonly courtesy: Store['courtesy']
   #client: Client | undefined
 
@@ -40,25 +36,29 @@ export class Session extends SqlTables implements Store, Tables {
     private readonly link: Link,
     readonly transaction = link.transaction,
     /** A lookup that only advises a write may share the answer of an equal one that is under way. */
-    sharesLookups = false,
+    private readonly sharesLookups = false,
   ) {
     const { connection } = link
-    super(connection.schema, connection.dialect, (kind, text, values) => {
-      const run = () => runSql(connection.root, kind, text, values, transaction)
-      if (!sharesLookups || transaction || kind !== 'query' || values.length > 100) return run()
-      const running = entryOf(lookups, connection, () => new Map())
-      const key = [text, ...values].join('\0')
-      return entryOf(running, key, () => run().finally(() => running.delete(key)))
-    })
-    this.connection = connection
+    super(connection)
     this.courtesy =
       transaction && connection.dialect.gapLocks
         ? { queueBehind: (model, ids) => this.#lockIds(connection.schema.model(model), ids) }
         : { inFlight: connection.inFlight }
   }
 
+  protected send(statement: Statement): Promise<unknown> {
+    const { connection, transaction } = this
+    const { kind, text, values } = statement
+    if (!this.sharesLookups || transaction || kind !== 'query' || values.length > 100)
+      return connection.sendSql(statement, transaction)
+    const key = `${text}\0${values.join('\0')}`
+    return entryOf(connection.lookups, key, () =>
+      connection.sendSql(statement, undefined).finally(() => connection.lookups.delete(key)),
+    )
+  }
+
   get gapLocks(): boolean {
-    return this.connection.dialect.gapLocks
+    return this.dialect.gapLocks
   }
 
   get tables(): Tables {
@@ -72,7 +72,7 @@ export class Session extends SqlTables implements Store, Tables {
   }
 
   fold(text: string): string {
-    return this.connection.dialect.fold(text)
+    return this.dialect.fold(text)
   }
 
   override read(queries: readonly Query[], options?: { latest?: boolean }): Promise<TextRow[][]> {
@@ -80,7 +80,7 @@ export class Session extends SqlTables implements Store, Tables {
   }
 
   lockNullScope(model: Model): Promise<void> {
-    return this.connection.dialect.lockModel(model, this.run)
+    return this.dialect.lockModel(model, this.run)
   }
 
   findMany(model: Model, names: readonly string[], args: Row): Promise<Row[]> {
@@ -97,7 +97,7 @@ export class Session extends SqlTables implements Store, Tables {
 
   /** Prisma filters that between them match the rows with these keys, each small enough for a statement. */
   keyFilters(model: Model, keys: readonly Row[]): Row[] {
-    const size = model.key.fields.length > 1 ? 200 : this.connection.dialect.maxFilterValues
+    const size = model.key.fields.length > 1 ? 200 : this.dialect.maxFilterValues
     return chunks(keys, size).map((chunk) => keyFilter(model, chunk))
   }
 
@@ -115,7 +115,7 @@ export class Session extends SqlTables implements Store, Tables {
     const keys = keysOf(model, [...gone])
     for (const row of await this.findByKeys(model, model.key.fields, keys))
       gone.delete(idOf(model, row) ?? '')
-    return gone.size > 0 && (await this.connection.dialect.hidesRows(model, this.run)) ? new Set() : gone
+    return gone.size > 0 && (await this.dialect.hidesRows(model, this.run)) ? new Set() : gone
   }
 
   #request({ name }: Model, action: string, args: Row): Promise<unknown> {

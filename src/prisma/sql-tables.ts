@@ -1,224 +1,151 @@
 import { chunks } from '../core/collections'
 import { SlugLost } from '../core/errors'
 import type { Filter, Query, TextRow } from '../core/plugin'
-import { fieldOf, type Field, type Model, type Row, type Schema } from '../core/schema'
-import type { Bind, Dialect, RunSql, Selection } from './dialects/dialect'
-import { faultOf } from './internals'
+import { fieldOf, type Model, type Row } from '../core/schema'
+import type { Connection } from './connection'
+import type { Bind, Dialect, RunSql, Selection, Values } from './dialects/dialect'
+import { faultOf, type Statement } from './internals'
+import { MAX_TERMS, pack, split, valueCount } from './statement-limits'
+import { stored, type TableSql } from './table-sql'
 
-export type Sql = (kind: 'query' | 'execute', text: string, values: readonly unknown[]) => Promise<unknown>
+/** Reads and writes with set-based SQL. Long lists are split over statements. */
+export abstract class SqlTables {
+  protected readonly dialect: Dialect
 
-/** Below SQLite's limits on the terms of a UNION and the depth of an expression. */
-const MAX_TERMS = 200
+  constructor(readonly connection: Connection) {
+    this.dialect = connection.dialect
+  }
 
-interface Branch {
-  /** Which query it is a part of. */
-  readonly index: number
-  readonly query: Query
-}
+  protected abstract send(statement: Statement): Promise<unknown>
 
-/** Builds and runs set-based SQL. Every value is a parameter, and long lists are split over statements. */
-export class SqlTables {
-  constructor(
-    private readonly schema: Schema,
-    private readonly dialect: Dialect,
-    private readonly sql: Sql,
-  ) {}
-
-  readonly run: RunSql = (build) => this.sql('query', ...this.#build(build)) as Promise<Row[]>
+  readonly run: RunSql = (build) => this.send(this.#build('query', build)) as ReturnType<RunSql>
 
   read(queries: readonly Query[], { latest = false } = {}): Promise<TextRow[][]> {
+    const { dialect } = this
     // For a list of values the planner may scan a small index whole, and a locking read would lock all of it.
     const singly =
-      latest && this.dialect.gapLocks && queries.reduce((sum, query) => sum + sizeOf(query), 0) <= MAX_TERMS
-    const branches = queries.flatMap((query, index) =>
-      this.#split(query.where, singly ? 1 : undefined).map((where) => ({
-        index,
-        query: { ...query, where },
-      })),
-    )
-    return this.#union(queries, branches, ({ columns, table, where }) =>
-      this.dialect.branch(`SELECT ${columns} FROM ${table} WHERE ${where()}`, latest),
+      latest && dialect.gapLocks && queries.reduce((sum, query) => sum + valueCount(query), 0) <= MAX_TERMS
+    return this.#select(queries, singly ? 1 : dialect.maxParameters, (selections) =>
+      selections.map(({ columns, table, where }) =>
+        dialect.branch(`SELECT ${columns} FROM ${table} WHERE ${where()}`, latest),
+      ),
     )
   }
 
   readAnyCase(queries: readonly Query[], text: string): Promise<TextRow[][]> {
     const forms = [...new Set([text, text.normalize('NFKC'), text.normalize('NFD')])]
-    const branches = queries.flatMap((query, index) => forms.map((form) => ({ index, query, form })))
-    return this.#union(queries, branches, (selection, { query, form }, bind) => {
-      const column = this.#column(this.schema.model(query.model), query.fields[0] ?? '')
-      return this.dialect.branch(this.dialect.selectAnyCase(selection, column, form, bind), false)
-    })
+    return this.#select(queries, this.dialect.maxParameters, (selections, bind) =>
+      forms.map((form) => this.dialect.selectAnyCase(selections, form, bind)),
+    )
   }
 
-  async insert(modelName: string, rows: readonly Row[]): Promise<void> {
-    const model = this.schema.model(modelName)
-    const fields = Object.keys(rows[0] ?? {}).map((name) => fieldOf(model, name))
-    for (const values of this.#valueChunks(model, fields, rows)) {
-      await this.#claim(
-        (bind) => `${this.#insertInto(model, fields)} ${this.dialect.insertSource(values, bind)}`,
-      )
+  async insert(model: string, rows: readonly Row[]): Promise<void> {
+    const table = this.connection.table(model)
+    const names = Object.keys(rows[0] ?? {})
+    for (const values of this.#valueChunks(table, names, rows)) {
+      await this.#claim((bind) => `${insertInto(table, names)} ${this.dialect.insertSource(values, bind)}`)
     }
   }
 
-  async insertUnless(modelName: string, row: Row, where: Filter): Promise<boolean> {
-    const model = this.schema.model(modelName)
+  async insertUnless(model: string, row: Row, where: Filter): Promise<boolean> {
     if (this.dialect.gapLocks) {
       // As one statement, the look would lock the gap that every concurrent insert needs.
-      const [found = []] = await this.read([{ model: modelName, fields: [], where }])
-      if (found.length === 0) await this.insert(modelName, [row])
+      const [found = []] = await this.read([{ model, fields: [], where }])
+      if (found.length === 0) await this.insert(model, [row])
       return found.length === 0
     }
-    const fields = Object.keys(row).map((name) => fieldOf(model, name))
+    const table = this.connection.table(model)
+    const names = Object.keys(row)
     const count = await this.#claim((bind) => {
-      const values = fields.map((field) => bind(stored(field, row[field.name]))).join(', ')
-      const match = `SELECT 1 FROM ${this.dialect.table(model)} WHERE ${this.#condition(model, where, bind)}`
-      return `${this.#insertInto(model, fields)} SELECT ${values} WHERE NOT EXISTS (${match})`
+      const values = names.map((name) => table.value(name, row[name], bind)).join(', ')
+      const match = `SELECT 1 FROM ${table.name} WHERE ${table.where(where, bind)}`
+      return `${insertInto(table, names)} SELECT ${values} WHERE NOT EXISTS (${match})`
     })
     return count > 0
   }
 
-  async update(modelName: string, filter: Filter, data: Row): Promise<void> {
-    const model = this.schema.model(modelName)
-    for (const where of this.#split(filter)) {
-      await this.#execute((bind) => {
-        const set = Object.entries(data).map(
-          ([name, value]) => `${this.#column(model, name)} = ${bind(stored(fieldOf(model, name), value))}`,
-        )
-        return `UPDATE ${this.dialect.table(model)} SET ${set.join(', ')} WHERE ${this.#condition(model, where, bind)}`
-      })
+  async update(model: string, filter: Filter, data: Row): Promise<void> {
+    const table = this.connection.table(model)
+    for (const where of split(filter, this.dialect.maxParameters)) {
+      await this.#execute((bind) => updateOf(table, where, data, bind))
     }
   }
 
-  async delete(modelName: string, filter: Filter): Promise<number> {
-    const model = this.schema.model(modelName)
+  async delete(model: string, filter: Filter): Promise<number> {
+    const table = this.connection.table(model)
     let count = 0
-    for (const where of this.#split(filter)) {
-      count += await this.#execute(
-        (bind) => `DELETE FROM ${this.dialect.table(model)} WHERE ${this.#condition(model, where, bind)}`,
-      )
+    for (const where of split(filter, this.dialect.maxParameters)) {
+      count += await this.#execute((bind) => `DELETE FROM ${table.name} WHERE ${table.where(where, bind)}`)
     }
     return count
   }
 
-  async updateEach(modelName: string, changes: readonly { key: Row; values: Row }[]): Promise<void> {
-    const model = this.schema.model(modelName)
-    const keys = model.key.fields.map((name) => fieldOf(model, name))
-    const targets = Object.keys(changes[0]?.values ?? {}).map((name) => fieldOf(model, name))
+  async updateEach(model: string, changes: readonly { key: Row; values: Row }[]): Promise<void> {
+    const table = this.connection.table(model)
+    const keys = table.model.key.fields
+    const targets = Object.keys(changes[0]?.values ?? {})
     // A slug can itself be the key, so one row's update names such a column twice.
-    if (changes.length === 1 || targets.some((field) => keys.includes(field))) {
-      for (const { key, values } of changes) await this.#lostIfTaken(this.update(model.name, key, values))
+    if (changes.length === 1 || targets.some((name) => keys.includes(name))) {
+      for (const { key, values } of changes) await this.#claim((bind) => updateOf(table, key, values, bind))
       return
     }
     const rows = changes.map(({ key, values }) => Object.assign({}, key, values))
-    for (const values of this.#valueChunks(model, [...keys, ...targets], rows)) {
+    for (const values of this.#valueChunks(table, [...keys, ...targets], rows)) {
       await this.#claim((bind) => this.dialect.updateEach(values, keys.length, bind))
     }
   }
 
   /** Locks rows until the transaction ends, in key order, and returns their key and `names` as they are now. */
   async lock(model: Model, keys: readonly Row[], names: readonly string[]): Promise<TextRow[]> {
+    const table = this.connection.table(model.name)
     const [first = '', ...others] = model.key.fields
-    const fields = [...model.key.fields, ...names]
     const groups =
       others.length > 0
         ? chunks(keys, MAX_TERMS)
-        : this.#split({ [first]: keys.map((key) => key[first]) }).map((where) => [where])
-    const order = model.key.fields.map((name) => this.#column(model, name)).join(', ')
-    const locked: TextRow[][] = []
+        : chunks(keys, this.dialect.maxParameters).map((chunk) => [
+            { [first]: chunk.map((key) => key[first]) },
+          ])
+    const select = `SELECT ${table.asText([...model.key.fields, ...names]).join(', ')} FROM ${table.name}`
+    const order = `ORDER BY ${table.columns(model.key.fields)} ${this.dialect.rowLock ?? ''}`
+    const locked: unknown[][][] = []
     for (const group of groups) {
-      const rows = await this.run((bind) => {
-        const where = group.map((key) => `(${this.#condition(model, key, bind)})`).join(' OR ')
-        return `SELECT ${this.#columns(model, fields, fields.length).join(', ')} FROM ${this.dialect.table(model)} WHERE ${where} ORDER BY ${order} ${this.dialect.rowLock ?? ''}`
-      })
-      locked.push(rows.map((row) => textRow(row, fields.length)))
+      const where = (bind: Bind) => group.map((key) => `(${table.where(key, bind)})`).join(' OR ')
+      locked.push(await this.run((bind) => `${select} WHERE ${where(bind)} ${order}`))
     }
-    return locked.flat()
+    return locked.flat() as TextRow[]
   }
 
-  async #union<B extends Branch>(
+  /** Asks all queries in one UNION, where the limits allow. Each row starts with the position of its query. */
+  async #select(
     queries: readonly Query[],
-    branches: readonly B[],
-    select: (selection: Selection, branch: B, bind: Bind) => string,
+    size: number,
+    branchesOf: (selections: Selection[], bind: Bind) => string[],
   ): Promise<TextRow[][]> {
     const results = queries.map((): TextRow[] => [])
     const width = queries.reduce((widest, { fields }) => Math.max(widest, fields.length), 0)
-    for (const group of this.#pack(branches)) {
-      const rows = await this.run((bind) =>
-        group
-          .map((branch) => {
-            const model = this.schema.model(branch.query.model)
-            const columns = [
-              `${branch.index} AS _query`,
-              ...this.#columns(model, branch.query.fields, width),
-            ].join(', ')
-            const where = () => this.#condition(model, branch.query.where, bind)
-            return select({ columns, table: this.dialect.table(model), where }, branch, bind)
-          })
-          .join(' UNION ALL '),
-      )
+    for (const branches of pack(queries, size, this.dialect.maxParameters)) {
+      const rows = await this.run((bind) => {
+        const selections = branches.map(({ index, model, fields, where }): Selection => {
+          const table = this.connection.table(model)
+          return {
+            columns: [`${index} AS _query`, ...table.asText(fields, width)].join(', '),
+            table: table.name,
+            column: fields[0] === undefined ? '' : table.column(fields[0]),
+            where: (allBroad) => table.where(where, bind, allBroad),
+          }
+        })
+        return branchesOf(selections, bind).join(' UNION ALL ')
+      })
       for (const row of rows) {
-        const index = Number(row._query)
-        results[index]?.push(textRow(row, queries[index]?.fields.length ?? 0))
+        const index = Number(row[0])
+        results[index]?.push(row.slice(1, 1 + (queries[index]?.fields.length ?? 0)) as TextRow)
       }
     }
     return results
   }
 
-  /** Groups branches into as few statements as the limits allow. */
-  #pack<B extends Branch>(branches: readonly B[]): B[][] {
-    const groups: B[][] = []
-    let size = Infinity
-    for (const branch of branches) {
-      const values = sizeOf(branch.query)
-      if (size + values > this.dialect.maxParameters || groups.at(-1)?.length === MAX_TERMS) {
-        groups.push([])
-        size = 0
-      }
-      groups.at(-1)?.push(branch)
-      size += values
-    }
-    return groups
-  }
-
-  /** Filters that together match the same rows and each fit a statement; none if nothing can match. */
-  #split(filter: Filter, size = this.dialect.maxParameters): Filter[] {
-    let parts = [filter]
-    for (const [name, values] of Object.entries(filter)) {
-      if (!Array.isArray(values) || (values.length > 0 && values.length <= size)) continue
-      parts = parts.flatMap((part) => chunks(values, size).map((chunk) => ({ ...part, [name]: chunk })))
-    }
-    return parts
-  }
-
-  #condition(model: Model, filter: Filter, bind: Bind): string {
-    const terms = Object.entries(filter).map(([name, value]) => {
-      const field = fieldOf(model, name)
-      const column = this.dialect.quote(field.column)
-      const all: readonly unknown[] = Array.isArray(value) ? value : [value]
-      const values = all.filter((item) => item !== null).map((item) => stored(field, item))
-      if (values.length === 0) return `${column} IS NULL`
-      const match = this.dialect.anyOf(field, values, bind, Object.keys(filter).length === 1)
-      return values.length < all.length ? `(${match} OR ${column} IS NULL)` : match
-    })
-    return terms.join(' AND ') || '1 = 1'
-  }
-
-  #column(model: Model, name: string): string {
-    return this.dialect.quote(fieldOf(model, name).column)
-  }
-
-  #columns(model: Model, names: readonly string[], width: number): string[] {
-    return Array.from({ length: width }, (_, index) => {
-      const name = names[index]
-      return `${this.dialect.asText(name === undefined ? 'NULL' : this.#column(model, name))} AS _${index}`
-    })
-  }
-
-  #insertInto(model: Model, fields: readonly Field[]): string {
-    return `INSERT INTO ${this.dialect.table(model)} (${fields.map(({ column }) => this.dialect.quote(column)).join(', ')})`
-  }
-
-  #valueChunks(model: Model, fields: readonly Field[], rows: readonly Row[]) {
+  #valueChunks({ model }: TableSql, names: readonly string[], rows: readonly Row[]): Values[] {
+    const fields = names.map((name) => fieldOf(model, name))
     return chunks(rows, Math.floor(this.dialect.maxParameters / fields.length)).map((chunk) => ({
       model,
       fields,
@@ -226,39 +153,30 @@ export class SqlTables {
     }))
   }
 
-  #build(build: (bind: Bind) => string): [string, unknown[]] {
+  #build(kind: Statement['kind'], build: (bind: Bind) => string): Statement {
     const values: unknown[] = []
-    return [build((value) => this.dialect.placeholder(values.push(value))), values]
+    return { kind, text: build((value) => this.dialect.placeholder(values.push(value))), values }
   }
 
-  async #execute(build: (bind: Bind) => string): Promise<number> {
-    return Number(await this.sql('execute', ...this.#build(build)))
+  #execute(build: (bind: Bind) => string): Promise<number> {
+    return this.send(this.#build('execute', build)) as Promise<number>
   }
 
+  /** Runs a statement that writes slugs, so that a unique violation means that another writer was faster. */
   #claim(build: (bind: Bind) => string): Promise<number> {
-    return this.#lostIfTaken(this.#execute(build))
-  }
-
-  /** These statements write slugs, so a unique violation means that another writer was faster. */
-  async #lostIfTaken<T>(statement: Promise<T>): Promise<T> {
-    try {
-      return await statement
-    } catch (cause) {
-      throw faultOf(cause)?.kind === 'UniqueConstraintViolation'
-        ? new SlugLost('A slug was lost.', { cause })
-        : cause
-    }
+    return this.#execute(build).catch((cause: unknown) => {
+      const isLost = faultOf(cause)?.kind === 'UniqueConstraintViolation'
+      throw isLost ? new SlugLost('A slug was lost.', { cause }) : cause
+    })
   }
 }
 
-const sizeOf = ({ where }: Query) =>
-  Object.values(where).reduce<number>((sum, value) => sum + (Array.isArray(value) ? value.length : 1), 0)
+const insertInto = (table: TableSql, names: readonly string[]) =>
+  `INSERT INTO ${table.name} (${table.columns(names)})`
 
-const stored = (field: Field, value: unknown) =>
-  field.stored && typeof value === 'string' ? (field.stored[value] ?? value) : value
-
-function textRow(row: Row, length: number): TextRow {
-  const values: (string | null)[] = []
-  for (let index = 0; index < length; index++) values.push(row[`_${index}`] as string | null)
-  return values
+function updateOf(table: TableSql, where: Filter, data: Row, bind: Bind): string {
+  const set = Object.keys(data).map(
+    (name) => `${table.column(name)} = ${table.value(name, data[name], bind)}`,
+  )
+  return `UPDATE ${table.name} SET ${set.join(', ')} WHERE ${table.where(where, bind)}`
 }

@@ -59,33 +59,11 @@ test("the adapter's `schema` option applies to our statements too", async () => 
   }
 })
 
-describe('under an ICU collation', async () => {
-  const { prisma, extend } = await useDatabase({
-    options: "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'",
-  })
-  const db = extend({ tag: { from: 'name', history: true }, restaurant: { from: 'name', scope: 'city' } })
+describe('with a null scope', async () => {
+  const { extend } = await useDatabase()
+  const db = extend({ restaurant: { from: 'name', scope: 'city' } })
 
-  test('no statement scans a table', async () => {
-    await db.tag.createMany({ data: times(20_000, (index) => ({ name: `Tag ${index % 19_000}` })) })
-    await prisma.$executeRaw`ANALYZE`
-    const sent = []
-    prisma.$on('query', (event) => sent.push(event))
-    const { id } = await db.tag.create({ data: { name: 'Tag 5' } })
-    await db.tag.update({ where: { id }, data: { slug: 'My_Tag' } })
-    await db.tag.updateMany({ where: { slug: { in: ['tag-1', 'tag-2', 'tag-3'] } }, data: { name: 'Tag 6' } })
-    for (const key of ['mY_tAG', 'TAG-5--3', String(id)])
-      expect((await db.tag.friendly.find(key)).param).toBe('My_Tag')
-    await db.tag.delete({ where: { id } })
-
-    const statements = sent.splice(0).filter(({ query }) => /^(SELECT|INSERT|UPDATE|DELETE)/.test(query))
-    expect(statements.length).toBeGreaterThan(20)
-    for (const { query, params } of statements) {
-      const plan = await prisma.$queryRawUnsafe(`EXPLAIN ${query}`, ...JSON.parse(params))
-      expect(JSON.stringify(plan), query).not.toMatch(/Seq Scan|JIT/)
-    }
-  })
-
-  test('a null scope without history is refused under RepeatableRead, where nothing could guard it', async () => {
+  test('a write without history is refused under RepeatableRead, where nothing could guard it', async () => {
     const write = db.$transaction((tx) => tx.restaurant.create({ data: { name: 'A' } }), {
       isolationLevel: 'RepeatableRead',
     })

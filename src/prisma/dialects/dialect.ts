@@ -1,10 +1,11 @@
-import type { Field, Model, Row } from '../../core/schema'
+import type { Field, Model } from '../../core/schema'
 import type { DriverFault } from '../internals'
 
 /** Adds a parameter to the statement being built, and returns its placeholder. */
 export type Bind = (value: unknown) => string
 
-export type RunSql = (build: (bind: Bind) => string) => Promise<Row[]>
+/** Runs a query, and returns each row as a list of values. */
+export type RunSql = (build: (bind: Bind) => string) => Promise<unknown[][]>
 
 /** Values for some columns of a table, one list for each row. */
 export interface Values {
@@ -13,11 +14,23 @@ export interface Values {
   readonly rows: readonly (readonly unknown[])[]
 }
 
+/** The condition that a field has one of some values. */
+export interface Match {
+  readonly field: Field
+  /** Quoted. */
+  readonly column: string
+  readonly values: readonly unknown[]
+  /** Many rows may match, so the planner should let the other conditions choose the index. */
+  readonly isBroad: boolean
+}
+
 export interface Selection {
   readonly columns: string
   readonly table: string
+  /** The first column that it selects, quoted. */
+  readonly column: string
   /** Builds the condition. Placeholders can be positional, so call it where its text goes. */
-  readonly where: () => string
+  readonly where: (allBroad?: boolean) => string
 }
 
 /** All that differs between databases. */
@@ -41,12 +54,11 @@ export interface Dialect {
   placeholder(position: number): string
   asText(expression: string): string
   fold(text: string): string
-  /** The condition that a field has one of some values. `alone` says that there is no other condition. */
-  anyOf(field: Field, values: readonly unknown[], bind: Bind, alone: boolean): string
+  anyOf(match: Match, bind: Bind): string
   /** Makes a SELECT fit to stand in a UNION. */
   branch(select: string, latest: boolean): string
-  /** A SELECT for the rows whose `column` is `text` in any letter case, that scans no table. */
-  selectAnyCase(selection: Selection, column: string, text: string, bind: Bind): string
+  /** Selects the rows whose `column` is `text` in any letter case, and scans no table. Fit for a UNION. */
+  selectAnyCase(selections: readonly Selection[], text: string, bind: Bind): string
   /** What follows `INSERT INTO table (columns)`. */
   insertSource(values: Values, bind: Bind): string
   /** An UPDATE of many rows, each found by its first `keyLength` values and set to the rest. */

@@ -23,11 +23,16 @@ export const mysql: Dialect = {
     (/^[ -~]*$/.test(text) ? text : text.normalize('NFKD').replace(/[\u0300-\u036f]/g, ''))
       .toLowerCase()
       .trimEnd(),
-  anyOf: ({ column }, values, bind) => inList(quote(column), values, bind),
+  anyOf: ({ column, values }, bind) => inList(column, values, bind),
   branch: (select, latest) => `(${select}${latest ? ' LOCK IN SHARE MODE' : ''})`,
 
-  selectAnyCase: ({ columns, table, where }, column, text, bind) =>
-    `SELECT ${columns} FROM ${table} WHERE ${inList(column, [text, text.toLowerCase()], bind)} AND ${where()}`,
+  selectAnyCase: (selections, text, bind) =>
+    selections
+      .map(
+        ({ columns, table, column, where }) =>
+          `SELECT ${columns} FROM ${table} WHERE ${inList(column, [text, text.toLowerCase()], bind)} AND ${where(true)}`,
+      )
+      .join(' UNION ALL '),
 
   insertSource: valuesList,
 

@@ -1,14 +1,22 @@
 import { UnsupportedWriteError } from '../../core/errors'
+import { hexOf } from '../../core/identity'
 import type { Model } from '../../core/schema'
 import { spellingsOf } from '../../text/letter-case'
-import { doubleQuote as quote, pairings, valuesList, type Bind, type Dialect, type Values } from './dialect'
+import {
+  doubleQuote as quote,
+  pairings,
+  valuesList,
+  type Bind,
+  type Dialect,
+  type Selection,
+  type Values,
+} from './dialect'
 
 const DEADLOCK = '40P01'
 
 function jsonValue(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value)
-  if (!(value instanceof Uint8Array)) return value
-  return `\\x${Array.from(value, (byte) => byte.toString(16).padStart(2, '0')).join('')}`
+  return value instanceof Uint8Array ? `\\x${hexOf(value)}` : value
 }
 
 export function postgresql(defaultSchema = 'public'): Dialect {
@@ -37,23 +45,25 @@ export function postgresql(defaultSchema = 'public'): Dialect {
     fold: (text) => text,
     // Statistics lag behind a bulk write. Shown the values, the planner would take a long list for a reason to
     // scan, and a new `sluggable_type` for a rare one whose rows can all be read. A subquery hides them.
-    anyOf(field, values, bind, alone) {
-      const column = quote(field.column)
+    anyOf({ field, column, values, isBroad }, bind) {
       const isText = field.type === 'String' && ['Text', 'VarChar'].includes(field.native ?? 'Text')
       if (values.length > 1)
         return `${column} = ANY(${isText ? `(SELECT ${bind(values)}::text[])::text[]` : bind(values)})`
-      return `${column} = ${isText && !alone ? `(SELECT ${bind(values[0])}::text)` : bind(values[0])}`
+      return `${column} = ${isText && isBroad ? `(SELECT ${bind(values[0])}::text)` : bind(values[0])}`
     },
     branch: (select) => select,
 
-    selectAnyCase({ columns, table, where }, column, text, bind) {
+    selectAnyCase(selections, text, bind) {
       const { ranges, letters } = spellingsOf(text)
       const cased = letters.filter((forms) => forms.length > 1)
-      const [from, to] = [0, 1].map((form) => bind(cased.map((forms) => forms[form]).join('')))
+      const capitals = bind(cased.map(([first]) => first).join(''))
+      const others = bind(cased.map(([, second]) => second).join(''))
       const wanted = bind(letters.map((forms) => forms.at(-1)).join(''))
-      const [lows, highs] = [0, 1].map((end) => bind(ranges.map((range) => range[end])))
+      const bounds = `${bind(ranges.map(([low]) => low))}::text[], ${bind(ranges.map(([, high]) => high))}::text[]`
       // ORDER BY and LIMIT keep the planner on the index: it cannot know how narrow the ranges are.
-      return `SELECT found.* FROM unnest(${String(lows)}::text[], ${String(highs)}::text[]) AS bounds(_low, _high), LATERAL (SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND translate(${column}, ${String(from)}, ${String(to)}) = ${wanted} AND ${where()} ORDER BY ${column} LIMIT 1) AS found`
+      const branch = ({ columns, table, column, where }: Selection) =>
+        `(SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND translate(${column}, ${capitals}, ${others}) = ${wanted} AND ${where(true)} ORDER BY ${column} LIMIT 1)`
+      return `SELECT found.* FROM unnest(${bounds}) AS bounds(_low, _high), LATERAL (${selections.map(branch).join(' UNION ALL ')}) AS found`
     },
 
     insertSource(values, bind) {
@@ -80,9 +90,9 @@ export function postgresql(defaultSchema = 'public'): Dialect {
     async lockModel(model, run) {
       const [row] = await run(
         (bind) =>
-          `SELECT current_setting('transaction_isolation') AS level FROM pg_advisory_xact_lock(hashtextextended(${bind(`friendly-id ${table(model)}`)}, 0))`,
+          `SELECT current_setting('transaction_isolation') FROM pg_advisory_xact_lock(hashtextextended(${bind(`friendly-id ${table(model)}`)}, 0))`,
       )
-      if (row?.level !== 'repeatable read') return
+      if (row?.[0] !== 'repeatable read') return
       throw new UnsupportedWriteError(
         { model: model.name },
         'under RepeatableRead, nothing can keep slugs unique in a null scope. Turn on `history`, or use another isolation level.',
@@ -90,8 +100,8 @@ export function postgresql(defaultSchema = 'public'): Dialect {
     },
 
     async hidesRows(model, run) {
-      const [row] = await run((bind) => `SELECT row_security_active(${bind(table(model))}::text) AS active`)
-      return row?.active === true
+      const [row] = await run((bind) => `SELECT row_security_active(${bind(table(model))}::text)`)
+      return row?.[0] === true
     },
 
     async violates({ constraint }, model, { column }, run) {
@@ -99,12 +109,12 @@ export function postgresql(defaultSchema = 'public'): Dialect {
         return constraint?.fields?.some((name) => name.replaceAll('"', '') === column) ?? false
       const rows = await run(
         (bind) =>
-          `SELECT pg_get_indexdef(i.indexrelid) AS definition FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid WHERE c.relname = ${bind(constraint.index)} AND coalesce(pg_partition_root(i.indrelid), i.indrelid::regclass) = ${bind(table(model))}::text::regclass`,
+          `SELECT pg_get_indexdef(i.indexrelid) FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid WHERE c.relname = ${bind(constraint.index)} AND coalesce(pg_partition_root(i.indrelid), i.indrelid::regclass) = ${bind(table(model))}::text::regclass`,
       )
       const namesIn = (definition: string) =>
         definition.slice(definition.lastIndexOf(' USING ')).match(/"[^"]+"|[\p{L}\d_$]+/gu)
-      return rows.some((row) =>
-        namesIn(String(row.definition))?.some((name) => name === column || name === quote(column)),
+      return rows.some(([definition]) =>
+        namesIn(String(definition))?.some((name) => name === column || name === quote(column)),
       )
     },
 

@@ -1,5 +1,5 @@
 import { spellingsOf } from '../../text/letter-case'
-import { doubleQuote as quote, inList, pairings, valuesList, type Dialect } from './dialect'
+import { doubleQuote as quote, inList, pairings, valuesList, type Dialect, type Selection } from './dialect'
 
 export const sqlite: Dialect = {
   maxParameters: 5000,
@@ -11,18 +11,24 @@ export const sqlite: Dialect = {
   placeholder: () => '?',
   asText: (expression) => `CAST(${expression} AS TEXT)`,
   fold: (text) => text,
-  anyOf: ({ column }, values, bind) => inList(quote(column), values, bind),
+  // Without statistics, the planner expects ten rows for any value, even of `sluggable_type`.
+  anyOf({ column, values, isBroad }, bind) {
+    const match = inList(column, values, bind)
+    return isBroad ? `likelihood(${match}, 0.25)` : match
+  },
   branch: (select) => select,
 
-  selectAnyCase({ columns, table, where }, column, text, bind) {
+  selectAnyCase(selections, text, bind) {
     const { ranges, letters } = spellingsOf(text)
     // SQLite's lower() knows only ASCII, but a GLOB set takes any letter.
-    const glob = letters.map((forms) =>
-      forms.length > 1 || /[*?[]/.test(forms.join()) ? `[${forms.join('')}]` : forms[0],
-    )
-    const bounds = `json_each(${bind(JSON.stringify(ranges))}) AS _bounds`
-    const [low, high] = [0, 1].map((end) => `json_extract(_bounds.value, '$[${end}]')`)
-    return `SELECT ${columns} FROM (SELECT ${String(low)} AS _low, ${String(high)} AS _high FROM ${bounds}) CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND +${column} GLOB ${bind(glob.join(''))} AND ${where()}`
+    const glob = letters
+      .map((forms) => (forms.length > 1 || /[*?[]/.test(forms.join()) ? `[${forms.join('')}]` : forms[0]))
+      .join('')
+    const bounds = () =>
+      `(SELECT json_extract(value, '$[0]') AS _low, json_extract(value, '$[1]') AS _high FROM json_each(${bind(JSON.stringify(ranges))}))`
+    const branch = ({ columns, table, column, where }: Selection) =>
+      `SELECT ${columns} FROM ${bounds()} CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND +${column} GLOB ${bind(glob)} AND ${where(true)}`
+    return selections.map(branch).join(' UNION ALL ')
   },
 
   insertSource: valuesList,

@@ -16,14 +16,11 @@ export function plannedModel({ creations, watches }: Scan, gapLocks: boolean): F
   if (!model?.generates || watches.length > 0 || model.usesCallbacks) return undefined
   const { main } = model
   const keys = model.model.key.fields
-  const slugs = model.columns.map(({ name }) => name)
-  const others = model.reads.filter((name) => !keys.includes(name) && !slugs.includes(name))
-  const needed = [...model.sources, ...main.scope.map(({ name }) => name), ...others]
   const mayBeUnguarded = main.scope.some((field) => field.optional)
   const isKnown = ({ model: own, when, values }: Creation) =>
     own === model &&
     when === 'always' &&
-    needed.every((name) => values[name] !== UNKNOWN) &&
+    model.inputs.every((name) => values[name] !== UNKNOWN) &&
     !(mayBeUnguarded && needsLock(main, main.scopeOf(values), gapLocks))
   if (!creations.every(isKnown)) return undefined
   if (!model.has('saved')) return model
