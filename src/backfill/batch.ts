@@ -3,8 +3,9 @@ import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import { faultOf } from '../prisma/internals'
 import { withRetries } from '../prisma/retry'
-import { keyOrder, type Link } from '../prisma/session'
-import { lockAndRead, writeSlugs } from '../prisma/write/records'
+import { type Link } from '../prisma/session'
+import { lockAndRead } from '../prisma/write/locking'
+import { writeSlugs } from '../prisma/write/records'
 import { spanOf } from './pages'
 
 export interface Task {
@@ -60,10 +61,7 @@ export function startBatch(task: Task, page: Row[], uncommitted: readonly Subjec
       model: model.model.name,
       atomic: true,
       async run(store, contest) {
-        const args = { where: spanOf(model.model, keys, where), orderBy: keyOrder(model.model) }
-        const records = await lockAndRead(store, model, keys, () =>
-          store.findMany(model.model, model.reads, args),
-        )
+        const records = await lockAndRead(store, model, keys, { where: spanOf(model.model, keys, where) })
         const subjects = await decide(task, records, { store, contest, uncommitted })
         announce(subjects)
 

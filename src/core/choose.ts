@@ -35,7 +35,8 @@ export async function chooseSlugs(
   // What a record already has comes first, then what it cannot do without, then what it would like to keep.
   const rank = ({ claim, slugs }: (typeof wishes)[number]) =>
     slugs[0] === claim.current ? 0 : 'slug' in claim.proposal ? 1 : claim.proposal.keep ? 2 : 3
-  const inFlight = claims.length === 1 ? availability.courtesy.inFlight : undefined
+  const { inFlight, queueBehind } = claims.length === 1 ? availability.courtesy : {}
+  const rivals = queueBehind ? undefined : inFlight
   const latecomers: Latecomer[] = []
 
   for (const { claim, slugs } of wishes.sort((a, b) => rank(a) - rank(b))) {
@@ -48,7 +49,7 @@ export async function chooseSlugs(
     // A rival in this process cannot win a slug that the record's own history holds.
     const isRivalled = (slug: string) =>
       slug !== claim.current &&
-      inFlight?.has(flightKey(slug)) &&
+      rivals?.has(flightKey(slug)) &&
       availability.holders({ scope, slug }).length === 0
     const slug = slugs.find((slug) => availability.isFree(claim, slug) && !isRivalled(slug))
     if (slug === undefined) {
@@ -58,9 +59,14 @@ export async function chooseSlugs(
       continue
     }
     availability.take(claim, slug)
-    if (inFlight) contest.atEnd(inFlight.join(flightKey(slug)).leave)
+    if (rivals) contest.atEnd(rivals.join(flightKey(slug)).leave)
   }
   if (latecomers.length > 0) await addNumbers(availability, latecomers)
+
+  // Where there is no record to queue behind, two writers that wait for a third deadlock if that rolls back.
+  const { scope, slug, current } = claims[0] ?? {}
+  if (inFlight && queueBehind && !availability.latest && scope && slug && slug !== current)
+    contest.atEnd(await inFlight.takeTurn(availability.flightKey({ scope, slug })))
 }
 
 function wishesOf(column: SlugColumn, { proposal }: Claim): string[] {

@@ -5,15 +5,6 @@ export function isObject(value: unknown): value is Row {
   return Object.prototype.toString.call(value) === '[object Object]'
 }
 
-/**
- * Adds conditions to a caller's Prisma filter. That stays on top: inside an `AND`, Prisma would drop an
- * empty `OR`, and a filter that matches nothing would match everything.
- */
-export function narrow(filter: Row | undefined, ...conditions: Row[]): Row {
-  if (conditions.length === 0) return { ...filter }
-  return { ...filter, AND: [...listOf(filter?.AND), ...conditions] }
-}
-
 export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {
   if (value === undefined) return []
   return Array.isArray(value) ? (value as T[]) : [value as T]

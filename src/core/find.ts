@@ -1,11 +1,11 @@
 import { foldCase } from '../text/letter-case'
-import { isObject, pick } from './collections'
-import { InvalidArgumentError, ScopeRequiredError } from './errors'
+import { pick } from './collections'
+import { ScopeRequiredError } from './errors'
 import type { FriendlyModel, SlugColumn } from './friendly-model'
 import { holdersIn, queryOf, type Holder } from './holders'
 import { parseId, parseValue, requireFields, valueText } from './identity'
 import type { Place, Scope, TextRow } from './plugin'
-import type { Field, Model, Row } from './schema'
+import type { Field, Row } from './schema'
 import type { Store } from './store'
 
 export type MatchedBy = 'slug' | 'history' | 'id'
@@ -101,12 +101,6 @@ export function readScope(column: SlugColumn, input: Row | undefined): Scope | u
     values[field.name] = value
   }
   return column.scopeOf(values)
-}
-
-/** A filter that is no object, such as the `false` of `isGuest && { ... }`, must not pass for no filter. */
-export function checkFilter({ name }: Model, where: unknown): asserts where is Row | undefined {
-  if (where !== undefined && !isObject(where))
-    throw new InvalidArgumentError({ model: name }, '`where` must be an object.')
 }
 
 function scopeValue(field: Field, value: unknown): unknown {

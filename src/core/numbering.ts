@@ -25,11 +25,16 @@ export async function addNumbers(
   await returnToOwn(availability, latecomers)
   const waiting = latecomers.filter(({ claim }) => claim.slug === undefined)
   const families = [...groupBy(waiting, (latecomer) => availability.keyOf(baseOf(latecomer))).values()]
-  if (families.length === 0) return
+  const [first, second] = families
+  if (!first) return
+  const flight = second
+    ? undefined
+    : availability.courtesy.inFlight?.join(availability.flightKey(baseOf(first[0])))
+  if (flight) availability.contest.atEnd(flight.leave)
   await queue(availability, families)
 
   const width = Math.max(2, Math.min(32, Math.floor(PROBES / families.length)))
-  let searches = families.map((family) => numberFamily(availability, family, width, families.length === 1))
+  let searches = families.map((family) => numberFamily(availability, family, width, flight?.counter))
   while (searches.length > 0) {
     const steps = searches.map((search) => search.next())
     await availability.look(steps.flatMap((step) => (step.done ? [] : step.value)))
@@ -43,7 +48,7 @@ function* numberFamily(
   availability: Availability,
   family: Family,
   width: number,
-  shared: boolean,
+  counter = new Counter(),
 ): Generator<Ask[], void> {
   const { column, contest } = availability
   const base = baseOf(family[0])
@@ -55,10 +60,6 @@ function* numberFamily(
   const asks = (numbers: number[]) => numbers.map((number) => ({ scope: base.scope, slug: slugOf(number) }))
   const isFree = (claim: Claim, number: number) =>
     availability.isFree(claim, slugOf(number)) && !column.reserves(slugOf(number))
-
-  const flight = shared ? availability.courtesy.inFlight?.join(availability.flightKey(base)) : undefined
-  if (flight) contest.atEnd(flight.leave)
-  const counter = flight?.counter ?? new Counter()
 
   // A base that only this write holds is unlikely to have a sequence yet.
   const mayHaveSequence = availability.holders(base).length > 0 || column.reserves(base.slug)

@@ -4,9 +4,9 @@ import type { Query, Tables, TextRow } from '../core/plugin'
 import { delegateName, type Model, type Row } from '../core/schema'
 import type { Store } from '../core/store'
 import type { Connection, Transaction } from './connection'
+import { keyFilter, keyOrder, selectOf } from './filters'
 import { clientIn, type Client, type Statement } from './internals'
 import { SqlTables } from './sql-tables'
-import { keyFilter } from './write/values'
 
 export interface Link {
   readonly connection: Connection
@@ -18,10 +18,6 @@ export interface Link {
 
 const keysOf = (model: Model, ids: readonly string[]) =>
   ids.map((id) => parseId(model, id)).filter((key) => key !== undefined)
-
-export const selectOf = (names: readonly string[]) => Object.fromEntries(names.map((name) => [name, true]))
-
-export const keyOrder = (model: Model) => model.key.fields.map((name) => ({ [name]: 'asc' }))
 
 /**
  * Our own access to the database, in one transaction or in none. It goes past every extension, so it sees
@@ -40,10 +36,11 @@ export class Session extends SqlTables implements Store, Tables {
   ) {
     const { connection } = link
     super(connection)
+    const { inFlight, dialect, schema } = connection
     this.courtesy =
-      transaction && connection.dialect.gapLocks
-        ? { queueBehind: (model, ids) => this.#lockIds(connection.schema.model(model), ids) }
-        : { inFlight: connection.inFlight }
+      transaction && dialect.gapLocks
+        ? { inFlight, queueBehind: (model, ids) => this.#lockIds(schema.model(model), ids) }
+        : { inFlight }
   }
 
   protected send(statement: Statement): Promise<unknown> {

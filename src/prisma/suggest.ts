@@ -6,7 +6,8 @@ import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import type { Query } from '../core/plugin'
 import { fieldOf, type Field, type Row } from '../core/schema'
 import { Session, type Link } from './session'
-import { assignedBy, flatten, isGiven, literal, UNKNOWN } from './write/values'
+import { flatten } from './write/arguments'
+import { assignedBy, isGiven, literal, UNKNOWN } from './write/values'
 
 /** Nothing is taken in the scope of a parent that does not exist yet. */
 class EmptySession extends Session {

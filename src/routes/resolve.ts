@@ -1,6 +1,6 @@
-import { narrow, pick } from '../core/collections'
-import { checkFilter } from '../core/find'
+import { pick } from '../core/collections'
 import type { Row } from '../core/schema'
+import { checkFilter, narrow } from '../prisma/filters'
 import { internalsOf } from '../prisma/introspect'
 import { pathOf } from './build'
 import { decode, encodePath, sameSite, splitTarget } from './location'

@@ -9,6 +9,7 @@ const isServer = provider !== 'sqlite'
 const PATIENT = { maxWait: 100_000, timeout: 100_000 }
 const create = (client, title, data) => client.post.create({ data: { title, ...data } })
 const rename = (client, { id }, title) => client.post.update({ where: { id }, data: { title } })
+const baseOf = (slug) => slug.replace(/--\d+$/, '')
 
 /** Clients that share nothing in this process, as servers would. SQLite has one. */
 async function servers(models) {
@@ -25,14 +26,17 @@ describe.each(cases)(
   ({ history: hasHistory, inTransaction }) => {
     const models = { post: { from: 'title', history: hasHistory, regenerate: 'onChange' } }
     const run = (client, work) => (inTransaction ? client.$transaction(work, PATIENT) : work(client))
+    // Between processes, InnoDB can deadlock over a slug that was freed a moment ago, as by the last test.
+    const unused = (word) => `${word}${Number(hasHistory)}${Number(inTransaction)}`
 
     test.runIf(isServer)('1,000 equal titles from 4 processes all get their own slug', async () => {
+      const title = unused('many')
       const writers = await Promise.all(
-        times(4, () => startWriter({ database, models, count: 250, inTransaction })),
+        times(4, () => startWriter({ database, models, title, count: 250, inTransaction })),
       )
       const results = await Promise.all(writers.map((writer) => (writer.send('go'), once(writer, 'message'))))
       const given = results.flatMap(([message]) => message)
-      expect(given.filter((slug) => !/^same(--\d+)?$/.test(slug))).toEqual([])
+      expect(given.filter((slug) => slug.error ?? baseOf(slug) !== title)).toEqual([])
       expect(new Set(given).size).toBe(1000)
       expect((await slugs('post')).sort()).toEqual(given.sort())
       expect((await history()).sort()).toEqual(hasHistory ? given : [])
@@ -49,9 +53,9 @@ describe.each(cases)(
       await server(0).post.createMany({ data: times(40, (index) => ({ title: `T ${index}` })) })
       const posts = await prisma.post.findMany()
       await Promise.all(
-        posts.map((post, index) => run(server(index), (client) => rename(client, post, 'Same'))),
+        posts.map((post, index) => run(server(index), (client) => rename(client, post, unused('renamed')))),
       )
-      expect((await slugs('post')).filter((slug) => /^same(--\d+)?$/.test(slug))).toHaveLength(40)
+      expect((await slugs('post')).filter((slug) => baseOf(slug) === unused('renamed'))).toHaveLength(40)
     })
 
     test('a null scope does not escape uniqueness', async () => {
@@ -67,7 +71,7 @@ describe.each(cases)(
     test('of writers that give one slug, one wins and the others are told it is taken', async () => {
       const server = await servers(models)
       const results = await Promise.allSettled(
-        times(12, (index) => run(server(index), (client) => create(client, 'x', { slug: 'mine' }))),
+        times(12, (index) => run(server(index), (client) => create(client, 'x', { slug: unused('mine') }))),
       )
       expect(results.map((result) => result.reason?.code ?? 'won').sort()).toEqual([
         ...times(11, () => 'SLUG_TAKEN'),
@@ -76,6 +80,35 @@ describe.each(cases)(
     })
   },
 )
+
+describe.each(both)('transactions of one process, history %s,', (hasHistory) => {
+  const db = extend({ post: { from: 'title', history: hasHistory } })
+  const race = (work) =>
+    Promise.allSettled(times(20, (index) => db.$transaction((tx) => work(tx, index), PATIENT)))
+  const reasonsOf = (results) => results.flatMap(({ reason }) => reason ?? [])
+
+  test('all get a slug when those ahead of them roll back', async () => {
+    for (let round = 0; round < 5; round++) {
+      let created = 0
+      const results = await race(async (tx) => {
+        await create(tx, `Round ${round}`)
+        if (++created <= 4) throw 'undone'
+      })
+      expect(reasonsOf(results)).toEqual(times(4, () => 'undone'))
+    }
+    expect(new Set(await slugs('post')).size).toBe(80)
+  })
+
+  test.each(['Freed', 'New'])(
+    'all get a slug from the title %s, whose records were just deleted',
+    async (title) => {
+      for (let round = 0; round < 5; round++) {
+        expect(reasonsOf(await race((tx) => create(tx, title)))).toEqual([])
+        expect(await db.post.deleteMany()).toEqual({ count: 20 })
+      }
+    },
+  )
+})
 
 describe('with history', () => {
   const models = { post: { from: 'title', history: true } }

@@ -1,6 +1,7 @@
 // The forms that the arguments of a Prisma write take.
-import { listOf } from '../../core/collections'
+import { listOf, without } from '../../core/collections'
 import type { Model, Row } from '../../core/schema'
+import { narrow } from '../filters'
 import { isArgument, isGiven } from './values'
 
 export const objects = (value: unknown) => listOf(value).filter(isArgument)
@@ -33,6 +34,14 @@ export function mentions(filter: unknown, names: readonly string[]): boolean {
 
 export function isUniqueWhere(model: Model, where: unknown): where is Row {
   return isArgument(where) && model.uniques.some(({ name }) => isGiven(where[name]) && where[name] !== null)
+}
+
+/** Turns a unique `where` into an ordinary one: `{ a_b: { a, b } }` into `{ a, b }`. */
+export function flatten(model: Model, where: Row): Row {
+  const isCompound = (name: string) =>
+    !model.fields.has(name) && model.uniques.some((unique) => unique.name === name)
+  const compounds = Object.keys(where).filter(isCompound)
+  return narrow(without(where, compounds), ...compounds.map((name) => where[name]).filter(isArgument))
 }
 
 /** A to-one `update` is either the data itself or `{ where, data }`, and a model can have a field `data`. */

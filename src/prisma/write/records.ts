@@ -1,10 +1,9 @@
-// Reading records under a lock, and writing their slugs.
-import { chunks, narrow, pick } from '../../core/collections'
+// Writing records' slugs, and finding records by them.
+import { chunks, pick } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
-import { joinId } from '../../core/identity'
-import { fieldOf, type Row } from '../../core/schema'
-import { keyOrder, type Session } from '../session'
-import { literal, UNKNOWN } from './values'
+import type { Row } from '../../core/schema'
+import { narrow } from '../filters'
+import { type Session } from '../session'
 
 /** Makes slugs that stand in for the real ones until the transaction knows those. */
 export function placeholders({ columns }: FriendlyModel): () => string {
@@ -62,68 +61,4 @@ export async function findBySlugs(
     found.push(await session.findMany(model.model, model.reads, { where }))
   }
   return found.flat()
-}
-
-/** The records that match, in key order, locked so that they stay as they were read. */
-export async function readLocked(
-  session: Session,
-  model: FriendlyModel,
-  where: Row,
-  take?: unknown,
-): Promise<Row[]> {
-  const args = { where, orderBy: keyOrder(model.model), ...(take !== undefined && { take }) }
-  const read = () => session.findMany(model.model, model.reads, args)
-  const { rowLock, gapLocks } = session.connection.dialect
-  if (!rowLock) return read()
-
-  // With gap locks, locking a key that has no record would hold up those who insert beside it.
-  const named = gapLocks ? undefined : keyNamedBy(model, where)
-  const keys = named ? [named] : await session.findMany(model.model, model.model.key.fields, args)
-  return keys.length === 0 ? [] : lockAndRead(session, model, keys, read)
-}
-
-/** Locks the records with these keys, and returns those of them that `read` then gives. */
-export async function lockAndRead(
-  session: Session,
-  model: FriendlyModel,
-  keys: readonly Row[],
-  read: () => Promise<Row[]>,
-) {
-  // Only a read from a snapshot can be behind the lock, and the slugs show whether it is.
-  const names = session.gapLocks ? model.columns.map(({ name }) => name) : []
-  const locked = await session.lock(model.model, keys, names)
-  if (locked.length === 0) return []
-  const keyLength = model.model.key.fields.length
-  const latest = new Map(locked.map((row) => [joinId(row.slice(0, keyLength)), row.slice(keyLength)]))
-  const wanted = new Set(keys.map((key) => model.idOf(key)))
-  const isLocked = (id: string) => (locked.length === keys.length ? wanted.has(id) : latest.has(id))
-  const readOurs = async () => (await read()).filter((record) => isLocked(model.idOf(record)))
-
-  const records = await readOurs()
-  if (names.length === 0) return records
-  const stale = records.flatMap((record) => {
-    const slugs = latest.get(model.idOf(record))
-    if (!slugs || names.every((name, index) => record[name] === slugs[index])) return []
-    return [{ ...record, ...Object.fromEntries(names.map((name, index) => [name, slugs[index]])) }]
-  })
-  if (stale.length === 0) return records
-
-  // The snapshot is older than the last rename. It shows a row as it is now only once we have changed it.
-  session.contended = true
-  const next = placeholders(model)
-  const pairs = stale.map((stored) => ({ stored, record: { ...stored, ...everySlug(model, next()) } }))
-  await writeSlugs(session, model, pairs)
-  await writeSlugs(
-    session,
-    model,
-    pairs.map(({ stored, record }) => ({ stored: record, record: stored })),
-  )
-  return readOurs()
-}
-
-/** The key that a filter spells out, which saves asking for it. */
-function keyNamedBy({ model }: FriendlyModel, where: Row): Row | undefined {
-  const values = model.key.fields.map((name) => literal(fieldOf(model, name), where[name]))
-  if (values.includes(UNKNOWN) || values.includes(null)) return undefined
-  return Object.fromEntries(model.key.fields.map((name, index) => [name, values[index]]))
 }

@@ -1,9 +1,11 @@
 // Walks the arguments of a write, to any depth, for the records that it may create, change or delete.
-import { chunks, listOf, narrow, pick } from '../../core/collections'
+import { chunks, listOf, pick } from '../../core/collections'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { oppositeOf, type Field, type Model, type Row, type Schema } from '../../core/schema'
+import { keyFilter, narrow, uniqueWhere } from '../filters'
 import {
+  flatten,
   hasWrapper,
   isMixed,
   isUniqueWhere,
@@ -15,7 +17,7 @@ import {
 } from './arguments'
 import type { Scan, Watch } from './call'
 import { Findings, type Node, type Watched } from './findings'
-import { flatten, isArgument, isGiven, keyFilter, uniqueWhere, UNKNOWN } from './values'
+import { isArgument, isGiven, UNKNOWN } from './values'
 
 export const WRITES = new Set([
   ...['create', 'createMany', 'createManyAndReturn', 'upsert'],

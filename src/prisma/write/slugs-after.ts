@@ -5,11 +5,11 @@ import { SlugTakenError, UnsupportedWriteError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { idOf } from '../../core/identity'
 import type { Model, Row } from '../../core/schema'
+import { keyFilter, selectOf, uniqueWhere } from '../filters'
 import { Restart } from '../retry'
-import { selectOf } from '../session'
 import type { Call, Watch } from './call'
 import { Settlement } from './settlement'
-import { isGiven, keyFilter, uniqueWhere } from './values'
+import { isGiven } from './values'
 
 const SHAPING = ['select', 'include', 'omit', 'relationLoadStrategy']
 

@@ -4,7 +4,8 @@ import type { FriendlyModel } from '../../core/friendly-model'
 import type { Row } from '../../core/schema'
 import type { Call, Watch } from './call'
 import type { Entry } from './entry'
-import { everySlug, findBySlugs, readLocked, writeSlugs } from './records'
+import { readLocked } from './locking'
+import { everySlug, findBySlugs, writeSlugs } from './records'
 import { UNKNOWN } from './values'
 
 /** A record that existed before the write. */

@@ -1,5 +1,5 @@
 // What the data of a Prisma write says about a record's fields.
-import { isObject, narrow, pick, without } from '../../core/collections'
+import { isObject } from '../../core/collections'
 import { parseValue } from '../../core/identity'
 import { fieldOf, type Field, type Model, type Row } from '../../core/schema'
 import { isSkip } from '../internals'
@@ -28,30 +28,8 @@ export function literal(field: Field, value: unknown): unknown {
   return parseValue(field, String(value)) ?? UNKNOWN
 }
 
-/** Turns a unique `where` into an ordinary one: `{ a_b: { a, b } }` into `{ a, b }`. */
-export function flatten(model: Model, where: Row): Row {
-  const isCompound = (name: string) =>
-    !model.fields.has(name) && model.uniques.some((unique) => unique.name === name)
-  const compounds = Object.keys(where).filter(isCompound)
-  return narrow(without(where, compounds), ...compounds.map((name) => where[name]).filter(isArgument))
-}
-
-/** The unique `where` for a record. */
-export function uniqueWhere({ key }: Model, record: Row): Row {
-  const values = pick(record, key.fields)
-  return key.fields.length === 1 ? values : { [key.name]: values }
-}
-
-/** Matches the records with these keys. */
-export function keyFilter({ key: { fields } }: Model, records: readonly Row[]): Row {
-  const [first = ''] = fields
-  if (fields.length === 1 || records.length === 0)
-    return { [first]: { in: records.map((record) => record[first]) } }
-  return { OR: records.map((record) => pick(record, fields)) }
-}
-
 /** The value that a unique `where` requires of a field. */
-export function requiredBy(where: unknown, name: string): unknown {
+function requiredBy(where: unknown, name: string): unknown {
   if (!isArgument(where)) return undefined
   const compound = Object.entries(where).find(
     ([key, value]) => key.includes('_') && key.includes(name) && isArgument(value),

@@ -1,0 +1,37 @@
+// The parts of Prisma arguments that we build ourselves.
+import { isObject, listOf, pick } from '../core/collections'
+import { InvalidArgumentError } from '../core/errors'
+import type { Model, Row } from '../core/schema'
+
+export const selectOf = (names: readonly string[]) => Object.fromEntries(names.map((name) => [name, true]))
+
+export const keyOrder = (model: Model) => model.key.fields.map((name) => ({ [name]: 'asc' }))
+
+/** A filter that is no object, such as the `false` of `isGuest && { ... }`, must not pass for no filter. */
+export function checkFilter({ name }: Model, where: unknown): asserts where is Row | undefined {
+  if (where !== undefined && !isObject(where))
+    throw new InvalidArgumentError({ model: name }, '`where` must be an object.')
+}
+
+/**
+ * Adds conditions to a caller's filter. That stays on top: inside an `AND`, Prisma would drop an empty `OR`,
+ * and a filter that matches nothing would match everything.
+ */
+export function narrow(filter: Row | undefined, ...conditions: Row[]): Row {
+  if (conditions.length === 0) return { ...filter }
+  return { ...filter, AND: [...listOf(filter?.AND), ...conditions] }
+}
+
+/** The unique `where` for a record. */
+export function uniqueWhere({ key }: Model, record: Row): Row {
+  const values = pick(record, key.fields)
+  return key.fields.length === 1 ? values : { [key.name]: values }
+}
+
+/** Matches the records with these keys. */
+export function keyFilter({ key: { fields } }: Model, records: readonly Row[]): Row {
+  const [first = ''] = fields
+  if (fields.length === 1 || records.length === 0)
+    return { [first]: { in: records.map((record) => record[first]) } }
+  return { OR: records.map((record) => pick(record, fields)) }
+}
