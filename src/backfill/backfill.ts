@@ -1,7 +1,7 @@
 import type { Subject } from '../core/assign'
 import { entryOf } from '../core/collections'
 import { Contest } from '../core/contest'
-import { InvalidArgumentError } from '../core/errors'
+import { InvalidArgumentError, messageOf } from '../core/errors'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import { idValue } from '../core/identity'
 import { checkFilter } from '../prisma/filters'
@@ -141,7 +141,6 @@ function changesOf(model: FriendlyModel, { before, record }: Subject): SlugChang
 
 /** A missing translation is no failure: its URL falls back to the main slug. */
 function reasonOf({ generates, main }: FriendlyModel, subject: Subject): string | undefined {
-  if ('error' in subject)
-    return subject.error instanceof Error ? subject.error.message : String(subject.error)
+  if ('error' in subject) return messageOf(subject.error)
   return generates && main.slugOf(subject.record) === null ? 'Its source is null.' : undefined
 }

@@ -7,7 +7,7 @@ import type { Place } from '../core/plugin'
 import type { Row } from '../core/schema'
 import { ID_SHAPED } from '../plugins/finders'
 import { historyLedger } from '../plugins/history'
-import { historyOptions } from '../plugins/ledger'
+import { historyOptions } from '../plugins/history-options'
 import { Session, type Link } from '../prisma/session'
 import { pages } from './pages'
 

@@ -3,7 +3,7 @@ import { join, relative } from 'node:path'
 import { findHistoryModel, HISTORY_MODEL } from '../plugins/history-table'
 import { parseSchema } from '../prisma/parse-schema'
 import { splitBlocks } from '../prisma/schema-blocks'
-import { EXIT, say, sayJson, UsageError } from './output'
+import { EXIT, say, sayJson } from './output'
 import { locateSchema, readSchema } from './schema-files'
 
 const NEXT_STEPS = [
@@ -19,9 +19,7 @@ export async function init(options: { schema?: string; config?: string; json?: b
   const all = [...files.values()].join('\n')
   const datasource = splitBlocks(all).find(({ kind }) => kind === 'datasource')
   if (!datasource)
-    throw new UsageError(
-      `${path} has no datasource block. If the schema is a folder, name that with --schema.`,
-    )
+    throw new Error(`${path} has no datasource block. If the schema is a folder, name that with --schema.`)
 
   const existing = findHistoryModel(parseSchema(all))
   const holds = (text: string) => splitBlocks(text).some(({ name }) => name === existing?.name)

@@ -1,20 +1,18 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { createJiti } from 'jiti'
+import { messageOf } from '../core/errors'
 import { delegateName } from '../core/schema'
 import type { FriendlyInternals } from '../prisma/friendly'
 import { modelsOf } from '../prisma/introspect'
-import { UsageError } from './output'
 
 /** Imports one of the user's modules, in JavaScript or TypeScript. */
 export async function importUserFile(file: string): Promise<Record<string, unknown>> {
   const path = resolve(file)
   try {
     return await createJiti(path, { tsconfigPaths: true, interopDefault: false }).import(path)
-  } catch (error) {
-    throw new UsageError(
-      `${file} could not be loaded: ${error instanceof Error ? error.message : String(error)}`,
-    )
+  } catch (cause) {
+    throw new Error(`${file} could not be loaded: ${messageOf(cause)}`, { cause })
   }
 }
 
@@ -24,7 +22,7 @@ export async function withModels<T>(
   names: string[],
   work: (models: [string, FriendlyInternals][]) => Promise<T>,
 ) {
-  if (!existsSync(file)) throw new UsageError(`There is no file ${file}.`)
+  if (!existsSync(file)) throw new Error(`There is no file ${file}.`)
   const module = await importUserFile(file)
   // The exports of a CommonJS file can arrive as one default export.
   const exported: unknown[] = [
@@ -35,7 +33,7 @@ export async function withModels<T>(
   ]
   const client = exported.find((value) => modelsOf(value).size > 0)
   if (!client)
-    throw new UsageError(
+    throw new Error(
       `${file} exports no client that was extended with friendlyId. Add: export const db = prisma.$extends(friendlyId(...))`,
     )
 
@@ -44,7 +42,7 @@ export async function withModels<T>(
     const chosen = [...new Set(names.map(delegateName))].map((name): [string, FriendlyInternals] => {
       const model = models.get(name)
       if (model) return [name, model]
-      throw new UsageError(
+      throw new Error(
         `${name} is not a model given to friendlyId. Those are: ${[...models.keys()].join(', ')}.`,
       )
     })

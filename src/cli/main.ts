@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander'
 import { version } from '../../package.json'
 import { isObject } from '../core/collections'
+import { messageOf } from '../core/errors'
 import { backfill } from './backfill'
 import { check } from './check'
 import { init } from './init'
@@ -83,7 +84,7 @@ try {
   await program.parseAsync()
 } catch (error) {
   exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.ok : EXIT.failure
-  const message = (error instanceof Error ? error.message : String(error)).trim()
+  const message = messageOf(error).trim()
   if (exitCode !== EXIT.ok && process.argv.includes('--json')) sayJson({ error: message })
   if (!(error instanceof CommanderError)) warn(`error: ${message}`)
 }

@@ -3,12 +3,8 @@ import { quote } from '../core/errors'
 /** 1 is for findings, so that a script can tell them from a command that could not do its job. */
 export const EXIT = { ok: 0, findings: 1, failure: 2, interrupted: 130 }
 
-/** A mistake in how the command was called or set up, which needs no stack trace. */
-export class UsageError extends Error {}
-
 /** Text from a database or a user's code must not act on the terminal. */
-export const printable = (text: string) =>
-  text.replace(/[^\P{Cc}\n]|\p{Cf}/gu, (char) => quote(char).slice(1, -1))
+const printable = (text: string) => text.replace(/[^\P{Cc}\n]|\p{Cf}/gu, (char) => quote(char).slice(1, -1))
 
 export const say = (text = '') => void process.stdout.write(`${printable(text)}\n`)
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
+import { messageOf } from '../core/errors'
 import { importUserFile } from './load'
-import { UsageError } from './output'
 
 const EXTENSIONS = ['js', 'ts', 'mjs', 'cjs', 'mts', 'cts']
 /** In the order in which Prisma looks for them. */
@@ -16,15 +16,15 @@ export async function locateSchema(options: { schema?: string; config?: string }
   const named = options.schema ?? (await configuredSchema(options.config ?? CONFIG_FILES.find(existsSync)))
   const path = named ?? ['schema.prisma', 'prisma/schema.prisma'].find(existsSync)
   if (path && existsSync(path)) return path
-  throw new UsageError(
+  throw new Error(
     path ? `There is no schema at ${path}.` : 'No Prisma schema was found here. Name it with --schema.',
   )
 }
 
 async function configuredSchema(file: string | undefined): Promise<string | undefined> {
   if (file === undefined) return undefined
-  const module = await importUserFile(file).catch((error: unknown) => {
-    throw new UsageError(`${(error as Error).message}\nWith --schema, the config is not needed.`)
+  const module = await importUserFile(file).catch((cause: unknown) => {
+    throw new Error(`${messageOf(cause)}\nWith --schema, the config is not needed.`, { cause })
   })
   const { schema } = (module.default ?? module) as { schema?: string }
   return schema && resolve(dirname(file), schema)
@@ -42,8 +42,7 @@ export function readSchema(path: string): Map<string, string> {
   return new Map(
     files.map((file) => {
       const text = readFileSync(file, 'utf8')
-      if (text.includes('\0'))
-        throw new UsageError(`${file} is not UTF-8, which Prisma needs. Save it as that.`)
+      if (text.includes('\0')) throw new Error(`${file} is not UTF-8, which Prisma needs. Save it as that.`)
       return [file, text]
     }),
   )

@@ -1,9 +1,10 @@
 import { DEFAULT_MAX_LENGTH } from '../text/to-slug'
 import { isObject, without } from './collections'
-import { ConfigError } from './errors'
+import { configError, ConfigError, schemaLines } from './errors'
 import { FriendlyModel, SlugColumn } from './friendly-model'
-import { configError, readOptions, schemaLines, type Options } from './options'
+import { type Options } from './options'
 import type { Plugin, Target } from './plugin'
+import { readOptions } from './read-options'
 import { delegateName, hasUnique, type Model, type Schema } from './schema'
 
 const SHAPE = "expected { models: { post: { from: 'title' } } }, with `defaults` beside `models` if you like."

@@ -1,4 +1,4 @@
-import { delegateName } from './schema'
+import { delegateName, type Model } from './schema'
 
 interface Details {
   model: string
@@ -13,6 +13,8 @@ export function quote(text: string): string {
     return `\\u{${(char.codePointAt(0) ?? 0).toString(16)}}`
   })
 }
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error))
 
 /** The base of every error that this package throws. */
 export class FriendlyIdError extends Error {
@@ -48,6 +50,13 @@ export class ConfigError extends FriendlyIdError {
     this.option = details.option
   }
 }
+
+export function configError(target: { model: Model }, option: string, problem: string, field?: string) {
+  return new ConfigError(problem, { model: target.model.name, option, field })
+}
+
+/** Indents lines for the end of a message that asks for them to be added to the schema. */
+export const schemaLines = (lines: string) => `\n\n${lines.replace(/^(?=.)/gm, '  ')}\n`
 
 /** A slug that the caller gave belongs, or once belonged, to another record. */
 export class SlugTakenError extends FriendlyIdError {

@@ -3,7 +3,7 @@ import { pick } from './collections'
 import { ScopeRequiredError } from './errors'
 import type { FriendlyModel, SlugColumn } from './friendly-model'
 import { holdersIn, queryOf, type Holder } from './holders'
-import { parseId, parseValue, requireFields, valueText } from './identity'
+import { parseId, parseValue, valueText } from './identity'
 import type { Place, Scope, TextRow } from './plugin'
 import type { Field, Row } from './schema'
 import type { Store } from './store'
@@ -108,16 +108,4 @@ function scopeValue(field: Field, value: unknown): unknown {
   const isScalar =
     typeof value !== 'object' || value instanceof Date || value instanceof Uint8Array || 'toFixed' in value
   return isScalar ? parseValue(field, valueText(field, value)) : undefined
-}
-
-/** What stands in a record's URL. A missing translation falls back to the main slug. */
-export function paramOf(model: FriendlyModel, record: Row, locale: string | undefined): string {
-  const wanted = model.columnFor(locale)
-  const column = wanted.slugOf(record) === null ? model.main : wanted
-  if (typeof column.target.options.param !== 'object')
-    requireFields(model.model, record, [wanted.name, column.name].filter(Boolean))
-  const slug = column.slugOf(record) ?? undefined
-  return (
-    column.hooks.reduce((param, hooks) => hooks.toParam?.(record, param) ?? param, slug) ?? model.idOf(record)
-  )
 }

@@ -1,4 +1,4 @@
-import { configError, schemaLines } from '../core/options'
+import { configError, schemaLines } from '../core/errors'
 import type { Filter, Scope, Target } from '../core/plugin'
 import { fieldOf, hasUnique, type Field, type Model, type Row } from '../core/schema'
 
@@ -15,7 +15,7 @@ export const HISTORY_MODEL = `model FriendlyIdSlug {
   @@map("friendly_id_slugs")
 }`
 
-export const HISTORY_TABLE = 'friendly_id_slugs'
+const HISTORY_TABLE = 'friendly_id_slugs'
 
 export function findHistoryModel(schema: Target['schema']): Model | undefined {
   const named = schema.modelNames.includes('FriendlyIdSlug')

@@ -1,10 +1,11 @@
-import { configError } from '../core/options'
+import { configError } from '../core/errors'
 import type { Hooks, Plugin, Target } from '../core/plugin'
-import { historyOptions, Ledger } from './ledger'
+import { historyOptions } from './history-options'
+import { Ledger } from './ledger'
 
 /** The ledger of a column's own history. Each translation has a `sluggable_type` of its own. */
 export function historyLedger(target: Target): Ledger {
-  const { type = target.model.name } = historyOptions(target)
+  const { type } = historyOptions(target)
   return new Ledger(target, target.translation ? `${type}#${target.translation}` : type)
 }
 
@@ -32,9 +33,9 @@ export const history: Plugin = {
   setup(target, all) {
     if (!target.options.history || !target.field) return undefined
     const ledger = historyLedger(target)
-    const typeOf = (other: Target) => historyOptions(other).type ?? other.model.name
+    const { type, followMoves } = historyOptions(target)
     const twin = all.find(
-      (other) => other.model !== target.model && other.options.history && typeOf(other) === typeOf(target),
+      (other) => other.model !== target.model && other.options.history && historyOptions(other).type === type,
     )
     if (twin) {
       throw configError(
@@ -43,7 +44,7 @@ export const history: Plugin = {
         `${twin.model.name} has the same type. Give each model its own.`,
       )
     }
-    const finds = historyOptions(target).followMoves ? 'anywhere' : 'inScope'
+    const finds = followMoves ? 'anywhere' : 'inScope'
     return {
       ...keeping(ledger, target),
       places: (scope) => [{ ...ledger.place(scope), finds }],

@@ -1,18 +1,34 @@
 import { groupBy } from '../core/collections'
 import { SlugLost } from '../core/errors'
-import type { HistoryOptions } from '../core/options'
 import type { Change, Context, Filter, Place, Query, Scope, Target, Version } from '../core/plugin'
+import { historyOptions } from './history-options'
 import { HistoryTable } from './history-table'
 
 type Slugged = Version & { slug: string }
 
+/** A slug that must have a row. `isNew` if the record has just been given it. */
+type Need = Slugged & { isNew: boolean }
+
 interface Entry {
   rowId: string
-  owner: string
+  /** Missing if the row is that of another model with the same type. */
+  owner: string | undefined
 }
 
 const hasSlug = (version: Version | undefined): version is Slugged => typeof version?.slug === 'string'
 const keyOf = ({ scope, slug }: Pick<Slugged, 'scope' | 'slug'>) => `${scope.text}\n${slug}`
+
+function neededBy(changes: readonly Change[], context: Context): Need[] {
+  const needs = new Map<string, Need>()
+  const need = ({ slug, scope, record }: Slugged, id: string, isNew: boolean) =>
+    needs.set(context.fold(keyOf({ slug, scope })), { slug, scope, record, id, isNew })
+  for (const { before, after } of changes) {
+    // The outgoing slug has no row if history was switched on after it was given.
+    if (hasSlug(before)) need(before, after.id, false)
+    if (hasSlug(after) && !(hasSlug(before) && keyOf(before) === keyOf(after))) need(after, after.id, true)
+  }
+  return [...needs.values()]
+}
 
 /** The rows of `friendly_id_slugs` that record one slug column under one `sluggable_type`. */
 export class Ledger {
@@ -141,7 +157,7 @@ export class Ledger {
       (results[index] ?? []).map(([text, rowId, holder]) => ({
         key: keyOf({ scope, slug: text ?? '' }),
         rowId: rowId ?? '',
-        owner: holder ?? '',
+        owner: holder?.startsWith(this.prefix) ? holder.slice(this.prefix.length) : undefined,
       })),
     )
     return groupBy(entries, ({ key }) => context.fold(key))
@@ -149,39 +165,24 @@ export class Ledger {
 
   /** Clears the way for the rows that these changes need, and returns those, oldest first. */
   async #missing(changes: readonly Change[], context: Context): Promise<Slugged[]> {
-    const wanted = new Map<string, { version: Slugged; isNew: boolean }>()
-    for (const { before, after } of changes) {
-      // The outgoing slug has no row if history was switched on after it was given.
-      if (hasSlug(before))
-        wanted.set(context.fold(keyOf(before)), { version: { ...before, id: after.id }, isNew: false })
-      if (!hasSlug(after) || (hasSlug(before) && keyOf(before) === keyOf(after))) continue
-      wanted.set(context.fold(keyOf(after)), { version: after, isNew: true })
-    }
-    const versions = [...wanted.values()].map(({ version }) => version)
-    const entries = await this.#entries(versions, context, context.contended)
-
-    const strangers = [...wanted].flatMap(([key, { version, isNew }]) =>
-      (isNew ? [] : (entries.get(key) ?? []))
-        .filter(({ owner }) => owner !== this.prefix + version.id && owner.startsWith(this.prefix))
-        .map(({ owner }) => owner.slice(this.prefix.length)),
+    const needs = neededBy(changes, context)
+    const entries = await this.#entries(needs, context, context.contended)
+    const entriesOf = (version: Slugged) => entries.get(context.fold(keyOf(version))) ?? []
+    const strangers = needs.flatMap((need) =>
+      need.isNew
+        ? []
+        : entriesOf(need).flatMap(({ owner }) => (owner === undefined || owner === need.id ? [] : owner)),
     )
     const gone = await context.tables.gone(this.#model, strangers)
-    const obsolete: string[] = []
-    const missing = [...wanted].flatMap(([key, { version, isNew }]) => {
-      const found = entries.get(key) ?? []
-      // A slug that comes back gets a new row, which makes it the newest.
-      const replaced = found.filter(({ owner }) =>
-        isNew
-          ? owner === this.prefix + version.id
-          : gone.has(owner.slice(this.prefix.length)) && owner !== this.prefix + version.id,
+
+    // A slug that comes back gets a new row, which makes it the newest. An outgoing one replaces only orphans.
+    const canReplace = (need: Need) =>
+      entriesOf(need).every(({ owner }) =>
+        need.isNew ? owner === need.id : owner !== undefined && owner !== need.id && gone.has(owner),
       )
-      if (replaced.length < found.length) {
-        if (isNew) throw new SlugLost()
-        return []
-      }
-      obsolete.push(...replaced.map(({ rowId }) => rowId))
-      return [version]
-    })
+    if (needs.some((need) => need.isNew && !canReplace(need))) throw new SlugLost()
+    const missing = needs.filter(canReplace)
+    const obsolete = missing.flatMap(entriesOf).map(({ rowId }) => rowId)
     await context.tables.delete(this.table.model, { [this.table.id]: obsolete })
     return missing
   }
@@ -197,11 +198,7 @@ export class Ledger {
     )
     const entries = await this.#entries(unguarded, context, true)
     const isShared = (version: Slugged) =>
-      entries.get(context.fold(keyOf(version)))?.some(({ owner }) => owner !== this.prefix + version.id)
+      entries.get(context.fold(keyOf(version)))?.some(({ owner }) => owner !== version.id)
     if (unguarded.some(isShared)) throw new SlugLost()
   }
-}
-
-export function historyOptions({ options: { history } }: Target): HistoryOptions {
-  return typeof history === 'object' ? history : {}
 }

@@ -1,10 +1,11 @@
+import { configError } from '../core/errors'
 import { columnPlace } from '../core/friendly-model'
-import { configError } from '../core/options'
 import type { Place, Plugin, Scope, Target } from '../core/plugin'
 import { fieldOf } from '../core/schema'
 import { finders } from './finders'
 import { historyLedger, keeping } from './history'
-import { historyOptions, Ledger } from './ledger'
+import { historyOptions } from './history-options'
+import { Ledger } from './ledger'
 import { scopeFields } from './scoped'
 
 const scopeColumns = (target: Target) =>
@@ -24,8 +25,7 @@ export const namespace: Plugin = {
       throw refuse('it needs a slug column and `history`, whose table guards the names.')
 
     const type = `@${name}${target.translation ? `#${target.translation}` : ''}`
-    const sharedLedger = (member: Target) =>
-      new Ledger(member, type, `${historyOptions(member).type ?? member.model.name}/`)
+    const sharedLedger = (member: Target) => new Ledger(member, type, `${historyOptions(member).type}/`)
     const own = sharedLedger(target)
     if (own.table.integerOwner)
       throw refuse(`it needs \`${own.table.owner}\` of ${own.table.model} to be a String.`)

@@ -1,5 +1,5 @@
 import { listOf } from '../core/collections'
-import { configError } from '../core/options'
+import { configError } from '../core/errors'
 import type { Plugin, Target } from '../core/plugin'
 
 /** The fields that `scope` stands for: a relation means its foreign key. */

@@ -1,6 +1,7 @@
 import { installationOf, type Installation } from './dispatch'
-import { Friendly, type Delegate } from './friendly'
+import { Friendly } from './friendly'
 import { MAKES_TRANSACTION_CLIENT, type Client } from './internals'
+import type { Delegate } from './search'
 
 type Method = (...args: unknown[]) => Client
 

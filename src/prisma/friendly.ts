@@ -1,54 +1,55 @@
 import { backfill, type BackfillOptions } from '../backfill/backfill'
-import { isObject, without } from '../core/collections'
 import { FriendlyNotFoundError, InvalidArgumentError } from '../core/errors'
-import { find, isKey, paramOf, readScope } from '../core/find'
+import { isKey, readScope } from '../core/find'
 import type { FriendlyModel } from '../core/friendly-model'
+import { paramOf } from '../core/param'
 import type { Row } from '../core/schema'
 import type { Installation } from './dispatch'
-import { checkFilter, narrow, selectOf } from './filters'
+import { selectOf } from './filters'
 import { transactionOf, type Client } from './internals'
 import { INTERNALS } from './introspect'
 import { withRetries } from './retry'
+import { search, type Delegate, type SearchOptions, type SearchResult, type Source } from './search'
 import { Session, type Link } from './session'
 import { suggest } from './suggest'
 import type { Found } from './types'
 
-export interface Delegate {
-  findFirst(args: Row): PromiseLike<Row | null>
-}
+type Options = Pick<SearchOptions, 'scope' | 'locale'>
 
-interface Options {
-  scope?: Row
-  locale?: string
-}
-
-export interface SearchOptions extends Options {
-  where?: Row
-  select?: Row
-  include?: Row
-  omit?: Row
+/** What the routes and the command line need of a model. */
+export interface FriendlyInternals {
+  readonly model: FriendlyModel
+  readonly delegate: Delegate
+  readonly backfill: Friendly['backfill']
+  readonly link: () => PromiseLike<Link>
+  search(key: unknown, options: SearchOptions): Promise<SearchResult>
 }
 
 /** `db.<model>.friendly`, untyped. `FriendlyApi` has its types and its documentation. */
 export class Friendly {
-  readonly #installation: Installation
   readonly #model: FriendlyModel
-  readonly #client: Client
-  readonly #delegate: Delegate
-  #linked: PromiseLike<Link> | undefined
+  readonly #link: () => PromiseLike<Link>
+  readonly #source: Source
 
   constructor(installation: Installation, model: FriendlyModel, client: Client, delegate: Delegate) {
-    this.#installation = installation
+    const { connection } = installation
+    let link: PromiseLike<Link> | undefined
     this.#model = model
-    this.#client = client
-    this.#delegate = delegate
+    this.#link = () =>
+      (link ??= transactionOf(client).then((transaction) => ({
+        connection,
+        client: installation.client,
+        transaction,
+      })))
+    const session = () => this.#link().then((link) => new Session(link))
+    this.#source = { model, delegate, session, omitted: connection.omittedFrom(model.model) }
   }
 
   find = async (key: unknown, options: SearchOptions = {}): Promise<Found<Row> | null> =>
-    (await this.#search(key, options)).found
+    (await search(this.#source, key, options)).found
 
   findOrThrow = async (key: unknown, options: SearchOptions = {}): Promise<Found<Row>> => {
-    const { found } = await this.#search(key, options)
+    const { found } = await search(this.#source, key, options)
     if (found) return found
     const { model, name } = this.#model.columnFor(options.locale)
     throw new FriendlyNotFoundError({
@@ -71,7 +72,7 @@ export class Friendly {
     const model = this.#model
     const column = model.columnFor(locale)
     const id = model.idOf(this.#record(record))
-    const session = new Session(await this.#link())
+    const session = await this.#source.session()
     const [stored] = column.name ? await session.findByKeys(model.model, [column.name], [record]) : []
     const slugs = [column.slugOf(stored)]
     for (const hooks of column.hooks) slugs.push(...((await hooks.slugsOf?.(id, session)) ?? []))
@@ -93,89 +94,20 @@ export class Friendly {
   backfill = async (options?: BackfillOptions) => backfill(await this.#link(), this.#model, options)
 
   get [INTERNALS](): FriendlyInternals {
+    const { model, delegate } = this.#source
     return {
-      model: this.#model,
-      delegate: this.#delegate,
+      model,
+      delegate,
       backfill: this.backfill,
-      link: () => this.#link(),
-      search: (key, options) => this.#search(key, options),
+      link: this.#link,
+      search: (key, options) => search(this.#source, key, options),
     }
-  }
-
-  #link(): PromiseLike<Link> {
-    const { connection, client } = this.#installation
-    return (this.#linked ??= transactionOf(this.#client).then((transaction) => ({
-      connection,
-      client,
-      transaction,
-    })))
   }
 
   #record(record: unknown): Row {
     if (typeof record === 'object' && record !== null) return record as Row
     const { name } = this.#model.model
-    throw new InvalidArgumentError(
-      { model: name },
-      `Expected a ${name} record, but got ${record === null ? 'null' : typeof record}.`,
-    )
+    const got = record === null ? 'null' : typeof record
+    throw new InvalidArgumentError({ model: name }, `Expected a ${name} record, but got ${got}.`)
   }
-
-  async #search(key: unknown, options: SearchOptions): Promise<SearchResult> {
-    const model = this.#model
-    const { locale, where } = options
-    checkFilter(model.model, where)
-    const scope = readScope(model.main, options.scope)
-    if (!scope) return { found: null }
-
-    const { shape, extras } = this.#shape(options)
-    let session: PromiseLike<Session> | undefined
-    const store = () => (session ??= this.#link().then((link) => new Session(link)))
-    const load = (match: Row) =>
-      this.#delegate.findFirst({ ...shape, where: where ? narrow(where, match) : match })
-    const outcome = await find(model, key, { store, scope, locale, load })
-    if (!outcome.record) {
-      const { place, owner = '' } = outcome.holder ?? {}
-      const isKept = place?.finds !== undefined && !place.freedWithOwner
-      return {
-        found: null,
-        isGone: async () => isKept && (await (await store()).gone(model.model.name, [owner])).size > 0,
-      }
-    }
-    const param = paramOf(model, outcome.record, locale)
-    const record = extras.length > 0 ? without(outcome.record, extras) : outcome.record
-    const moved =
-      outcome.holder?.place.finds === 'anywhere' && model.main.scopeOf(outcome.record).text !== scope.text
-    return {
-      found: { record, param, matchedBy: outcome.matchedBy, redirect: moved || String(key) !== param },
-    }
-  }
-
-  /** Widens the caller's selection by the fields that `param` needs, and names those to be taken out again. */
-  #shape({ select, include, omit }: SearchOptions): { shape: Row; extras: string[] } {
-    const needed = this.#model.paramFields
-    const shape: Row = { ...(include && { include }), ...(omit && { omit }) }
-    if (isObject(select)) {
-      const extras = needed.filter((name) => select[name] !== true)
-      return { shape: { ...shape, select: { ...select, ...selectOf(extras) } }, extras }
-    }
-    const omitted = { ...this.#installation.connection.omittedFrom(this.#model.model), ...omit }
-    const extras = needed.filter((name) => omitted[name] === true)
-    if (extras.length > 0)
-      shape.omit = { ...omit, ...Object.fromEntries(extras.map((name) => [name, false])) }
-    return { shape, extras }
-  }
-}
-
-export interface SearchResult {
-  found: Found<Row> | null
-  /** Whether the key is a kept slug of a record that was deleted. */
-  isGone?: () => Promise<boolean>
-}
-
-export interface FriendlyInternals {
-  readonly model: FriendlyModel
-  readonly delegate: Delegate
-  readonly backfill: Friendly['backfill']
-  link(): PromiseLike<Link>
-  search(key: unknown, options: SearchOptions): Promise<SearchResult>
 }

@@ -7,6 +7,7 @@ import type { Query } from '../core/plugin'
 import { fieldOf, type Field, type Row } from '../core/schema'
 import { Session, type Link } from './session'
 import { flatten } from './write/arguments'
+import { givenSlugs } from './write/findings'
 import { assignedBy, isGiven, literal, UNKNOWN } from './write/values'
 
 /** Nothing is taken in the scope of a parent that does not exist yet. */
@@ -47,9 +48,7 @@ export async function suggest(
   const missing = column.scope.find(({ name }) => record[name] === undefined)
   if (missing) throw new ScopeRequiredError({ model: model.model.name, field: missing.name })
 
-  const given = Object.fromEntries(
-    model.columns.flatMap(({ name }) => (typeof data[name] === 'string' ? [[name, data[name]]] : [])),
-  )
+  const given = givenSlugs(model, data) ?? {}
   const store = hasNewParent ? new EmptySession(link) : session
   await assignSlugs(model, [{ record, given }], { store, contest: new Contest(), dryRun: () => new Set() })
   return column.slugOf(record)

@@ -2,7 +2,9 @@ import { ConfigError, InvalidArgumentError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { modelsOf } from '../prisma/introspect'
 import { decorate, pathOf, routeFor } from './build'
-import { candidatesFor, resolve, type Options } from './resolve'
+import { candidatesFor } from './candidates'
+import type { LookupOptions } from './look-up'
+import { resolve } from './resolve'
 import { readTable } from './table'
 import type { PathOptions, Routes, RouteTable } from './types'
 
@@ -54,7 +56,7 @@ export function defineRoutes<C extends object, Names extends string>(
       )
     },
     matches: (path: string) => candidatesFor(routes, path).length > 0,
-    resolve: (path: string, options: Partial<Options> = {}) =>
+    resolve: (path: string, options: Partial<LookupOptions> = {}) =>
       resolve(routes, path, { ...options, client: options.client ?? db }),
   }
   return api as Routes<C, Names>

@@ -1,7 +1,7 @@
 // Turns what the user wrote into routes that know their models and relations.
 import { compile, match, parse, pathToRegexp, type Token } from 'path-to-regexp'
 import { isObject } from '../core/collections'
-import { ConfigError } from '../core/errors'
+import { ConfigError, messageOf } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { delegateName, type Field, type Row } from '../core/schema'
 
@@ -121,7 +121,7 @@ function tokensOf(text: string, refuse: (problem: string) => Error): Token[] {
     pathToRegexp(text)
     tokens = parse(text).tokens
   } catch (error) {
-    throw refuse(`the pattern cannot be read: ${(error as Error).message}`)
+    throw refuse(`the pattern cannot be read: ${messageOf(error)}`)
   }
   if (tokens.every(({ type }) => type === 'text' || type === 'param')) return tokens
   throw refuse('a record has one URL, so a pattern can have no wildcard and no optional part.')

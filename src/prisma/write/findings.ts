@@ -70,7 +70,7 @@ export class Findings {
 }
 
 /** What the data puts in the slug fields; `undefined` if one is invalid, which is for Prisma to report. */
-function givenSlugs(model: FriendlyModel, data: Row): Record<string, string> | undefined {
+export function givenSlugs(model: FriendlyModel, data: Row): Record<string, string> | undefined {
   const given: Record<string, string> = {}
   for (const { name } of model.columns) {
     const value = unwrap(data[name])

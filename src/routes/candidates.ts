@@ -1,0 +1,48 @@
+// Matches a path against the patterns, without a database.
+import { decode, encodePath, splitTarget } from './location'
+import { LOCALE, type Pattern, type Route } from './table'
+
+export interface Candidate {
+  readonly route: Route
+  readonly pattern: Pattern
+  /** The part of the path that it matched, and what is left. */
+  readonly head: string
+  readonly rest: string
+  readonly params: Readonly<Record<string, string>>
+}
+
+/** The routes that could own a path, best first. */
+export function candidatesFor(routes: readonly Route[], target: string): Candidate[] {
+  // Encodes what a caller left raw, but not a stray `%`, which must stay the error that it is.
+  const path = splitTarget(target).path.replace(/[^%]+/g, encodePath)
+  const matches = routes.flatMap((route): Candidate[] => {
+    const { pattern } = route
+    const match = pattern?.match(path)
+    if (!pattern || !match) return []
+    const params: Record<string, string> = {}
+    for (const [name, text = ''] of Object.entries(match.params)) {
+      const value = decode(text)
+      if (value === undefined) return []
+      params[name] = value
+    }
+    if (pattern.hasLocale && !isLocaleOf(route, params[LOCALE] ?? '')) return []
+    return [{ route, pattern, head: match.path, rest: path.slice(match.path.length), params }]
+  })
+  // A missing restaurant is not its city with a trailing part, but `restaurants/new` is.
+  const isWord = ({ route, pattern, params }: Candidate) => {
+    const key = params[pattern.steps.at(-1)?.param ?? ''] ?? ''
+    return route.model.main.hooks.some((hooks) => !hooks.toId && hooks.reserves?.(key))
+  }
+  const isParentOf = (outer: Candidate, inner: Candidate) =>
+    inner.pattern.text.startsWith(`${outer.pattern.text}/`) &&
+    inner.pattern.steps.length > outer.pattern.steps.length
+  return matches
+    .filter((outer) => !matches.some((inner) => isParentOf(outer, inner) && !isWord(inner)))
+    .sort((a, b) => b.pattern.weight - a.pattern.weight || b.head.length - a.head.length)
+}
+
+/** One of the model's locales, or a tag such as `fr` or `de-AT`, which falls back. */
+function isLocaleOf({ model }: Route, locale: string): boolean {
+  const known = model.columns.flatMap(({ target }) => target.translation ?? target.options.locale ?? [])
+  return known.includes(locale) || /^[a-z]{2}(-[A-Za-z0-9]{2,8})*$/.test(locale)
+}
