@@ -23,6 +23,7 @@ const LONGEST = 255
 export function sqids({ minLength = 8, ...options }: SqidsOptions = {}): IdCodec {
   const coder = new Sqids({ minLength, ...options })
   return {
+    integersOnly: true,
     encode(id) {
       if (!/^\d+$/.test(id))
         throw new RangeError('Sqids can only encode ids that are whole numbers from 0 up.')

@@ -5,6 +5,7 @@ import type { Scope } from './plugin'
 import { fieldOf, type Field, type Model, type Row } from './schema'
 
 export const INTEGER = /^(0|-?[1-9]\d*)$/
+const NUMBER = /^-?\d{1,200}(\.\d{1,200})?(e[+-]?\d{1,2})?$/
 export const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i
 
 const INTEGER_RANGES: Record<string, [bigint, bigint]> = {
@@ -36,6 +37,10 @@ export function parseValue(field: Field, text: string): unknown {
       if (value < lowest || value >= limit) return undefined
       return field.type === 'Int' ? Number(value) : value
     }
+    case 'Float':
+    case 'Decimal':
+      if (!NUMBER.test(text)) return undefined
+      return field.type === 'Float' ? Number(text) : text.replace(/\.0+$|(?<=\.\d*[1-9])0+$/, '')
     case 'Boolean':
       return text === 'true' ? true : text === 'false' ? false : undefined
     case 'DateTime':

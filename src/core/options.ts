@@ -21,6 +21,8 @@ export interface HistoryOptions {
 export interface IdCodec {
   encode(id: string): string
   decode(param: string): string | undefined
+  /** Set this to have it refused at `$extends` on a model whose ids are uuids or the like. */
+  readonly integersOnly?: boolean
 }
 
 /** The options that each translated slug has for itself. */

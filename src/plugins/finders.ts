@@ -73,19 +73,23 @@ function idWithSlug(target: Target, id: Field): Hooks {
   }
 }
 
-function opaqueIds(target: Target, codec: IdCodec): Hooks {
+function opaqueIds(target: Target, id: Field, codec: IdCodec): Hooks {
+  if (codec.integersOnly && (shapeOf(id) ?? INTEGER) !== INTEGER) {
+    const problem = `this codec encodes integers, which \`${id.name}\` does not hold. Use 'slug' or 'id-slug'.`
+    throw configError(target, 'param', problem, id.name)
+  }
   const decode = (param: string) => {
-    const id = codec.decode(param)
+    const decoded = codec.decode(param)
     // Several texts can decode to one id, and a record has one URL.
-    return id !== undefined && codec.encode(id) === param ? id : undefined
+    return decoded !== undefined && codec.encode(decoded) === param ? decoded : undefined
   }
   return {
     reads: [],
     toParam: (record) => codec.encode(requireId(target.model, record)),
     toId(key) {
       if (typeof key !== 'string') return target.options.findById === false ? undefined : numericId(key)
-      const id = decode(key)
-      return id === undefined ? undefined : { id, only: true }
+      const decoded = decode(key)
+      return decoded === undefined ? undefined : { id: decoded, only: true }
     },
     reserves: (slug) => (decode(slug) === undefined ? undefined : ID_SHAPED),
   }
@@ -103,7 +107,7 @@ export const finders: Plugin = {
       return id && findById ? plainIds(target, id) : undefined
     }
     if (!id) throw configError(target, 'param', 'it needs an id that is one Int, BigInt or String field.')
-    if (param !== 'id-slug') return opaqueIds(target, param)
+    if (param !== 'id-slug') return opaqueIds(target, id, param)
     if (!findById)
       throw configError(target, 'findById', "it cannot be off with `param: 'id-slug'`, which shows the id.")
     return idWithSlug(target, id)

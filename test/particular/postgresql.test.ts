@@ -6,7 +6,11 @@ import { times, useDatabase } from '../support/suite'
 describe('native types in a second schema', async () => {
   const { extend } = await useDatabase({ models: 'native' })
   const db = extend(
-    { item: { from: 'title', scope: 'shopId' }, bulletin: { from: 'title', scope: 'day' } },
+    {
+      item: { from: 'title', scope: 'shopId' },
+      bulletin: { from: 'title', scope: 'day' },
+      parcel: { from: 'title', scope: ['price', 'weight'] },
+    },
     { history: true },
   )
 
@@ -39,6 +43,22 @@ describe('native types in a second schema', async () => {
       'olds',
     )
   })
+
+  test('bytes as the id, and a decimal and a float as the scope', async () => {
+    const scope = { price: '9.5', weight: 0.25 }
+    const data = times(3, (index) => ({ id: Uint8Array.of(0, 255, index), title: 'Box', ...scope }))
+    await db.parcel.createMany({ data })
+    await db.parcel.update({ where: { id: data[1].id }, data: { title: 'Crate' } })
+    await db.parcel.updateMany({ where: { title: 'Box' }, data: { title: 'Bag' } })
+    const { record, param } = await db.parcel.friendly.find('box--2', { scope })
+    expect([record.id, param]).toEqual([data[1].id, 'crate'])
+    expect((await db.parcel.friendly.find('box--3', { scope: record })).param).toBe('bag--2')
+    expect((await db.parcel.friendly.find('box', { scope: { price: '9.50', weight: '0.25' } })).param).toBe(
+      'bag',
+    )
+    for (const wrong of [{ price: 'free' }, { weight: 'heavy' }, { weight: NaN }])
+      expect(await db.parcel.friendly.find('crate', { scope: { ...scope, ...wrong } })).toBeNull()
+  })
 })
 
 test("the adapter's `schema` option applies to our statements too", async () => {
@@ -57,6 +77,30 @@ test("the adapter's `schema` option applies to our statements too", async () => 
     await prisma.$disconnect()
     await database.drop()
   }
+})
+
+describe('beside indexes that the schema does not know', async () => {
+  const { prisma, extend } = await useDatabase()
+  const { tag } = extend({ tag: { from: 'name', optimistic: true } })
+  async function withIndex(definition, work) {
+    await prisma.$executeRawUnsafe(`CREATE UNIQUE INDEX extra ON "Tag" ${definition}`)
+    await work().finally(() => prisma.$executeRaw`DROP INDEX extra`)
+  }
+
+  test.each(['(name) INCLUDE (slug)', "(name) WHERE slug <> ''", "((name || 'slug'))"])(
+    'a duplicate in %s is P2002, and no race for a slug',
+    (definition) =>
+      withIndex(definition, async () => {
+        await tag.create({ data: { name: 'A' } })
+        await expect(tag.create({ data: { name: 'A' } })).rejects.toMatchObject({ code: 'P2002' })
+      }),
+  )
+
+  test('an index on the slug in lower case makes a slug in another case taken', () =>
+    withIndex('(lower(slug))', async () => {
+      await tag.create({ data: { name: 'A', slug: 'Mixed' } })
+      expect((await tag.create({ data: { name: 'Mixed' } })).slug).toBe('mixed--2')
+    }))
 })
 
 describe('with a null scope', async () => {

@@ -4,6 +4,7 @@ import { configure } from '../../src/core/configure'
 import { BUILT_IN_PLUGINS } from '../../src/plugins'
 import { HISTORY_MODEL } from '../../src/plugins/history-table'
 import { parseSchema } from '../../src/prisma/parse-schema'
+import { sqids } from '../../src/sqids'
 import { connect } from '../support/database'
 
 const prisma = await connect({ kind: 'libsql', url: ':memory:' })
@@ -38,6 +39,7 @@ test.each([
   [{ post: { scope: 'tags' } }, 'Post', 'scope', 'not a single value'],
   [{ chapter: { scope: 'book', param: 'id-slug' } }, 'Chapter', 'param', 'one Int, BigInt or String'],
   [{ post: { param: 'id-slug', findById: false } }, 'Post', 'findById', 'shows the id'],
+  [{ note: { param: sqids() } }, 'Note', 'param', 'encodes integers'],
   [{ post: { namespace: 'site' } }, 'Post', 'namespace', '`history`'],
   [
     { post: { history: { type: 'X' } }, tag: { history: { type: 'X' } } },

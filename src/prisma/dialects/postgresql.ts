@@ -107,15 +107,13 @@ export function postgresql(defaultSchema = 'public'): Dialect {
     async violates({ constraint }, model, { column }, run) {
       if (!constraint?.index)
         return constraint?.fields?.some((name) => name.replaceAll('"', '') === column) ?? false
-      const rows = await run(
+      // Each key column or expression, and not what the index only includes or is limited by.
+      const keys = await run(
         (bind) =>
-          `SELECT pg_get_indexdef(i.indexrelid) FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid WHERE c.relname = ${bind(constraint.index)} AND coalesce(pg_partition_root(i.indrelid), i.indrelid::regclass) = ${bind(table(model))}::text::regclass`,
+          `SELECT pg_get_indexdef(i.indexrelid, generate_series(1, i.indnkeyatts), false) FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid WHERE c.relname = ${bind(constraint.index)} AND coalesce(pg_partition_root(i.indrelid), i.indrelid::regclass) = ${bind(table(model))}::text::regclass`,
       )
-      const namesIn = (definition: string) =>
-        definition.slice(definition.lastIndexOf(' USING ')).match(/"[^"]+"|[\p{L}\d_$]+/gu)
-      return rows.some(([definition]) =>
-        namesIn(String(definition))?.some((name) => name === column || name === quote(column)),
-      )
+      const names = keys.flatMap(([key]) => String(key).match(/"(?:[^"]|"")+"|'[^']*'|[\p{L}\d_$]+/gu) ?? [])
+      return names.includes(column) || names.includes(quote(column))
     },
 
     isContention: ({ originalCode }) => originalCode === DEADLOCK || originalCode === '40001',
