@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { race, report } from './measure'
-import { compare, stage, type Stage } from './stage'
+import { comparison, stage, type Stage } from './stage'
 
 let serial = 0
 const fresh = () => `A title about topic ${serial++}`
@@ -12,6 +12,13 @@ const peerCreate = (peer, name) =>
   peer.tag.createWithSlug({ data: { name }, sourceField: 'name', targetField: 'slug', unique: true })
 const fillTags = (on: Stage, count) => on.fill('Tag', 'name, slug', "'Row', CONCAT('row-', n)", count)
 
+/** The least that looking before writing takes in plain Prisma. */
+async function createByHand({ kind }: Stage, client, data) {
+  if (kind === 'mariadb') await client.$queryRaw`SELECT 1 FROM Tag WHERE slug = ${data.slug}`
+  else await client.$queryRaw`SELECT 1 FROM "Tag" WHERE slug = ${data.slug}`
+  return client.tag.create({ data })
+}
+
 /** Creates the second record of a title whose first was created beforehand. */
 function secondOf(client) {
   let name
@@ -19,10 +26,11 @@ function secondOf(client) {
 }
 
 async function creates(on: Stage) {
-  const line = await compare(
+  const line = comparison(
     on,
     ({ base, peer, slugged, optimistic, history, optimisticHistory }) => ({
       plain: { run: () => base.tag.create({ data: plainRow(fresh()) }) },
+      byHand: { run: () => createByHand(on, base, plainRow(fresh())) },
       peer: { run: () => peerCreate(peer, fresh()) },
       ...Object.fromEntries(
         Object.entries({ slugged, optimistic, history, optimisticHistory }).map(([name, client]) => [
@@ -33,18 +41,19 @@ async function creates(on: Stage) {
     }),
     1500,
   )
-  line('`create`, new title', 'slugged', 'plain', 1.6)
-  line('the same, against the peer', 'slugged', 'peer', 1)
-  line('the same, `optimistic`', 'optimistic', 'plain', 1.15)
-  line('`create` with history', 'history', 'plain', 3.5)
-  line('the same, `optimistic`', 'optimisticHistory', 'plain', 2.7)
+  await line('`create`, new title', 'slugged', 'plain', 1.6)
+  await line('the same, against a `$queryRaw` lookup and a `create`', 'slugged', 'byHand')
+  await line('the same, against the peer', 'slugged', 'peer', 1)
+  await line('the same, `optimistic`', 'optimistic', 'plain', 1.15)
+  await line('`create` with history', 'history', 'plain', 3.5)
+  await line('the same, `optimistic`', 'optimisticHistory', 'plain', 2.7)
 }
 
 // Nothing is remembered from one write to the next, so every create meets the title as a new process would.
 async function longSequence(on: Stage) {
   await on.timed.slugged.tag.createMany({ data: times(9999, () => ({ name: 'Popular' })) })
   if (on.kind === 'postgresql') await on.execute('ANALYZE "Tag"')
-  const line = await compare(
+  const line = comparison(
     on,
     ({ plain, slugged }) => ({
       second: secondOf(slugged),
@@ -55,7 +64,7 @@ async function longSequence(on: Stage) {
     }),
     500,
   )
-  line('10,000th equal title, against the 2nd', 'last', 'second', 3)
+  await line('10,000th equal title, against the 2nd', 'last', 'second', 3)
 }
 
 async function largeTable({ kind }: Stage) {
@@ -104,7 +113,7 @@ async function concurrency(on: Stage) {
   const burst = (client, equal) => ({
     run: (name = fresh()) => Promise.all(times(500, () => create(client, equal ? name : fresh()))),
   })
-  const line = await compare(
+  const line = comparison(
     on,
     ({ slugged, history }) => ({
       distinct: burst(slugged, false),
@@ -115,8 +124,8 @@ async function concurrency(on: Stage) {
     5,
     1,
   )
-  line('500 concurrent equal titles, against distinct ones', 'equal', 'distinct', 3)
-  line('the same with history', 'equalHistory', 'distinctHistory', 3)
+  await line('500 concurrent equal titles, against distinct ones', 'equal', 'distinct', 3)
+  await line('the same with history', 'equalHistory', 'distinctHistory', 3)
 }
 
 async function bulk(on: Stage) {
@@ -132,7 +141,7 @@ async function bulk(on: Stage) {
     }
   }
   const named = (name) => ({ name })
-  const line = await compare(
+  const line = comparison(
     on,
     ({ plain, slugged, history }) => ({
       plain: insert(plain, plainRow),
@@ -142,8 +151,8 @@ async function bulk(on: Stage) {
     7,
     1,
   )
-  line('`createMany`, 20,000 rows', 'slugged', 'plain', 1.5)
-  line('the same with history', 'history', 'plain', 2.5)
+  await line('`createMany`, 20,000 rows', 'slugged', 'plain', 1.5)
+  await line('the same with history', 'history', 'plain', 2.5)
 }
 
 async function finds(on: Stage) {
@@ -153,7 +162,7 @@ async function finds(on: Stage) {
   const { slug } = await db.tag.update({ where: { id }, data: { name: fresh() } })
   if (on.kind === 'postgresql') await on.execute('ANALYZE')
   const keys = { slug, old, id: String(id), miss: 'a-title-about-nothing-1' }
-  const line = await compare(
+  const line = comparison(
     on,
     ({ base, history }) => ({
       plain: { run: () => base.tag.findUnique({ where: { slug } }) },
@@ -163,10 +172,10 @@ async function finds(on: Stage) {
     }),
     3000,
   )
-  line('`find` by current slug', 'slug', 'plain', 1.15)
-  line('`find` by old slug', 'old', 'plain', 3.5)
-  line('`find` by id', 'id', 'plain', 3.5)
-  line('`find`, a miss', 'miss', 'plain', 3.5)
+  await line('`find` by current slug', 'slug', 'plain', 1.15)
+  await line('`find` by old slug', 'old', 'plain', 3.5)
+  await line('`find` by id', 'id', 'plain', 3.5)
+  await line('`find`, a miss', 'miss', 'plain', 3.5)
 }
 
 async function untouched(on: Stage) {
@@ -179,18 +188,18 @@ async function untouched(on: Stage) {
   }
   await on.timed.plain.post.create({ data: { title: 'Post', slug: 'post' } })
   for (const [name, call] of Object.entries(calls)) {
-    const line = await compare(
+    const line = comparison(
       on,
       ({ plain, history }) => ({ plain: { run: () => call(plain) }, ours: { run: () => call(history) } }),
       2000,
     )
-    line(name, 'ours', 'plain', 1.1)
+    await line(name, 'ours', 'plain', 1.1)
   }
 }
 
 async function renames(on: Stage) {
   const [first, second] = [await create(on.timed.history), await create(on.timed.history)]
-  const line = await compare(
+  const line = comparison(
     on,
     ({ plain, history }) => ({
       plain: { run: () => plain.tag.update({ where: { id: first.id }, data: plainRow(fresh()) }) },
@@ -198,7 +207,7 @@ async function renames(on: Stage) {
     }),
     500,
   )
-  line('a rename with history, against a plain `update`', 'ours', 'plain')
+  await line('a rename with history, against a plain `update`', 'ours', 'plain')
 }
 
 /** Each size runs in a process of its own, for its peak memory. */

@@ -59,28 +59,27 @@ export async function stage(kind: string, { icu = false } = {}) {
 
 export type Stage = Awaited<ReturnType<typeof stage>>
 
-/** Times the contenders together, and counts the statements of one more run of each. */
-export async function compare(
+/**
+ * Returns a function that times one contender against another, counts the statements of one more run of each,
+ * and prints the row. Only those two take turns: among more, whichever code most of them share runs warmer.
+ */
+export function comparison(
   on: Stage,
   contendersFor: (clients: Stage['timed']) => Record<string, Contender>,
   rounds: number,
   warmUp?: number,
 ) {
-  const times = await race(contendersFor(on.timed), rounds, warmUp)
-  const counts = {}
-  for (const [name, contender] of Object.entries(contendersFor(on.logged))) {
+  const [timed, logged] = [contendersFor(on.timed), contendersFor(on.logged)]
+  async function statementsOf(contender: Contender) {
     await contender.before?.()
     on.sent.length = 0
     await contender.run()
     // Prisma logs the end of a transaction but not its start.
-    counts[name] = on.sent.filter(({ query }) => !/^(BEGIN|COMMIT|-- Implicit)/.test(query)).length
+    return on.sent.filter(({ query }) => !/^(BEGIN|COMMIT|-- Implicit)/.test(query)).length
   }
-  return (name: string, contender: string, base: string, atMost?: number) =>
-    report({
-      name,
-      value: times[contender],
-      base: times[base],
-      statements: `${counts[contender]} : ${counts[base]}`,
-      atMost,
-    })
+  return async (name: string, ours: string, theirs: string, atMost?: number) => {
+    const { value, base } = await race({ value: timed[ours], base: timed[theirs] }, rounds, warmUp)
+    const statements = `${await statementsOf(logged[ours])} : ${await statementsOf(logged[theirs])}`
+    report({ name, value, base, statements, atMost })
+  }
 }
