@@ -50,17 +50,26 @@ export interface Line {
 const figure = (value: number) =>
   value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(3)
 
-export function heading(title: string) {
-  console.log(
-    `\n## ${title}\n\n| case | median | against | ratio | statements | target |\n| --- | --- | --- | --- | --- | --- |`,
-  )
+let showsTargets = true
+const row = (cells: string[]) => console.log(`| ${cells.slice(0, showsTargets ? 6 : 5).join(' | ')} |`)
+
+export function heading(title: string, withTargets: boolean) {
+  showsTargets = withTargets
+  console.log(`\n## ${title}\n`)
+  row(['case', 'median', 'against', 'ratio', 'statements', 'target'])
+  row(Array(6).fill('---'))
 }
 
 export function report({ name, value, base, unit = 'ms', statements = '', atMost, atLeast }: Line) {
   const ratio = value / base
   const target = atMost ? `≤ ${atMost}` : atLeast ? `≥ ${atLeast}` : ''
   const missed = ratio > (atMost ?? Infinity) || ratio < (atLeast ?? 0) ? ' missed' : ''
-  console.log(
-    `| ${name} | ${figure(value)} ${unit} | ${figure(base)} ${unit} | ${ratio.toFixed(2)} | ${statements} | ${target}${missed} |`,
-  )
+  row([
+    name,
+    `${figure(value)} ${unit}`,
+    `${figure(base)} ${unit}`,
+    ratio.toFixed(2),
+    statements,
+    target + missed,
+  ])
 }

@@ -10,6 +10,14 @@ import { stage } from './stage'
 const { values } = parseArgs({
   options: { database: { type: 'string', multiple: true }, case: { type: 'string', multiple: true } },
 })
+const known = { database: availableDatabases(), case: Object.keys({ ...CASES, ...OFFLINE_CASES }) }
+for (const [option, names] of Object.entries(known)) {
+  const unknown = values[option]?.find((name) => !names.includes(name))
+  if (unknown === undefined) continue
+  const hint = option === 'database' ? ' A server needs TEST_POSTGRES_URL or TEST_MARIADB_URL.' : ''
+  console.error(`There is no ${option} ${JSON.stringify(unknown)}. There are: ${names.join(', ')}.${hint}`)
+  process.exit(2)
+}
 const chosen = <T>(cases: Record<string, T>) =>
   Object.keys(cases)
     .filter((name) => values.case?.includes(name) ?? true)
@@ -18,13 +26,13 @@ const chosen = <T>(cases: Record<string, T>) =>
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`)
 const kinds =
   values.database ??
-  ['postgresql', 'mariadb', 'better-sqlite3'].filter((kind) => availableDatabases().includes(kind))
+  ['postgresql', 'mariadb', 'better-sqlite3'].filter((kind) => known.database.includes(kind))
 for (const kind of chosen(CASES).length > 0 ? kinds : []) {
-  heading(kind)
+  heading(kind, kind === 'postgresql')
   for (const run of chosen(CASES)) {
     const on = await stage(kind)
     await run(on).finally(() => on.close())
   }
 }
-if (chosen(OFFLINE_CASES).length > 0) heading('no database')
+if (chosen(OFFLINE_CASES).length > 0) heading('no database', true)
 for (const run of chosen(OFFLINE_CASES)) await run()

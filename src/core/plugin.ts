@@ -126,7 +126,7 @@ export interface Change {
   readonly after: Version
 }
 
-/** By field name: a value, `null`, or a list of which any may match. */
+/** By field name: a value, `null`, or a list of which any may match. Put the most selective field last. */
 export type Filter = Readonly<Row>
 
 export interface Query {

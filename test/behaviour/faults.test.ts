@@ -4,7 +4,7 @@ import { friendlyId } from '../../src'
 import { startWriter } from '../support/processes'
 import { provider, useDatabase } from '../support/suite'
 
-const { prisma, database, another, slugs, history } = await useDatabase()
+const { prisma, extend, errors, database, another, slugs, history } = await useDatabase()
 const models = { post: { from: 'title', history: true } }
 
 test('a writer that is killed leaves no record without history, and no history without a record', async () => {
@@ -51,3 +51,14 @@ test.runIf(provider !== 'sqlite')(
     expect((await db.post.create({ data: { title: 'A' } })).slug).toBe('a')
   },
 )
+
+test('a history table that was never migrated is named in the error and in the log', async () => {
+  const rename = (from, to) => prisma.$executeRawUnsafe(`ALTER TABLE ${from} RENAME TO ${to}`)
+  await rename('friendly_id_slugs', 'elsewhere')
+  const create = extend({ post: { from: 'title', history: true } }).post.create({ data: { title: 'A' } })
+  const error = await create.catch((error) => error).finally(() => rename('elsewhere', 'friendly_id_slugs'))
+  const message = expect.stringContaining('friendly_id_slugs')
+  expect(error).toMatchObject({ code: 'P2010', message })
+  expect(errors).toEqual([message])
+  expect(await slugs('post')).toEqual([])
+})
