@@ -78,12 +78,9 @@ export function requireFields({ name: model }: Model, record: Row, names: readon
 /** The id of a record that must have one. */
 export function requireId(model: Model, record: Row): string {
   const id = idOf(model, record)
-  if (id === undefined)
-    throw unselected(
-      model.name,
-      model.key.fields.find((name) => (record[name] ?? null) === null),
-    )
-  return id
+  if (id !== undefined) return id
+  const missing = model.key.fields.find((name) => record[name] === undefined || record[name] === null)
+  throw unselected(model.name, missing)
 }
 
 const unselected = (model: string, field = '') =>
