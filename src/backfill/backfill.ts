@@ -9,7 +9,8 @@ import { Session, type Link } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch } from './batch'
 import { pages } from './pages'
 
-export interface BackfillOptions<Where = unknown> {
+/** `Where` is the model's filter type, such as `Prisma.PostWhereInput`. */
+export interface BackfillOptions<Where = never> {
   /** Also replace slugs that their source would not give today, chosen ones included. */
   regenerate?: boolean
   /** Allow `regenerate` on a model without history, where it breaks the old URLs. */
@@ -56,7 +57,7 @@ const LONG_RUN = 10_000
 export async function backfill(
   link: Link,
   model: FriendlyModel,
-  options: BackfillOptions = {},
+  options: BackfillOptions<unknown> = {},
 ): Promise<BackfillResult> {
   const { regenerate = false, where, batchSize = 1000, dryRun, onProgress, signal } = options
   checkFilter(model.model, where)
@@ -119,7 +120,7 @@ export async function backfill(
 
 export function checkBackfill(
   { model, main }: FriendlyModel,
-  { regenerate, force, dryRun, batchSize = 1 }: BackfillOptions,
+  { regenerate, force, dryRun, batchSize = 1 }: BackfillOptions<unknown>,
 ): void {
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.name }, problem)
   if (!Number.isInteger(batchSize) || batchSize < 1)

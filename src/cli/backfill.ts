@@ -4,7 +4,7 @@ import { withModels } from './load'
 import { EXIT, number, say, sayJson, showId, showSlug, warn } from './output'
 import { Progress } from './progress'
 
-interface Flags extends Omit<BackfillOptions, 'onProgress' | 'signal'> {
+interface Flags extends Omit<BackfillOptions<unknown>, 'onProgress' | 'signal'> {
   client: string
   json?: boolean
 }
@@ -39,7 +39,12 @@ export function backfill(names: string[], { client, json, ...options }: Flags): 
   })
 }
 
-async function run(name: string, { backfill }: FriendlyInternals, options: BackfillOptions, json = false) {
+async function run(
+  name: string,
+  { backfill }: FriendlyInternals,
+  options: BackfillOptions<unknown>,
+  json = false,
+) {
   const progress = new Progress(name)
   const onProgress: BackfillOptions['onProgress'] = async ({ scanned, total, changes }) => {
     if (options.dryRun && !json && changes.length > 0) {

@@ -6,7 +6,7 @@ import { bind } from './bind'
 import { Connection } from './connection'
 import { dispatch, INSTALLATION, installationOf, type Installation } from './dispatch'
 import { rootOf, type Client } from './internals'
-import type { FriendlyIdConfig, FriendlyIdExtension, ModelName } from './types'
+import type { ConfigOf, FriendlyIdExtension, ModelName } from './types'
 
 const connections = new WeakMap<Client, Connection>()
 
@@ -19,7 +19,7 @@ const connections = new WeakMap<Client, Connection>()
  * await db.post.friendly.find('hello-world')
  */
 export function friendlyId<C, Names extends ModelName<C>>(
-  config: FriendlyIdConfig<C, Names>,
+  config: ConfigOf<C, Names>,
 ): FriendlyIdExtension<C, Names> {
   const extend = (client: Client): Client => {
     const root = rootOf(client)

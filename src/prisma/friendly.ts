@@ -91,7 +91,7 @@ export class Friendly {
     return withRetries(await this.#link(), { model: column.model.name, atomic: true, run })
   }
 
-  backfill = async (options?: BackfillOptions) => backfill(await this.#link(), this.#model, options)
+  backfill = async (options?: BackfillOptions<unknown>) => backfill(await this.#link(), this.#model, options)
 
   get [INTERNALS](): FriendlyInternals {
     const { model, delegate } = this.#source

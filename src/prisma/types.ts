@@ -27,7 +27,7 @@ type ToOne<Delegate> = Exclude<
 /** What callbacks get as `context.client`. */
 type TransactionClient<C> = Omit<C, '$connect' | '$disconnect' | '$on' | '$transaction' | '$extends'>
 
-export type ModelOptions<C, Name extends keyof C> = Options<
+type OptionsOf<C, Name extends keyof C> = Options<
   Scalars<C[Name]>,
   TransactionClient<C>,
   Extract<keyof Scalars<C[Name]>, string>,
@@ -35,11 +35,32 @@ export type ModelOptions<C, Name extends keyof C> = Options<
   ToOne<C[Name]>
 >
 
-export interface FriendlyIdConfig<C, Names extends keyof C> {
+export interface ConfigOf<C, Names extends keyof C> {
   /** Options for every model under `models`. A model's own win, except that `reserved` lists add up. */
   defaults?: Options<Record<string, unknown>, TransactionClient<C>>
-  models: { [Name in Names]: ModelOptions<C, Name> }
+  models: { [Name in Names]: OptionsOf<C, Name> }
 }
+
+type ClientFor<Extension> = Extension extends (client: infer C) => unknown ? C : never
+
+/** A client as `$extends` hands it to an extension, which is not the type that its owner has. */
+type Handed<C> = C extends { $extends: (extension: infer Extension) => unknown }
+  ? ClientFor<Extension>
+  : never
+
+/**
+ * One model's options, for when they are written outside of `$extends`.
+ *
+ * @example
+ * const post: ModelOptions<typeof prisma, 'post'> = { from: 'title' }
+ */
+export type ModelOptions<C, Name extends ModelName<C>> = OptionsOf<Handed<C>, Extract<keyof Handed<C>, Name>>
+
+/** Likewise, a whole configuration: `FriendlyIdConfig<typeof prisma, 'post' | 'tag'>`. */
+export type FriendlyIdConfig<C, Names extends ModelName<C>> = ConfigOf<
+  Handed<C>,
+  Extract<keyof Handed<C>, Names>
+>
 
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- Prisma merges these with `&`
 type Nothing = {}
