@@ -1,9 +1,7 @@
 import { createWithSlugFn } from 'prisma-extension-create-with-slug'
 import { friendlyId } from 'prisma-extension-friendly-id'
-import { connect, createDatabase } from '../test/support/database'
+import { connect, createDatabase, ICU } from '../test/support/database'
 import { race, report, type Contender } from './measure'
-
-const ICU = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"
 
 function clientsOf(plain) {
   const extend = (options) =>

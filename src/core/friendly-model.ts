@@ -1,4 +1,4 @@
-import { entryOf, pick } from './collections'
+import { pick } from './collections'
 import { idOf, requireId, scopeOf } from './identity'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
 import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
@@ -16,7 +16,6 @@ export class SlugColumn {
   readonly name: string
   /** Sorted by column. */
   readonly scope: readonly Field[]
-  readonly #has = new Map<keyof Hooks, boolean>()
 
   constructor(
     readonly target: Target,
@@ -30,7 +29,7 @@ export class SlugColumn {
   }
 
   has(hook: keyof Hooks): boolean {
-    return entryOf(this.#has, hook, () => this.hooks.some((hooks) => hooks[hook] !== undefined))
+    return this.hooks.some((hooks) => hooks[hook] !== undefined)
   }
 
   scopeOf(record: Row): Scope {
@@ -62,7 +61,7 @@ export class SlugColumn {
   /** Everywhere a slug can be taken: the column itself first, then what the plugins add. */
   places(scope: Scope): [Place, ...Place[]] {
     const places: [Place, ...Place[]] = [columnPlace(this.target, scope.values, true)]
-    for (const hooks of this.hooks) if (hooks.places) places.push(...hooks.places(scope))
+    for (const hooks of this.hooks) places.push(...(hooks.places?.(scope) ?? []))
     return places
   }
 

@@ -1,6 +1,6 @@
 import { configError } from '../core/errors'
 import { INTEGER, requireFields, requireId, UUID } from '../core/identity'
-import { type IdCodec } from '../core/options'
+import type { IdCodec } from '../core/options'
 import type { Hooks, Plugin, Target } from '../core/plugin'
 import { fieldOf, type Field } from '../core/schema'
 import { fieldsOf, slugFields } from './source'

@@ -1,6 +1,6 @@
-import { configError } from '../core/errors'
 import { DEFAULT_MAX_LENGTH, toSlug } from '../text/to-slug'
-import { type Options } from '../core/options'
+import { configError } from '../core/errors'
+import type { Options } from '../core/options'
 import type { Context, Draft, Plugin, Proposal } from '../core/plugin'
 import type { Row } from '../core/schema'
 import { looksRandom, randomSlug, stemsFrom } from '../core/sequence'

@@ -1,7 +1,7 @@
-import { configError } from '../core/errors'
 import { toSlug } from '../text/to-slug'
 import { listOf } from '../core/collections'
-import { type Source } from '../core/options'
+import { configError } from '../core/errors'
+import type { Source } from '../core/options'
 import type { Target } from '../core/plugin'
 import { scalarNames, type Row } from '../core/schema'
 

@@ -1,7 +1,7 @@
 // The parts of Prisma arguments that we build ourselves.
 import { isObject, listOf, pick } from '../core/collections'
 import { InvalidArgumentError } from '../core/errors'
-import type { Model, Row } from '../core/schema'
+import type { Field, Model, Row } from '../core/schema'
 
 export const selectOf = (names: readonly string[]) => Object.fromEntries(names.map((name) => [name, true]))
 
@@ -21,6 +21,11 @@ export function narrow(filter: Row | undefined, ...conditions: Row[]): Row {
   if (conditions.length === 0) return { ...filter }
   return { ...filter, AND: [...listOf(filter?.AND), ...conditions] }
 }
+
+/** Matches the records whose relation leads to one that matches `where`. */
+export const relatedTo = (relation: Field, where: Row): Row => ({
+  [relation.name]: { [relation.list ? 'some' : 'is']: where },
+})
 
 /** The unique `where` for a record. */
 export function uniqueWhere({ key }: Model, record: Row): Row {

@@ -1,5 +1,6 @@
 // No statement reads more rows as the tables grow, as the databases' own query plans tell.
 import { describe, expect, test } from 'vitest'
+import { ICU } from '../support/database'
 import { provider, sql, times, useDatabase } from '../support/suite'
 
 const PLANNERS = {
@@ -24,7 +25,6 @@ const PLANNERS = {
 }
 const { explain, analyze, scans } = PLANNERS[provider]
 
-const ICU = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"
 const collations =
   provider === 'postgresql' ? { "'C'": "TEMPLATE template0 LOCALE 'C'", ICU } : { 'the default': '' }
 
@@ -59,7 +59,7 @@ describe.each(Object.entries(collations))('under %s collation', async (_, option
       expect(statements.length).toBeGreaterThan(30)
       // libsql cannot commit on a connection that has explained a write.
       const planner = await another()
-      for (const { query, params } of statements.filter(({ query }) => query.includes('WHERE'))) {
+      for (const { query, params } of statements) {
         const values = JSON.parse(params)
         const plan = await planner.$queryRawUnsafe(`${explain} ${query}`, ...values)
         expect(

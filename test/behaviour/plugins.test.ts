@@ -80,3 +80,8 @@ test('a plugin that finds its slug lost has the write run again', async () => {
   expect((await db.post.create({ data: { title: 'A' } })).slug).toBe('a')
   expect([calls, await prisma.post.count()]).toEqual([2, 1])
 })
+
+test('a plugin whose `places` returns nothing adds no place', async () => {
+  const db = extend({ post: { from: 'title', use: [{ name: 'idle', setup: () => ({ places() {} }) }] } })
+  expect((await db.post.create({ data: { title: 'A' } })).slug).toBe('a')
+})

@@ -83,8 +83,7 @@ describe.each(cases)(
 
 describe.each(both)('transactions of one process, history %s,', (hasHistory) => {
   const db = extend({ post: { from: 'title', history: hasHistory } })
-  const race = (work) =>
-    Promise.allSettled(times(20, (index) => db.$transaction((tx) => work(tx, index), PATIENT)))
+  const race = (work) => Promise.allSettled(times(20, () => db.$transaction(work, PATIENT)))
   const reasonsOf = (results) => results.flatMap(({ reason }) => reason ?? [])
 
   test('all get a slug when those ahead of them roll back', async () => {

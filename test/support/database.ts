@@ -43,6 +43,9 @@ export async function runScript(prisma, sql) {
   for (const statement of statements.filter((text) => text.trim())) await prisma.$executeRawUnsafe(statement)
 }
 
+/** As `options`, gives a PostgreSQL database a linguistic collation. */
+export const ICU = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"
+
 export async function createDatabase(
   kind,
   { models = 'test', sql = tablesSql(kind, models), options = '' } = {},

@@ -2,6 +2,7 @@ import { groupBy } from '../../core/collections'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
 import type { Field, Row } from '../../core/schema'
+import { relatedTo } from '../filters'
 import type { Call, Creation } from './call'
 import type { Entry, Written } from './entry'
 import { everySlug, findBySlugs } from './records'
@@ -103,4 +104,4 @@ export class Arrivals {
 }
 
 const under = (trail: readonly Field[], rootKey: Row) =>
-  trail.reduceRight((where, back): Row => ({ [back.name]: { [back.list ? 'some' : 'is']: where } }), rootKey)
+  trail.reduceRight((where, back) => relatedTo(back, where), rootKey)

@@ -3,7 +3,7 @@ import { chunks, pick } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import type { Row } from '../../core/schema'
 import { narrow } from '../filters'
-import { type Session } from '../session'
+import type { Session } from '../session'
 
 /** Makes slugs that stand in for the real ones until the transaction knows those. */
 export function placeholders({ columns }: FriendlyModel): () => string {

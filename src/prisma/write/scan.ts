@@ -3,7 +3,7 @@ import { chunks, listOf, pick } from '../../core/collections'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { oppositeOf, type Field, type Model, type Row, type Schema } from '../../core/schema'
-import { keyFilter, narrow, uniqueWhere } from '../filters'
+import { keyFilter, narrow, relatedTo, uniqueWhere } from '../filters'
 import {
   flatten,
   hasWrapper,
@@ -134,7 +134,7 @@ export class Scanner {
     const model = this.schema.model(field.type)
     const trail = [back, ...parent.trail]
     const fresh: Node = { model, trail, conditional: parent.conditional, inherited: unknownKey(back) }
-    const members = parent.existing && { [back.name]: { [back.list ? 'some' : 'is']: parent.existing } }
+    const members = parent.existing && relatedTo(back, parent.existing)
     const joining = this.#links(fresh, field, steps, members)
     // Connecting one end of a one-to-one relation takes it away from whoever had it.
     for (const where of back.list ? [] : joining) {
