@@ -13,6 +13,7 @@ const cli = join(dirname(require.resolve('prisma/package.json')), 'build/index.j
 const CLIENTS = [
   ...['sqlite', 'postgresql', 'mysql'].flatMap((provider) => [
     { models: 'test', provider },
+    { models: 'mixed', provider },
     {
       models: 'test',
       provider,

@@ -9,6 +9,7 @@ import { Session, type Caller } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch } from './batch'
 import { pages } from '../prisma/pages'
 import { repairHistory } from './repair-history'
+import { addMissingTombstones } from './tombstones'
 
 /** `Where` is the model's filter type, such as `Prisma.PostWhereInput`. */
 export interface BackfillOptions<Where = never> {
@@ -90,6 +91,7 @@ export async function backfill(
   result.skipped = skipped
   if (carriedOver > 0) result.carriedOver = carriedOver
   if (signal?.aborted) return result
+  if (!dryRun && !where) await addMissingTombstones(caller, model)
   if (dryRun) {
     const handedOut = new Map<SlugColumn, Set<string>>()
     const how = {

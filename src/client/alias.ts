@@ -2,7 +2,7 @@
 import { chunks, groupBy, listOf } from '../core/collections'
 import { InvalidArgumentError } from '../core/errors'
 import { isKey } from '../core/finding/find'
-import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
+import type { SlugColumn } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import { tell } from '../core/slugs/announce'
 import { claimOf } from '../core/slugs/assign'
@@ -10,9 +10,10 @@ import { Availability } from '../core/slugs/availability'
 import { chooseSlugs } from '../core/slugs/choose'
 import { evict } from '../core/slugs/holders'
 import type { RetryState } from '../core/slugs/retry-state'
-import type { Caller, Session } from '../prisma/session'
-import { withRetries } from '../prisma/writes/retry'
-import { asRecord, lockAll, requireHistory } from './records'
+import type { Slugged } from '../plugins/history/rows'
+import type { Session } from '../prisma/session'
+import type { Access } from './access'
+import { asRecord, requireHistory, storedIn } from './records'
 
 interface Alias {
   readonly record: Row
@@ -21,12 +22,8 @@ interface Alias {
 
 const BATCH_SIZE = 5000
 
-export async function alias(
-  caller: Caller,
-  model: FriendlyModel,
-  entries: readonly unknown[],
-  locale: string | undefined,
-): Promise<void> {
+export async function alias(access: Access, entries: readonly unknown[], locale: string | undefined) {
+  const { model } = access
   requireHistory(model, 'alias')
   const aliases = entries.flatMap((entry) => {
     const { record, slugs } = asRecord(model, entry)
@@ -38,26 +35,18 @@ export async function alias(
       )
     })
   })
-  await withRetries(caller, model.model.name, async (session, retries) => {
-    await session.begin()
-    for (const batch of chunks(aliases, BATCH_SIZE))
-      await addBatch(session, retries, model, model.columnFor(locale), batch)
+  const column = model.columnFor(locale)
+  const records = aliases.map(({ record }) => record)
+  await access.update(records, async (permitted, session, retries) => {
+    const versions = aliases.map(({ record, slug }) => ({
+      ...column.versionOf(storedIn(permitted, model, record)),
+      slug,
+    }))
+    for (const batch of chunks(versions, BATCH_SIZE)) await addBatch(session, retries, column, batch)
   })
 }
 
-async function addBatch(
-  session: Session,
-  retries: RetryState,
-  model: FriendlyModel,
-  column: SlugColumn,
-  aliases: readonly Alias[],
-) {
-  const stored = await lockAll(
-    session,
-    model,
-    aliases.map(({ record }) => record),
-  )
-  const versions = aliases.map(({ record, slug }) => ({ ...column.versionOf(stored(record)), slug }))
+async function addBatch(session: Session, retries: RetryState, column: SlugColumn, versions: Slugged[]) {
   const availability = new Availability(column, { store: session, retries })
   // One record may have a slug in several letter cases, and bids for it once.
   const bids = groupBy(versions, (version) => `${version.id}\n${availability.keyOf(version)}`)

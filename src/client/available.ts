@@ -1,7 +1,7 @@
 // `friendly.available`: what would become of a slug that someone types into a form.
-import { FriendlyNotFoundError, InvalidArgumentError, SlugTakenError } from '../core/errors'
+import { InvalidArgumentError, SlugTakenError } from '../core/errors'
 import { isKey, readScope } from '../core/finding/find'
-import type { FriendlyModel } from '../core/friendly-model'
+import type { SlugColumn } from '../core/friendly-model'
 import type { Proposal } from '../core/plugin'
 import type { Row } from '../core/schema'
 import { claimOf } from '../core/slugs/assign'
@@ -12,7 +12,8 @@ import { numbered, randomSlug } from '../core/slugs/sequence'
 import { baseOf } from '../plugins/copies'
 import { asStored } from '../plugins/slugged'
 import type { Session } from '../prisma/session'
-import { asRecord } from './records'
+import type { Access } from './access'
+import { asRecord, storedIn } from './records'
 
 export interface SlugAvailability {
   /** The slug as it would be stored. Empty if the text has no letter or digit. */
@@ -30,21 +31,29 @@ export interface AvailableOptions {
   for?: Row
 }
 
-export async function available(
-  session: Session,
-  model: FriendlyModel,
-  text: unknown,
-  options: AvailableOptions,
-): Promise<SlugAvailability> {
+export async function available(access: Access, text: unknown, options: AvailableOptions) {
+  const { model } = access
   const column = model.columnFor(options.locale)
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.model.name }, problem)
   if (typeof text !== 'string') throw refuse(`Expected a slug, but got ${typeof text}.`)
   if (!column.name) throw refuse(`${model.model.name} has no slug column.`)
-  const before = options.for && (await storedRecord(session, model, asRecord(model, options.for)))
-  const scope = readScope(column, { ...before, ...options.scope })
-  if (!scope) throw refuse('No record can be in this scope.')
-  const record = { ...before, ...scope.values }
+  const edited = options.for && asRecord(model, options.for)
+  const readable = edited ? await access.readable([edited]) : []
+  return access.lookUp(async (session) => {
+    const stored = await session.findByKeys(model.model, model.announced, readable)
+    const before = edited && storedIn(new Map(stored.map((row) => [model.idOf(row), row])), model, edited)
+    const scope = readScope(column, { ...before, ...options.scope })
+    if (!scope) throw refuse('No record can be in this scope.')
+    return judge(session, column, text, { before, record: { ...before, ...scope.values } })
+  })
+}
 
+async function judge(
+  session: Session,
+  column: SlugColumn,
+  text: string,
+  { before, record }: { before: Row | undefined; record: Row },
+): Promise<SlugAvailability> {
   async function choose(proposal: Proposal) {
     const claim = claimOf(
       column,
@@ -59,7 +68,7 @@ export async function available(
     return claim
   }
 
-  const isKept = text === column.slugOf(before) || (!model.generates && isKey(text))
+  const isKept = text === column.slugOf(before) || (!column.has('propose') && isKey(text))
   const slug = isKept ? text : asStored(text, column.target.options)
   const error = slug ? (await choose({ slug })).error : 'empty'
   if (!error) return { slug, available: true, suggestion: slug }
@@ -72,11 +81,4 @@ export async function available(
   for (const proposal of [...(slug ? proposals : []), { candidates: [randomSlug(column.target.options)] }])
     suggestion ??= (await choose(proposal)).slug
   return { slug, available: false, reason: isTaken ? 'taken' : 'reserved', suggestion: suggestion ?? '' }
-}
-
-async function storedRecord(session: Session, model: FriendlyModel, record: Row): Promise<Row> {
-  const id = model.idOf(record)
-  const [stored] = await session.findByKeys(model.model, model.announced, [record])
-  if (stored) return stored
-  throw new FriendlyNotFoundError({ model: model.model.name, slug: id })
 }

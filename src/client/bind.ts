@@ -1,7 +1,10 @@
-import { installationOf, type Installation } from './installation'
-import { Friendly } from './friendly'
+import { entryOf } from '../core/collections'
+import type { FriendlyModel } from '../core/friendly-model'
 import { MAKES_TRANSACTION_CLIENT, type Client } from '../prisma/internals'
-import type { Delegate } from './search'
+import { Access, type Delegate, type Delegates, type Handle } from './access'
+import { Friendly } from './friendly'
+import { installationOf, type Installation } from './installation'
+import { MODEL_NAMES } from './introspect'
 
 type Method = (...args: unknown[]) => Client
 
@@ -14,9 +17,12 @@ const bound = new WeakSet<object>()
 export function bind(client: Client, install: (client: Client) => Client): Client {
   const installation: Installation | undefined = bound.has(client) ? undefined : installationOf(client)
   if (!installation) return client
+  const delegates = new WeakMap<object, Map<string, object>>()
 
   const proxy: Client = new Proxy(client, {
-    get(target, property): unknown {
+    // A proxy around ours passes itself as the receiver, so `outer` is the client that the user holds.
+    get(target, property, outer: object): unknown {
+      if (property === MODEL_NAMES) return [...installation.byDelegate.keys()]
       const value: unknown = Reflect.get(target, property)
       if (typeof property !== 'string' || !value) return value
       if (property === '$extends' || property === MAKES_TRANSACTION_CLIENT) {
@@ -26,12 +32,45 @@ export function bind(client: Client, install: (client: Client) => Client): Clien
       if (property === '$primary') return () => install((value as Method).call(proxy))
 
       const model = installation.byDelegate.get(property)
-      const delegate = value as Delegate & { friendly?: unknown }
-      if (model && !(delegate.friendly instanceof Friendly))
-        delegate.friendly = new Friendly(installation, model, proxy, delegate)
-      return value
+      if (!model) return value
+      return entryOf(
+        entryOf(delegates, outer, () => new Map()),
+        property,
+        () => withFriendly(value as Delegate, { installation, model, name: property, client: proxy, outer }),
+      )
     },
   })
   bound.add(proxy)
   return proxy
+}
+
+interface Binding {
+  readonly installation: Installation
+  readonly model: FriendlyModel
+  /** The model's name on the client. */
+  readonly name: string
+  readonly client: Client
+  readonly outer: object
+}
+
+/** Prisma's delegate is the same under every proxy, so each proxy gets a view of it with a `friendly` of its own. */
+function withFriendly(delegate: Delegate, { installation, model, name, client, outer }: Binding): Delegate {
+  const made = new WeakMap<object, Friendly>()
+  const friendlyFor = (receiver: Delegate) => {
+    // Some proxies pass themselves as the receiver only for the members of a delegate.
+    const isKnownByDelegate = outer === client && receiver !== view
+    const models = outer as Delegates
+    const handle: Handle = isKnownByDelegate
+      ? { client, outer: undefined, delegate: () => receiver }
+      : { client, outer: models, delegate: () => models[name] as Delegate }
+    return new Friendly(new Access(installation, model, handle))
+  }
+  const view: Delegate = new Proxy(delegate, {
+    get: (target, property, receiver: Delegate): unknown =>
+      property === 'friendly'
+        ? entryOf(made, receiver, () => friendlyFor(receiver))
+        : Reflect.get(target, property),
+    has: (target, property) => property === 'friendly' || property in target,
+  })
+  return view
 }

@@ -18,13 +18,18 @@ function send(connection: Connection, client: Client, request: Request): Promise
   const installation = WRITES.has(request.action) ? installationOf(client) : undefined
   const write = installation && prepareWrite(installation, client, request)
   const { transaction } = request
-  const run = (inside: Transaction | undefined) =>
+  const call = (inside: Transaction | undefined) =>
     write?.(inside) ??
     connection.send(client, inside === transaction ? request : { ...request, transaction: inside })
+  const probe = connection.probes.find(request)
+  const run: typeof call = probe
+    ? (inside) => probe.answer({ request, transaction: inside ?? probe.transaction, run: call })
+    : call
   if (transaction?.kind !== 'batch') return run(transaction)
 
   return joinBatch(connection, transaction, {
-    isOurs: write !== undefined,
+    isOurs: write !== undefined || probe !== undefined,
+    parent: probe?.transaction,
     run: (inside) =>
       inside.kind === 'batch' ? connection.forward(client, { ...request, transaction: inside }) : run(inside),
   })

@@ -1,19 +1,23 @@
 import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Caller } from '../prisma/session'
-import type { Delegate, SearchOptions, SearchResult } from './search'
+import type { Access } from './access'
+import type { SearchOptions, SearchResult } from './search'
 
 /** What the routes and the command line need of a model. */
 export interface FriendlyInternals {
   readonly model: FriendlyModel
-  readonly delegate: Delegate
+  readonly access: Access
   readonly backfill: (options?: BackfillOptions<unknown>) => Promise<BackfillResult>
+  /** For `check`, which sees every row. */
   readonly caller: () => PromiseLike<Caller>
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
 }
 
-/** In the global registry, since the routes and the command line may be loaded as another copy of the package. */
+// In the global registry, since the routes and the command line may be loaded as another copy of the package.
 export const INTERNALS = Symbol.for('prisma-extension-friendly-id.internals')
+/** A client is asked for its models, since a proxy around it may have no keys to list. */
+export const MODEL_NAMES = Symbol.for('prisma-extension-friendly-id.models')
 
 /** What lies behind `client[name].friendly`, if that model is configured. */
 export function internalsOf(client: unknown, name: string): FriendlyInternals | undefined {
@@ -25,11 +29,10 @@ export function internalsOf(client: unknown, name: string): FriendlyInternals | 
 
 /** The configured models of a client, by their names on it. Empty for anything that is no extended client. */
 export function modelsOf(client: unknown): Map<string, FriendlyInternals> {
-  const names =
-    typeof client === 'object' && client !== null && '$extends' in client ? Object.keys(client) : []
+  const names: unknown = typeof client === 'object' && client !== null && Reflect.get(client, MODEL_NAMES)
   return new Map(
-    names.flatMap((name) => {
-      const internals = /^[$_]/.test(name) ? undefined : internalsOf(client, name)
+    (Array.isArray(names) ? (names as string[]) : []).flatMap((name) => {
+      const internals = internalsOf(client, name)
       return internals ? [[name, internals] as const] : []
     }),
   )

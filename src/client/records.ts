@@ -2,8 +2,6 @@
 import { configError, FriendlyNotFoundError, InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
-import { lockRecords } from '../prisma/records'
-import type { Session } from '../prisma/session'
 
 export function asRecord({ model: { name } }: FriendlyModel, record: unknown): Row {
   if (typeof record === 'object' && record !== null) return record as Row
@@ -20,11 +18,10 @@ export function requireHistory({ main }: FriendlyModel, method: string): void {
     )
 }
 
-/** Locks records that must exist. Returns the function that gives each as it is stored. */
-export async function lockAll(session: Session, model: FriendlyModel, records: readonly Row[]) {
-  const ids = records.map((record) => model.idOf(record))
-  const locked = await lockRecords(session, model.model, model.announced, records)
-  const missing = ids.find((id) => !locked.has(id))
-  if (missing !== undefined) throw new FriendlyNotFoundError({ model: model.model.name, slug: missing })
-  return (record: Row) => locked.get(model.idOf(record)) ?? {}
+/** The stored form of a record. One that is hidden, or may not be updated, is not found, like one that is missing. */
+export function storedIn(records: ReadonlyMap<string, Row>, model: FriendlyModel, record: Row): Row {
+  const id = model.idOf(record)
+  const stored = records.get(id)
+  if (stored) return stored
+  throw new FriendlyNotFoundError({ model: model.model.name, slug: id })
 }

@@ -4,21 +4,22 @@ import { InvalidArgumentError } from '../core/errors'
 import type { Match } from '../core/finding/find'
 import type { Row } from '../core/schema'
 import { keyFilter } from '../prisma/filters'
+import type { Access } from './access'
 import { Lockstep } from './lockstep'
-import { indexedOnly, orDecoded, prepare, type Query, type SearchOptions, type Source } from './search'
+import { indexedOnly, orDecoded, prepare, type Query, type SearchOptions } from './search'
 
 const BATCH_SIZE = 2500
 
-export async function searchMany(source: Source, keys: unknown, options: SearchOptions) {
+export async function searchMany(access: Access, keys: unknown, options: SearchOptions) {
   if (!Array.isArray(keys))
-    throw new InvalidArgumentError({ model: source.model.model.name }, '`findMany` takes a list of keys.')
-  const query = prepare(source, options)
+    throw new InvalidArgumentError({ model: access.model.model.name }, '`findMany` takes a list of keys.')
+  const query = prepare(access, options)
   if (!query) return keys.map(() => null)
-  const { maxFilterValues } = (await source.session()).dialect
+  const { maxFilterValues } = access.connection.dialect
   const results = []
   for (const batch of chunks<unknown>(keys, BATCH_SIZE)) {
     const lockstep = new Lockstep()
-    const load = lockstep.batched((matches: Match[]) => loadAll(source, query, matches, maxFilterValues))
+    const load = lockstep.batched((matches: Match[]) => loadAll(access, query, matches, maxFilterValues))
     const lookUp = lockstep.batched(query.lookUp)
     results.push(
       ...(await lockstep.run(batch, (key) => orDecoded(key, (key) => query.run(key, { load, lookUp })))),
@@ -27,8 +28,8 @@ export async function searchMany(source: Source, keys: unknown, options: SearchO
   return results
 }
 
-async function loadAll(source: Source, query: Query, matches: Match[], maxValues: number) {
-  const { model, delegate } = source
+async function loadAll(access: Access, query: Query, matches: Match[], maxValues: number) {
+  const { model, delegate } = access
   const { column, scope } = query
   const found = new Map<Match, Row | undefined>()
   for (const group of groupBy(

@@ -2,19 +2,14 @@
 import { isObject, without } from '../core/collections'
 import { find, readOtherKeys, readScope, type Match, type Search } from '../core/finding/find'
 import { lookUpKeys, type KeyHolders } from '../core/finding/look-up'
-import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
+import type { SlugColumn } from '../core/friendly-model'
 import { paramOf } from '../core/finding/param'
 import type { Scope } from '../core/plugin'
 import type { Row } from '../core/schema'
 import { checkFilter, narrow, selectOf } from '../prisma/filters'
-import type { Session } from '../prisma/session'
 import { percentDecode } from '../text/percent-decode'
+import type { Access } from './access'
 import type { Found } from './types'
-
-export interface Delegate {
-  findFirst(args: Row): PromiseLike<Row | null>
-  findMany(args: Row): PromiseLike<Row[]>
-}
 
 export interface SearchOptions {
   scope?: Row
@@ -31,15 +26,6 @@ export interface SearchResult {
   isGone?: () => Promise<boolean>
 }
 
-/** One model on one client. */
-export interface Source {
-  readonly model: FriendlyModel
-  readonly delegate: Delegate
-  /** The client's own `omit` for the model. */
-  readonly omitted: Row | undefined
-  readonly session: () => PromiseLike<Session>
-}
-
 /** What all the keys of one call share. */
 export interface Query {
   readonly column: SlugColumn
@@ -52,8 +38,8 @@ export interface Query {
 }
 
 /** `undefined` if no record can be in the scope. */
-export function prepare(source: Source, options: SearchOptions): Query | undefined {
-  const { model, session } = source
+export function prepare(access: Access, options: SearchOptions): Query | undefined {
+  const { model } = access
   const { locale } = options
   checkFilter(model.model, options.where)
   const scope = readScope(model.main, options.scope)
@@ -61,14 +47,15 @@ export function prepare(source: Source, options: SearchOptions): Query | undefin
   if (!scope || !keys) return undefined
   const where = Object.keys(keys).length > 0 ? narrow(options.where, keys) : options.where
   const column = model.columnFor(locale)
-  const { shape, extras } = widen(source, options)
+  const { shape, extras } = widen(access, options)
 
   const run: Query['run'] = async (key, ways) => {
     const outcome = await find(model, key, { column, ...ways })
     const { place, owner = '' } = outcome.holder ?? {}
     if (!outcome.record) {
       const isKept = place?.finds !== undefined && !place.freedWithOwner
-      const isGone = async () => isKept && (await (await session()).gone(model.model.name, [owner])).size > 0
+      const isGone = async () =>
+        isKept && (await access.lookUp((session) => access.deleted(session, [owner]))).size > 0
       return { found: null, isGone }
     }
     const param = paramOf(model, outcome.record, locale)
@@ -83,7 +70,7 @@ export function prepare(source: Source, options: SearchOptions): Query | undefin
     scope,
     run,
     argsFor: (filter) => ({ ...shape, where: where ? narrow(where, filter) : filter }),
-    lookUp: async (keys) => lookUpKeys(await session(), model, column, scope, keys),
+    lookUp: (keys) => access.lookUp((session) => lookUpKeys(session, model, column, scope, keys)),
   }
 }
 
@@ -97,23 +84,23 @@ function filterOf({ column, scope }: Query, { slug, key, anywhere, indexed }: Ma
   return byKey ? { OR: [bySlug, byKey] } : bySlug
 }
 
-export async function search(source: Source, key: unknown, options: SearchOptions): Promise<SearchResult> {
-  const query = prepare(source, options)
+export async function search(access: Access, key: unknown, options: SearchOptions): Promise<SearchResult> {
+  const query = prepare(access, options)
   if (!query) return { found: null }
   return query.run(key, {
-    load: (match) => source.delegate.findFirst(query.argsFor(filterOf(query, match))),
+    load: (match) => access.delegate.findFirst(query.argsFor(filterOf(query, match))),
     lookUp: async (key) => (await query.lookUp([key]))[0] ?? { exact: [], anyCase: [] },
   })
 }
 
 /** Widens the caller's selection by the fields that `param` needs, and names those to be taken out again. */
-function widen({ model, omitted }: Source, { select, include, omit }: SearchOptions) {
+function widen({ model, connection }: Access, { select, include, omit }: SearchOptions) {
   const shape: Row = { ...(include && { include }), ...(omit && { omit }) }
   if (isObject(select)) {
     const extras = model.paramFields.filter((name) => select[name] !== true)
     return { shape: { ...shape, select: { ...select, ...selectOf(extras) } }, extras }
   }
-  const left = { ...omitted, ...omit }
+  const left = { ...connection.omittedFrom(model.model), ...omit }
   const extras = model.paramFields.filter((name) => left[name] === true)
   if (extras.length > 0) shape.omit = { ...omit, ...Object.fromEntries(extras.map((name) => [name, false])) }
   return { shape, extras }

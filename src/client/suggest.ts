@@ -5,12 +5,13 @@ import type { Field, Row } from '../core/schema'
 import { assignSlugs } from '../core/slugs/assign'
 import { RetryState } from '../core/slugs/retry-state'
 import { isUnknown } from '../core/unknown'
-import { Session, type Caller } from '../prisma/session'
+import { Session } from '../prisma/session'
 import { isGiven } from '../prisma/writes/plan/arguments'
 import { ParentKey } from '../prisma/writes/plan/plan'
 import { givenSlugs } from '../prisma/writes/plan/steps'
 import { assignedBy, defaultOf } from '../prisma/writes/plan/values'
 import { References } from '../prisma/writes/references'
+import type { Access } from './access'
 
 /** Nothing is taken in the scope of a parent that does not exist yet. */
 class EmptySession extends Session {
@@ -20,13 +21,11 @@ class EmptySession extends Session {
 }
 
 /** The slug that a create with this data would get now. What the database would fill in is left out. */
-export async function suggest(
-  caller: Caller,
-  model: FriendlyModel,
-  column: SlugColumn,
-  data: Row,
-): Promise<string | null> {
-  const session = new Session(caller)
+export const suggest = (access: Access, column: SlugColumn, data: Row): Promise<string | null> =>
+  access.lookUp((session) => slugFor(session, access.model, column, data))
+
+async function slugFor(session: Session, model: FriendlyModel, column: SlugColumn, data: Row) {
+  const { caller } = session
   const { schema } = caller.connection
   const record = assignedBy(schema, model.model, data)
   const linked = Object.keys(record).filter((name) => record[name] instanceof ParentKey)

@@ -106,7 +106,7 @@ export function idValue(model: Model, record: Row): unknown {
   return model.key.fields.length === 1 ? Object.values(key)[0] : key
 }
 
-const NO_SCOPE: Scope = { values: {}, text: '' }
+export const NO_SCOPE: Scope = { values: {}, text: '' }
 
 /**
  * `column:value` pairs joined by commas; `fields` come sorted by column. Null is nothing after the colon, as

@@ -67,8 +67,8 @@ export interface Hooks {
   aliased?(aliases: readonly Version[], context: Context): Awaitable<void>
   /** Runs in the transaction of `friendly.merge`, before `from` is deleted. */
   merged?(from: Version, into: Version, context: Context): Awaitable<void>
-  /** A record's slugs, newest first, for `friendly.history`. */
-  slugsOf?(id: string, context: Context): Awaitable<readonly string[]>
+  /** A record's slugs, newest first, for `friendly.history`. Of a deleted record, only those in `scope` may be told. */
+  slugsOf?(id: string, context: Context, scope?: Scope): Awaitable<readonly string[]>
   /** Frees a slug that no record has now, for `friendly.release`. Says whether there was one. */
   release?(slug: string, scope: Scope, context: Context): Awaitable<boolean>
   /** What stands in a record's URL. `earlier` is its slug, or what an earlier plugin made of that. */
@@ -178,6 +178,8 @@ export interface Tables {
   delete(model: string, where: Filter): Promise<number>
   /** Those of `ids` that certainly have no record. */
   gone(model: string, ids: readonly string[]): Promise<Set<string>>
+  /** Whether the model's table has row-level security, under which `gone` cannot tell missing from hidden. */
+  hasRowSecurity(model: string): Promise<boolean>
 }
 
 export interface Context {

@@ -18,7 +18,7 @@ const scopeColumns = (target: Target) =>
 /** A column's rows under the type that its namespace shares. */
 export function namespaceRows(target: Target): HistoryRows {
   const type = `@${target.options.namespace ?? ''}${target.translation ? `#${target.translation}` : ''}`
-  return new HistoryRows(target, type, `${historyOptions(target).type}/`)
+  return new HistoryRows(target, type, { prefix: `${historyOptions(target).type}/` })
 }
 
 export const namespace: Plugin = {

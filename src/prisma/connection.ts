@@ -12,6 +12,7 @@ import {
   type Send,
   type Statement,
 } from './internals'
+import { Probes } from './probes'
 import { parseSchema, type PrismaSchema } from './schema/parse'
 import { dialectFor } from './sql/dialects'
 import type { Dialect } from './sql/dialects/dialect'
@@ -27,6 +28,9 @@ export class Connection {
   /** The slug columns of type `Char`, whose values the database pads with spaces. */
   readonly paddedSlugs = new Set<Field>()
   readonly callbacks = new Callbacks()
+  readonly probes = new Probes()
+  /** By model, whether its table has row-level security. Each is asked once. */
+  readonly rowSecurity = new Map<string, boolean>()
   readonly inFlight = new InFlight()
   /** Lookups that are under way outside of any transaction, by their text and values. */
   readonly lookups = new Map<string, Promise<unknown>>()

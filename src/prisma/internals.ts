@@ -54,7 +54,10 @@ interface Hidden extends Client {
   _activeProvider: string
   _clientVersion: string
   _globalOmit?: Record<string, Row | undefined>
-  _extensions: { getAllClientExtensions(): Record<symbol, unknown> | undefined }
+  _extensions: {
+    getAllClientExtensions(): Record<symbol, unknown> | undefined
+    getAllQueryCallbacks(delegate: string, action: string): unknown[]
+  }
   _engineConfig: {
     inlineSchema: string
     adapter?: AdapterFactory
@@ -87,6 +90,7 @@ const NEEDED = [
   '_originalClient',
   '_activeProvider',
   '_extensions.getAllClientExtensions',
+  '_extensions.getAllQueryCallbacks',
   '_engineConfig.inlineSchema',
   '_engine.transaction',
   '_engine.request',
@@ -99,9 +103,15 @@ const NEEDED = [
 
 const WITHOUT_SAVEPOINTS = /^([1-6]|7\.[0-4])\./
 
-/** A deep mock has every property, but none of them is a string. */
+/**
+ * A deep mock has every property, but none of them is a string. A test environment's stand-in for a transaction that
+ * has yet to begin has none, and complains if one is read.
+ */
 export const isRealClient = (client: unknown) =>
-  typeof (client as { _clientVersion?: unknown } | null | undefined)?._clientVersion === 'string'
+  typeof client === 'object' &&
+  client !== null &&
+  '_clientVersion' in client &&
+  typeof client._clientVersion === 'string'
 
 /** The client that all clients extended from it share, once it is known to have what this module needs. */
 export function rootOf(client: unknown): Client {
@@ -183,6 +193,11 @@ export function delayDisconnect(root: Client, pending: () => Promise<unknown>): 
 /** What an extension put under a symbol in its `client` component, as seen from any client extended later. */
 export function markOf(client: Client, mark: symbol): unknown {
   return hidden(client)._extensions.getAllClientExtensions()?.[mark]
+}
+
+/** Whether a query extension sees this call. If none does, a probe would learn nothing. */
+export function hasQueryExtension(client: Client, delegate: string, action: string): boolean {
+  return hidden(client)._extensions.getAllQueryCallbacks(delegate, action).length > 0
 }
 
 /** The method through which Prisma makes the `tx` of an interactive transaction. */

@@ -175,7 +175,18 @@ export class Session extends SqlTables implements Store, Tables {
     const keys = keysOf(model, [...gone])
     for (const row of await this.findByKeys(model, model.key.fields, keys))
       gone.delete(idOf(model, row) ?? '')
-    return gone.size > 0 && (await this.dialect.hidesRows(model, this.run)) ? new Set() : gone
+    if (gone.size === 0 || !(await this.dialect.rowSecurity?.(model, this.run))?.isActive) return gone
+    // A record that seems missing may only be hidden, unless no record can have its id.
+    return new Set([...gone].filter((id) => !parseId(model, id)))
+  }
+
+  async hasRowSecurity(modelName: string): Promise<boolean> {
+    const { rowSecurity, schema } = this.connection
+    const isEnabled =
+      rowSecurity.get(modelName) ??
+      (await this.dialect.rowSecurity?.(schema.model(modelName), this.run))?.isEnabled === true
+    rowSecurity.set(modelName, isEnabled)
+    return isEnabled
   }
 
   /** A Prisma call of our own. */

@@ -28,7 +28,7 @@ export function defineRoutes<C extends object, Names extends string>(
 ): Routes<C, Names> {
   let known: Route[] | undefined
   const routes = () => (known ??= readTable(configuredModels(db), table))
-  // A mock of the client has no models, and a test that imports these routes may never use them.
+  // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
   if (isRealClient(db) || !(db as unknown)) routes()
 
   function build(...args: unknown[]): { path: string; options: UrlOptions } {
@@ -74,7 +74,7 @@ export function defineRoutes<C extends object, Names extends string>(
 }
 
 function configuredModels(db: unknown) {
-  const models = isRealClient(db) ? [...modelsOf(db)] : []
+  const models = [...modelsOf(db)]
   if (models.length > 0) return new Map(models.map(([name, { model }]) => [name, model]))
   throw new ConfigError('defineRoutes needs a client that was extended with friendlyId.', { model: '' })
 }

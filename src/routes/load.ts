@@ -41,8 +41,8 @@ class Index {
   async fetch(keys: readonly Row[], options: LoadOptions, include?: Row): Promise<Row[]> {
     const { name, model } = this.step
     const missing = new Map(keys.filter((key) => !this.get(key)).map((key) => [this.#label(key), key]))
-    const { delegate, caller } = finder(options, name)
-    const size = this.names.length > 1 ? 200 : (await caller()).connection.dialect.maxFilterValues
+    const { delegate, connection } = finder(options, name).access
+    const size = this.names.length > 1 ? 200 : connection.dialect.maxFilterValues
     const found: Row[] = []
     for (const batch of chunks([...missing.values()], size)) {
       const filter = keyFilter({ ...model.model, key: { name: '', fields: this.names } }, batch)

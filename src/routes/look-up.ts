@@ -109,7 +109,10 @@ async function withTrueParents(
     if (key.some(([, value]) => value === null)) return false
     const include = options.include?.[name]
     const where = narrow(options.where?.[name], Object.fromEntries(key))
-    const parent = await finder(options, name).delegate.findFirst({ where, ...(include && { include }) })
+    const parent = await finder(options, name).access.delegate.findFirst({
+      where,
+      ...(include && { include }),
+    })
     if (!parent) return false
     records[index - 1] = parent
   }

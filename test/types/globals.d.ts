@@ -10,6 +10,7 @@ declare const app: import('express').Express
 declare module 'next/*'
 declare module '@nestjs/*'
 declare module '*/app.module'
+declare module '@zenstackhq/*'
 declare module 'server-only'
 declare module 'vitest-mock-extended'
 declare module '@/lib/db' {

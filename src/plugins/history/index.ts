@@ -9,11 +9,13 @@ import { missingForms, withoutLowerCaseForms } from './letter-case'
 import { historyOptions } from './options'
 import { release } from './release'
 import { HistoryRows } from './rows'
+import { addTombstones, keepsSlugs, tombstoneType } from './tombstones'
 
 /** A column's own history. Each translation has a `sluggable_type` of its own. */
 export function historyRows(target: Target): HistoryRows {
   const { type } = historyOptions(target)
-  return new HistoryRows(target, target.translation ? `${type}#${target.translation}` : type)
+  if (target.translation) return new HistoryRows(target, `${type}#${target.translation}`)
+  return new HistoryRows(target, type, { noteTypes: keepsSlugs(target) ? [tombstoneType(target)] : [] })
 }
 
 /** The hooks that keep a history in step with the records. */
@@ -62,13 +64,27 @@ export const history: Plugin = {
     }
     history.table.warnIfNarrower(target)
     const finds = followMoves ? 'anywhere' : 'inScope'
+    const hooks = historyHooks(history)
     return {
-      ...historyHooks(history),
+      ...hooks,
+      async deleted(records, context) {
+        await hooks.deleted?.(records, context)
+        if (!target.translation)
+          await addTombstones(
+            target,
+            records.map(({ id }) => id),
+            context,
+          )
+      },
       places: (scope) => [{ ...history.place(scope), finds }],
-      async slugsOf(id, context) {
+      async slugsOf(id, context, scope) {
         const { model, slug, id: rowId } = history.table
         const [rows = []] = await context.tables.read([
-          { model, fields: [slug, rowId], where: history.ownedBy([id]) },
+          {
+            model,
+            fields: [slug, rowId],
+            where: { ...(scope && history.table.inScope(history.type, scope)), ...history.ownedBy([id]) },
+          },
         ])
         rows.sort((a, b) => Number(b[1]) - Number(a[1]))
         const unescape = (text: string) =>

@@ -33,15 +33,20 @@ export function neededBy(changes: readonly Change[], context: Context): Need[] {
 /** The rows of `friendly_id_slugs` that record one slug column under one `sluggable_type`. */
 export class HistoryRows {
   readonly table: HistoryTable
+  /** What stands before the id, where several models share the type. */
+  readonly prefix: string
+  /** Its own type, and those of the notes on its records, which go wherever a record's slugs go. */
+  readonly #types: readonly string[]
   readonly #model: string
   readonly #keeps: boolean
 
   constructor(
     readonly target: Target,
     readonly type: string,
-    /** What stands before the id, where several models share the type. */
-    readonly prefix = '',
+    { prefix = '', noteTypes = [] }: { prefix?: string; noteTypes?: readonly string[] } = {},
   ) {
+    this.prefix = prefix
+    this.#types = [type, ...noteTypes]
     this.table = new HistoryTable(target)
     this.#model = target.model.name
     this.#keeps = historyOptions(target).onDelete === 'keep'
@@ -63,6 +68,11 @@ export class HistoryRows {
     return { [this.table.type]: this.type, [this.table.owner]: ids.map((id) => this.prefix + id) }
   }
 
+  /** Like `ownedBy`, with the notes. */
+  allOf(ids: readonly string[]): Filter {
+    return { ...this.ownedBy(ids), [this.table.type]: this.#types }
+  }
+
   async saved(changes: readonly Change[], context: Context): Promise<void> {
     const { tables } = context
     const { model } = this.table
@@ -72,7 +82,7 @@ export class HistoryRows {
     const [only] = changes
     if (!(only && changes.length === 1 && (await this.#addIfSimple(only, context)))) {
       // An id can come round again, and a new record must not inherit the URLs of its last bearer.
-      if (created.length > 0) await this.#disown(this.ownedBy(created.map(({ id }) => id)), context)
+      if (created.length > 0) await this.#disown(this.allOf(created.map(({ id }) => id)), context)
       await this.#followIds(updated, context)
       await tables.insert(
         model,
@@ -96,7 +106,7 @@ export class HistoryRows {
     const { model } = this.table
     const unchanged = records.map((version) => ({ before: version, after: version }))
     if (this.#keeps) await context.tables.insert(model, this.rows(await this.#missing(unchanged, context)))
-    else await context.tables.delete(model, this.ownedBy(records.map(({ id }) => id)))
+    else await context.tables.delete(model, this.allOf(records.map(({ id }) => id)))
   }
 
   /** Records the usual create or rename in one statement, which does nothing if there is more to do. */
@@ -104,7 +114,7 @@ export class HistoryRows {
     if (!hasSlug(after)) return false
     const { model, slug, owner } = this.table
     const [row = {}] = this.rows([after])
-    if (!before) return tables.insertUnless(model, row, this.ownedBy([after.id]))
+    if (!before) return tables.insertUnless(model, row, this.allOf([after.id]))
     if (!hasSlug(before) || before.id !== after.id || contended) return false
     const rowsOf = (version: Slugged, filter?: Filter) => ({
       ...this.table.inScope(this.type, version.scope),
@@ -146,7 +156,7 @@ export class HistoryRows {
     )
     const newIds = new Map(moves)
     const [rows = []] = await tables.read([
-      { model, fields: [id, owner], where: this.ownedBy([...newIds.keys()]) },
+      { model, fields: [id, owner], where: this.allOf([...newIds.keys()]) },
     ])
     const newOwner = (old: string) => this.prefix + (newIds.get(old.slice(this.prefix.length)) ?? '')
     await tables.updateEach(

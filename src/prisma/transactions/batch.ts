@@ -3,7 +3,7 @@ import { faultOf } from '../faults'
 import { type BatchTransaction } from '../internals'
 import type { Dialect } from '../sql/dialects/dialect'
 import { backOff, whileBusy } from './backoff'
-import type { Transaction, TransactionManager } from './manager'
+import type { OpenTransaction, Transaction, TransactionManager } from './manager'
 
 interface Database {
   readonly transactions: TransactionManager
@@ -11,8 +11,10 @@ interface Database {
 }
 
 export interface Member {
-  /** Whether it is a write with slugs, which needs an interactive transaction to look and retry in. */
+  /** Whether it is a probe or a write with slugs, which need an interactive transaction to look and retry in. */
   readonly isOurs: boolean
+  /** A transaction that the whole batch is to run in. */
+  readonly parent?: Transaction
   run(transaction: Transaction | BatchTransaction): Promise<unknown>
 }
 
@@ -37,38 +39,43 @@ export async function joinBatch(database: Database, transaction: BatchTransactio
   if (batch.lock || (!batch.results && ![...batch.members.values()].some(({ isOurs }) => isOurs))) {
     return member.run({ ...transaction, lock: (batch.lock ??= latch(batch.members.size)) })
   }
-  const { transactions, dialect } = database
-  batch.results ??= transactions.runBare(() =>
-    whileBusy(dialect, () => runInOrder(database, batch, transaction)),
-  )
+  batch.results ??= runInteractively(database, batch, transaction)
   return (await batch.results).get(transaction.index)
 }
 
-async function runInOrder(database: Database, { members }: Batch, options: BatchTransaction) {
+function runInteractively({ transactions, dialect }: Database, batch: Batch, options: BatchTransaction) {
   const { maxWait, timeout, isolationLevel } = options
   const limits = maxWait && timeout ? { maxWait, timeout } : {}
-  const run = async (transaction: Transaction) => {
-    const results = new Map<number, unknown>()
-    for (const [index, member] of [...members].sort(([a], [b]) => a - b))
-      results.set(index, await member.run(transaction))
-    return results
-  }
-  for (let attempt = 1; ; attempt++) {
-    try {
-      const open = await database.transactions.begin(undefined, { ...limits, isolationLevel })
-      const results = await run(open.transaction).catch(async (error: unknown) => {
-        await open.rollback(error)
-        throw error
-      })
-      await open.commit()
-      return results
-    } catch (error) {
-      // No code of the caller's runs between the members, so a deadlocked batch can simply run again.
-      const fault = faultOf(error)
-      if (!fault || !database.dialect.isContention(fault) || attempt === MAX_ATTEMPTS) throw error
-      await backOff(attempt + 2)
+  const parent = [...batch.members.values()].find(({ parent }) => parent)?.parent
+  if (parent)
+    return transactions.queueOf(parent).alone(async () => runInOrder(batch, await transactions.begin(parent)))
+
+  async function runUntilCommitted() {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await runInOrder(batch, await transactions.begin(undefined, { ...limits, isolationLevel }))
+      } catch (error) {
+        // No code of the caller's runs between the members, so a deadlocked batch can simply run again.
+        const fault = faultOf(error)
+        if (!fault || !dialect.isContention(fault) || attempt === MAX_ATTEMPTS) throw error
+        await backOff(attempt + 2)
+      }
     }
   }
+  return transactions.runBare(() => whileBusy(dialect, runUntilCommitted))
+}
+
+async function runInOrder({ members }: Batch, open: OpenTransaction) {
+  const results = new Map<number, unknown>()
+  try {
+    for (const [index, member] of [...members].sort(([a], [b]) => a - b))
+      results.set(index, await member.run(open.transaction))
+  } catch (error) {
+    await open.rollback(error)
+    throw error
+  }
+  await open.commit()
+  return results
 }
 
 /** Opens once it has been awaited `count` times, so that no member is sent if another is invalid. */

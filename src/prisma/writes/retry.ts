@@ -17,7 +17,7 @@ export function restartCautiously(retries: RetryState): never {
   throw new Restart()
 }
 
-type Job<T> = (session: Session, retries: RetryState) => Promise<T>
+export type Job<T> = (session: Session, retries: RetryState) => Promise<T>
 
 /**
  * An attempt that fails is rolled back to where it called `session.begin()`. In the caller's transaction,

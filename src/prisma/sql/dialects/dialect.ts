@@ -86,8 +86,8 @@ export interface Dialect {
 
   /** Makes other transactions that call this for the model wait. Returns whether later reads show their rows. */
   lockModel(model: Model, run: RunSql): Promise<boolean>
-  /** Whether this connection may be kept from seeing some of the model's rows. */
-  hidesRows(model: Model, run: RunSql): Promise<boolean>
+  /** Missing where there is no row-level security. Whether the table has it, and whether it binds this connection. */
+  rowSecurity?(model: Model, run: RunSql): Promise<{ isEnabled: boolean; isActive: boolean }>
   /** Whether a unique violation came from an index on this column. Indexes can have any name. */
   violates(fault: DriverFault, model: Model, field: Field, run: RunSql): Promise<boolean>
   /** Whether the database gave up on a statement only because of another transaction. */

@@ -71,8 +71,6 @@ export function mysql(database: () => string | undefined): Dialect {
       return true
     },
 
-    hidesRows: () => Promise.resolve(false),
-
     async violates(fault, model, { column }, run) {
       const rows = await run(
         (bind) =>

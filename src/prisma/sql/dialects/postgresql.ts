@@ -140,9 +140,12 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       return row?.[0] !== 'repeatable read'
     },
 
-    async hidesRows(model, run) {
-      const [row] = await run((bind) => `SELECT row_security_active(${bind(table(model))}::text)`)
-      return row?.[0] === true
+    async rowSecurity(model, run) {
+      const [row] = await run(
+        (bind) =>
+          `SELECT relrowsecurity, row_security_active(oid) FROM pg_class WHERE oid = ${bind(table(model))}::text::regclass`,
+      )
+      return { isEnabled: row?.[0] === true, isActive: row?.[1] === true }
     },
 
     async violates({ constraint }, model, { column }, run) {

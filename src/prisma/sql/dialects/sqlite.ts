@@ -61,7 +61,6 @@ export const sqlite: Dialect = {
 
   // A transaction that has written is the only writer.
   lockModel: () => Promise.resolve(true),
-  hidesRows: () => Promise.resolve(false),
 
   async violates({ table, constraint, originalMessage = '' }, model, { column }, run) {
     // An index on an expression is reported by its name, and any other by its columns.
