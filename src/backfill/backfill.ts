@@ -1,15 +1,14 @@
 import type { Subject } from '../core/slugs/assign'
-import { entryOf } from '../core/collections'
 import { RetryState } from '../core/slugs/retry-state'
 import { InvalidArgumentError, messageOf } from '../core/errors'
-import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
+import type { FriendlyModel } from '../core/friendly-model'
 import { idValue } from '../core/identity'
 import { checkFilter } from '../prisma/filters'
 import { Session, type Caller } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch } from './batch'
 import { pages } from '../prisma/pages'
 import { repairHistory } from './repair-history'
-import { addMissingTombstones } from './tombstones'
+import { repairDeleted } from './deleted'
 
 /** `Where` is the model's filter type, such as `Prisma.PostWhereInput`. */
 export interface BackfillOptions<Where = never> {
@@ -91,14 +90,9 @@ export async function backfill(
   result.skipped = skipped
   if (carriedOver > 0) result.carriedOver = carriedOver
   if (signal?.aborted) return result
-  if (!dryRun && !where) await addMissingTombstones(caller, model)
+  if (!dryRun && !where) await repairDeleted(caller, model)
   if (dryRun) {
-    const handedOut = new Map<SlugColumn, Set<string>>()
-    const how = {
-      store: session,
-      dryRun: true,
-      handedOut: (column: SlugColumn) => entryOf(handedOut, column, () => new Set()),
-    }
+    const how = { store: session, dryRun: true, handedOut: new Map<string, undefined>() }
     for await (const page of pages(session, model.model, model.reads, batchSize, where)) {
       await report(page.length, await decide(task, page, { ...how, retries: new RetryState() }))
       if (signal?.aborted) break

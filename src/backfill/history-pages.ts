@@ -2,8 +2,8 @@
 import type { SlugColumn } from '../core/friendly-model'
 import { idValue, parseId, parseScope } from '../core/identity'
 import { historyRows } from '../plugins/history'
+import { claimRows, hasClaims } from '../plugins/history/claims'
 import type { HistoryRows } from '../plugins/history/rows'
-import { namespaceRows } from '../plugins/namespace'
 import { pages } from '../prisma/pages'
 import type { Session } from '../prisma/session'
 
@@ -16,10 +16,11 @@ export interface HistoryRow {
 
 const PAGE_SIZE = 2000
 
-/** The column's own history, and its rows in a namespace. */
-export function historiesOf({ target }: SlugColumn): HistoryRows[] {
+/** The column's own history, and then its claims at the positions whose locale it has. */
+export function historiesOf({ target, positions }: SlugColumn): HistoryRows[] {
   if (!target.options.history) return []
-  return [historyRows(target), ...(target.options.namespace === undefined ? [] : [namespaceRows(target)])]
+  const own = positions.filter((position) => position.own.column === target && hasClaims(position))
+  return [historyRows(target), ...own.map((position) => claimRows(position, position.own))]
 }
 
 export async function* historyPages(session: Session, { table, type, prefix }: HistoryRows) {

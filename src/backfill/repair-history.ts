@@ -45,7 +45,7 @@ export async function repairHistory(job: Job): Promise<Repairs> {
           if (!job.dryRun) await session.begin()
           return repairPage({ ...job, session, column, history }, rows)
         })
-        // A namespace's rows repeat the model's own.
+        // Claims repeat the model's own rows.
         if (index > 0) continue
         total.carriedOver += carriedOver
         total.skipped.push(...skipped)

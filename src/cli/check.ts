@@ -1,4 +1,5 @@
-import { check as checkModel, type ProblemKind } from '../backfill/check'
+import { check as checkModel } from '../backfill/check'
+import type { ProblemKind } from '../backfill/check/problems'
 import { withModels, type ClientFlags } from './load'
 import { EXIT, number, say, sayJson, showId, showSlug } from './output'
 

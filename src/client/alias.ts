@@ -1,6 +1,6 @@
 // `friendly.alias`: makes the URLs of an earlier system find their records.
 import { chunks, groupBy, listOf } from '../core/collections'
-import { InvalidArgumentError } from '../core/errors'
+import { InvalidArgumentError, ReservedSlugError } from '../core/errors'
 import { isKey } from '../core/finding/find'
 import type { SlugColumn } from '../core/friendly-model'
 import type { Row } from '../core/schema'
@@ -10,8 +10,10 @@ import { Availability } from '../core/slugs/availability'
 import { chooseSlugs } from '../core/slugs/choose'
 import { evict } from '../core/slugs/holders'
 import type { RetryState } from '../core/slugs/retry-state'
-import type { Slugged } from '../plugins/history/rows'
+import { ID_SHAPED } from '../plugins/finders'
+import type { Slugged } from '../plugins/history/needs'
 import type { Session } from '../prisma/session'
+import { unescaped } from '../text/percent-decode'
 import type { Access } from './access'
 import { asRecord, requireHistory, storedIn } from './records'
 
@@ -28,7 +30,8 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
   const aliases = entries.flatMap((entry) => {
     const { record, slugs } = asRecord(model, entry)
     return listOf<unknown>(slugs ?? null).map((slug): Alias => {
-      if (typeof slug === 'string' && isKey(slug)) return { record: asRecord(model, record), slug }
+      const text = typeof slug === 'string' && unescaped(slug)
+      if (text && isKey(text)) return { record: asRecord(model, record), slug: text }
       throw new InvalidArgumentError(
         { model: model.model.name },
         'An alias must be a string of 1 to 2,048 characters that a database can store.',
@@ -48,8 +51,20 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
 
 async function addBatch(session: Session, retries: RetryState, column: SlugColumn, versions: Slugged[]) {
   const availability = new Availability(column, { store: session, retries })
+  for (const { id, slug } of versions) {
+    const named = column.idIn(slug)
+    if (named?.only && named.id !== id) throw new ReservedSlugError(column.details(slug), ID_SHAPED.reason)
+  }
+  await availability.look(versions)
+  const isInHistory = (version: Slugged) =>
+    availability
+      .holders(version)
+      .some(({ place, owner, row }) => place.finds && owner === version.id && row[0] === version.slug)
   // One record may have a slug in several letter cases, and bids for it once.
-  const bids = groupBy(versions, (version) => `${version.id}\n${availability.keyOf(version)}`)
+  const bids = groupBy(
+    versions.filter((version) => !isInHistory(version)),
+    (version) => `${version.id}\n${availability.keyOf(version)}`,
+  )
   const claims = [...bids.values()].map(([{ record, slug }]) =>
     claimOf(column, { record, before: record, moved: false }, { slug }),
   )

@@ -8,13 +8,14 @@ import { selectOf } from '../prisma/filters'
 import type { Access } from './access'
 import { alias } from './alias'
 import { available, type AvailableOptions } from './available'
+import { isGone, originOf } from './former'
 import { history } from './history'
 import { INTERNALS, type FriendlyInternals } from './introspect'
 import { merge } from './merge'
 import { asRecord } from './records'
 import { release } from './release'
 import { searchMany } from './search-many'
-import { orDecoded, search, type SearchOptions } from './search'
+import { orDecoded, prepare, search, type SearchOptions } from './search'
 import { suggest } from './suggest'
 import type { Found } from './types'
 
@@ -84,6 +85,9 @@ export class Friendly {
       backfill: this.backfill,
       caller: () => access.unrestricted(),
       search: (key, options) => search(access, key, options),
+      holderOf: async (slug, options) => (await prepare(access, options)?.lookUp([slug]))?.[0]?.exact[0],
+      isGone: (holder) => isGone(access, holder),
+      originOf: (holder, scope) => originOf(access, holder, scope),
     }
   }
 }

@@ -1,5 +1,7 @@
 import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
+import type { KeyHolder } from '../core/finding/look-up'
 import type { FriendlyModel } from '../core/friendly-model'
+import type { Row } from '../core/schema'
 import type { Caller } from '../prisma/session'
 import type { Access } from './access'
 import type { SearchOptions, SearchResult } from './search'
@@ -12,6 +14,10 @@ export interface FriendlyInternals {
   /** For `check`, which sees every row. */
   readonly caller: () => PromiseLike<Caller>
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
+  /** The row that has exactly this slug. */
+  holderOf(slug: string, options: SearchOptions): Promise<KeyHolder | undefined>
+  isGone(holder: KeyHolder): Promise<boolean>
+  originOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
 }
 
 // In the global registry, since the routes and the command line may be loaded as another copy of the package.

@@ -2,19 +2,35 @@
 import { isKey, readScope } from '../core/finding/find'
 import type { SlugColumn } from '../core/friendly-model'
 import { parseId } from '../core/identity'
+import type { Place } from '../core/plugin'
 import type { Row } from '../core/schema'
-import { findHolders } from '../core/slugs/holders'
+import { findHolders, isHistory } from '../core/slugs/holders'
+import { isOrigin } from '../plugins/history/origins'
 import type { Session } from '../prisma/session'
+import { unescaped } from '../text/percent-decode'
 import type { Access } from './access'
 
-export async function release(access: Access, column: SlugColumn, slug: unknown, scopeValues?: Row) {
+export async function release(
+  access: Access,
+  column: SlugColumn,
+  slug: unknown,
+  scopeValues?: Row,
+): Promise<boolean> {
+  const isReleased = await releaseExactly(access, column, slug, scopeValues)
+  if (isReleased || typeof slug !== 'string' || unescaped(slug) === slug) return isReleased
+  return releaseExactly(access, column, unescaped(slug), scopeValues)
+}
+
+async function releaseExactly(access: Access, column: SlugColumn, slug: unknown, scopeValues?: Row) {
   const scope = readScope(column, scopeValues)
   if (!scope || typeof slug !== 'string' || !isKey(slug) || !column.name) return false
 
   /** The ids of the records that the slug leads to. A deleted one has no say. */
   const ownersIn = async (session: Session) => {
     const holders = [...(await findHolders(session, column, [{ scope, slug }])).values()].flat()
-    const ids = holders.flatMap(({ place, owner }) => (place.finds && owner !== undefined ? owner : []))
+    const isOurs = (place: Place) =>
+      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isOrigin(place)
+    const ids = holders.flatMap(({ place, owner }) => (isOurs(place) && owner !== undefined ? owner : []))
     const deleted = await access.deleted(session, ids)
     return ids.filter((id) => !deleted.has(id))
   }

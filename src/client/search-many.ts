@@ -21,8 +21,11 @@ export async function searchMany(access: Access, keys: unknown, options: SearchO
     const lockstep = new Lockstep()
     const load = lockstep.batched((matches: Match[]) => loadAll(access, query, matches, maxFilterValues))
     const lookUp = lockstep.batched(query.lookUp)
+    const hasLeft = query.hasLeft && lockstep.batched(query.hasLeft)
     results.push(
-      ...(await lockstep.run(batch, (key) => orDecoded(key, (key) => query.run(key, { load, lookUp })))),
+      ...(await lockstep.run(batch, (key) =>
+        orDecoded(key, (key) => query.run(key, { load, lookUp, hasLeft })),
+      )),
     )
   }
   return results

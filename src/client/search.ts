@@ -1,7 +1,7 @@
 // `friendly.find`: matches a key, and loads its record through the caller's own client.
 import { isObject, without } from '../core/collections'
 import { find, readOtherKeys, readScope, type Match, type Search } from '../core/finding/find'
-import { lookUpKeys, type KeyHolders } from '../core/finding/look-up'
+import { formerMembers, lookUpKeys, type KeyHolder, type KeyHolders } from '../core/finding/look-up'
 import type { SlugColumn } from '../core/friendly-model'
 import { paramOf } from '../core/finding/param'
 import type { Scope } from '../core/plugin'
@@ -21,9 +21,9 @@ export interface SearchOptions {
 }
 
 export interface SearchResult {
-  found: Found<Row> | null
-  /** Whether the key is a kept slug of a record that was deleted. */
-  isGone?: () => Promise<boolean>
+  readonly found: Found<Row> | null
+  /** The row that has the key, if a lookup was needed and showed one. Its record may be hidden, or deleted. */
+  readonly holder?: KeyHolder
 }
 
 /** What all the keys of one call share. */
@@ -33,6 +33,8 @@ export interface Query {
   /** The arguments that load the records that match a filter, within the caller's. */
   readonly argsFor: (filter: Row) => Row
   readonly lookUp: (keys: readonly string[]) => Promise<KeyHolders[]>
+  /** Which of these records have left the scope. Missing where `find` does not follow them. */
+  readonly hasLeft?: (ids: readonly string[]) => Promise<boolean[]>
   /** Finds one key, with these ways to reach the database. */
   readonly run: (key: unknown, ways: Omit<Search, 'column'>) => Promise<SearchResult>
 }
@@ -48,27 +50,33 @@ export function prepare(access: Access, options: SearchOptions): Query | undefin
   const where = Object.keys(keys).length > 0 ? narrow(options.where, keys) : options.where
   const column = model.columnFor(locale)
   const { shape, extras } = widen(access, options)
+  const followsMoves =
+    column.scope.length > 0 && column.places(scope).some(({ finds }) => finds === 'anywhere')
 
   const run: Query['run'] = async (key, ways) => {
     const outcome = await find(model, key, { column, ...ways })
-    const { place, owner = '' } = outcome.holder ?? {}
-    if (!outcome.record) {
-      const isKept = place?.finds !== undefined && !place.freedWithOwner
-      const isGone = async () =>
-        isKept && (await access.lookUp((session) => access.deleted(session, [owner]))).size > 0
-      return { found: null, isGone }
-    }
+    const { holder } = outcome
+    if (!outcome.record) return { found: null, holder }
     const param = paramOf(model, outcome.record, locale)
     const record = extras.length > 0 ? without(outcome.record, extras) : outcome.record
-    const moved = place?.finds === 'anywhere' && model.main.scopeOf(outcome.record).text !== scope.text
+    const moved =
+      followsMoves &&
+      model.main.scopeOf(outcome.record).text !== scope.text &&
+      (holder?.place.finds !== undefined || outcome.matchedBy === 'id')
     return {
       found: { record, param, matchedBy: outcome.matchedBy, redirect: moved || String(key) !== param },
+      holder,
     }
+  }
+  const hasLeft = async (ids: readonly string[]) => {
+    const members = await access.lookUp((session) => formerMembers(session, model, scope, ids))
+    return ids.map((id) => members.has(id))
   }
   return {
     column,
     scope,
     run,
+    hasLeft: followsMoves ? hasLeft : undefined,
     argsFor: (filter) => ({ ...shape, where: where ? narrow(where, filter) : filter }),
     lookUp: (keys) => access.lookUp((session) => lookUpKeys(session, model, column, scope, keys)),
   }
@@ -87,7 +95,9 @@ function filterOf({ column, scope }: Query, { slug, key, anywhere, indexed }: Ma
 export async function search(access: Access, key: unknown, options: SearchOptions): Promise<SearchResult> {
   const query = prepare(access, options)
   if (!query) return { found: null }
+  const { hasLeft } = query
   return query.run(key, {
+    hasLeft: hasLeft && (async (id) => (await hasLeft([id])).includes(true)),
     load: (match) => access.delegate.findFirst(query.argsFor(filterOf(query, match))),
     lookUp: async (key) => (await query.lookUp([key]))[0] ?? { exact: [], anyCase: [] },
   })

@@ -1,6 +1,7 @@
 import { pick } from './collections'
 import { idOf, requireId, scopeOf } from './identity'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
+import { isShared, standsAt, targetFor, type Position } from './positions'
 import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
 import { SlugIndex } from './slug-index'
 
@@ -26,6 +27,7 @@ export class SlugColumn {
   constructor(
     readonly target: Target,
     readonly hooks: readonly Hooks[],
+    readonly positions: readonly Position[],
   ) {
     this.model = target.model
     this.name = target.field?.name ?? ''
@@ -43,12 +45,10 @@ export class SlugColumn {
     )
   }
 
-  /** Equal for two columns that draw on one set of slugs. */
-  get pool(): string {
-    const { options, translation = '' } = this.target
-    return options.namespace === undefined
-      ? `${this.model.name}.${this.name}`
-      : `@${options.namespace}#${translation}`
+  /** Where the record's slug in this column stands in URLs. */
+  positionsFor(record: Row): readonly Position[] {
+    const { positions, target } = this
+    return positions.length === 1 ? positions : positions.filter((at) => standsAt(at, target, record))
   }
 
   has(hook: keyof Hooks): boolean {
@@ -59,10 +59,20 @@ export class SlugColumn {
     return scopeOf(this.scope, record)
   }
 
-  /** Whether a record has come among other slugs: into another scope, or into a partial index. */
+  /** Whether a record has come among other slugs: into another scope, a partial index or another locale's URLs. */
   hasMoved(before: Row, after: Row): boolean {
-    const hasEntered = !this.index.admits(before) && this.index.admits(after)
-    return hasEntered || this.scopeOf(before).text !== this.scopeOf(after).text
+    const hasEntered = (isIn: (record: Row) => boolean) => !isIn(before) && isIn(after)
+    return (
+      hasEntered((record) => this.index.admits(record)) ||
+      this.positions.some((position) => hasEntered((record) => standsAt(position, this.target, record))) ||
+      this.scopeOf(before).text !== this.scopeOf(after).text
+    )
+  }
+
+  /** Whether an index is sure to refuse a second record with this one's slug. If not, its writers must take turns. */
+  isIndexed(record: Row): boolean {
+    const hasClaims = Boolean(this.target.options.history)
+    return this.index.guards(record) && (hasClaims || !this.positionsFor(record).some(isShared))
   }
 
   slugOf(record: Row | undefined): string | null {
@@ -86,6 +96,11 @@ export class SlugColumn {
       if (reservation) return reservation
     }
     return undefined
+  }
+
+  /** The id that a key from a URL stands for. */
+  idIn(key: string | number | bigint) {
+    return this.hooks.map((hooks) => hooks.toId?.(key)).findLast(Boolean)
   }
 
   /** Everywhere a slug can be taken: the column itself first, then what the plugins add. */
@@ -157,7 +172,7 @@ export class FriendlyModel {
 
     const conditions = this.columns.flatMap(({ index }) => index.conditions.map(({ field }) => field))
     this.placing = [...new Set([...scope, ...conditions])]
-    this.tracked = hooks.flatMap((hook) => hook.tracks ?? [])
+    this.tracked = hooks.flatMap((hook) => hook.tracks ?? []).filter((name) => !slugs.includes(name))
     this.position = [
       ...new Set([...(this.has('saved') ? model.key.fields : []), ...this.placing, ...this.tracked]),
     ]
@@ -185,12 +200,11 @@ export class FriendlyModel {
   /** The column of a locale, by its whole tag or else its language; the main one if it has none. */
   columnFor(locale: string | undefined): SlugColumn {
     if (typeof locale !== 'string') return this.main
-    const named = (tag: string | undefined) =>
-      [...this.translations, this.main].find(
-        ({ target }) => (target.translation ?? target.options.locale)?.toLowerCase() === tag,
-      )
-    const tag = locale.toLowerCase()
-    return named(tag) ?? named(tag.split(/[-_]/)[0]) ?? this.main
+    const target = targetFor(
+      this.columns.map(({ target }) => target),
+      locale,
+    )
+    return this.columns.find((column) => column.target === target) ?? this.main
   }
 
   keyOf(record: Row): Row {

@@ -25,7 +25,7 @@ export interface Options<
 export interface Plugin {
   name: string
   /** Runs at `$extends`, once for each slug column. `all` lists the slug columns of every model. */
-  setup(target: Target, all: readonly Target[]): Hooks | undefined
+  setup(target: Target, all: readonly Target[]): Hooks | readonly Hooks[] | undefined
 }
 
 /** One slug column of one model. */
@@ -73,8 +73,8 @@ export interface Hooks {
   release?(slug: string, scope: Scope, context: Context): Awaitable<boolean>
   /** What stands in a record's URL. `earlier` is its slug, or what an earlier plugin made of that. */
   toParam?(record: Row, earlier: string | undefined): string | undefined
-  /** The id that a key stands for. With `only`, the key is not tried as a slug first. */
-  toId?(key: string | number | bigint): { id: string; only: boolean } | undefined
+  /** The id that a key stands for, and any `slug` beside it. With `only`, the key is not tried as a slug first. */
+  toId?(key: string | number | bigint): { id: string; only: boolean; slug?: string } | undefined
 }
 
 export interface Scope {
@@ -94,7 +94,9 @@ export interface Draft {
   readonly given?: string
   /** The call's filter names the given slug too, so storing any other would make the same call miss it. */
   readonly verbatim?: boolean
-  /** Its scope changed, or it has entered a partial index. */
+  /** If the given slug is taken, the record is left out without an error, as by `skipDuplicates`. */
+  readonly skippable?: boolean
+  /** Its scope changed, it has entered a partial index, or it has lost a translation and stands under this slug. */
   readonly moved: boolean
   /** A backfill asks for the slug to be worked out again. */
   readonly refresh: boolean
@@ -189,5 +191,5 @@ export interface Context {
   /** Another writer is known to have changed these rows, so what matters should be read as `latest`. */
   readonly contended: boolean
   /** Equal for two texts that a unique index takes for the same. */
-  fold(text: string): string
+  readonly fold: (text: string) => string
 }

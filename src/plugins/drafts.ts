@@ -7,7 +7,7 @@ import { configError } from '../core/errors'
 import { parseValue, valueText } from '../core/identity'
 import type { Plugin, Target } from '../core/plugin'
 import { isDraft } from './is-draft'
-import { slugged } from './slugged'
+import { sluggedHooks } from './slugged'
 
 function checkValue(target: Target, name: string, value: unknown): void {
   const refuse = (problem: string) => configError(target, 'draft', problem, name)
@@ -23,7 +23,7 @@ function checkValue(target: Target, name: string, value: unknown): void {
 
 export const drafts: Plugin = {
   name: 'drafts',
-  setup(target, all) {
+  setup(target) {
     const { draft: values, regenerate } = target.options
     if (!values) return undefined
     for (const [name, value] of Object.entries(values)) checkValue(target, name, value)
@@ -31,7 +31,7 @@ export const drafts: Plugin = {
       ...target.options,
       regenerate: regenerate === 'always' ? regenerate : ('onChange' as const),
     }
-    const following = slugged.setup({ ...target, options }, all)
+    const following = sluggedHooks({ ...target, options })
     if (!following) return undefined
     return {
       reads: following.reads === 'all' ? 'all' : [...(following.reads ?? []), ...Object.keys(values)],

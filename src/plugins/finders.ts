@@ -71,7 +71,7 @@ function idWithSlug(target: Target, id: Field): Hooks {
     toId(key) {
       if (typeof key !== 'string') return numericId(key)
       const head = (shape === UUID ? /^.{36}(?=-|$)/s : /^-?[^-]+/).exec(key)?.[0] ?? ''
-      return shape.test(head) ? { id: head, only: true } : undefined
+      return shape.test(head) ? { id: head, only: true, slug: key.slice(head.length + 1) } : undefined
     },
   }
 }
@@ -98,29 +98,28 @@ function opaqueIds(target: Target, id: Field, codec: IdCodec): Hooks {
   }
 }
 
-export const finders: Plugin = {
-  name: 'finders',
-  setup(target) {
-    const { param = 'slug', findById = true } = target.options
-    const id = idField(target)
-    if (param === 'slug') {
-      if (!target.field)
-        throw configError(target, 'field', "with no slug column, set `param` to 'id-slug' or a codec.")
-      return id && findById ? plainIds(target, id) : undefined
-    }
-    if (!id)
-      throw configError(
-        target,
-        'param',
-        'an id can stand in URLs only if it is one Int, BigInt or String field.',
-      )
-    if (param !== 'id-slug') return opaqueIds(target, id, param)
-    if (!findById)
-      throw configError(
-        target,
-        'findById',
-        "`findById` cannot be off with `param: 'id-slug'`, which shows the id in every URL.",
-      )
-    return idWithSlug(target, id)
-  },
+export function finderHooks(target: Target): Hooks | undefined {
+  const { param = 'slug', findById = true } = target.options
+  const id = idField(target)
+  if (param === 'slug') {
+    if (!target.field)
+      throw configError(target, 'field', "with no slug column, set `param` to 'id-slug' or a codec.")
+    return id && findById ? plainIds(target, id) : undefined
+  }
+  if (!id)
+    throw configError(
+      target,
+      'param',
+      'an id can stand in URLs only if it is one Int, BigInt or String field.',
+    )
+  if (param !== 'id-slug') return opaqueIds(target, id, param)
+  if (!findById)
+    throw configError(
+      target,
+      'findById',
+      "`findById` cannot be off with `param: 'id-slug'`, which shows the id in every URL.",
+    )
+  return idWithSlug(target, id)
 }
+
+export const finders: Plugin = { name: 'finders', setup: finderHooks }

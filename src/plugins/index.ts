@@ -4,10 +4,10 @@ import { drafts } from './drafts'
 import { finders } from './finders'
 import { history } from './history'
 import { namespace } from './namespace'
+import { positions } from './positions'
 import { reserved } from './reserved'
 import { scoped } from './scoped'
 import { slugged } from './slugged'
-import { translations } from './translations'
 
 /** Each is offered every model, and stays out of those whose options do not call for it. */
 export const BUILT_IN_PLUGINS: readonly Plugin[] = [
@@ -15,9 +15,10 @@ export const BUILT_IN_PLUGINS: readonly Plugin[] = [
   drafts,
   copies,
   scoped,
+  namespace,
+  // A claim is written before its slug's own row, which is how `check` tells it from one that was added later.
+  positions,
   history,
   reserved,
   finders,
-  namespace,
-  translations,
 ]

@@ -116,8 +116,8 @@ export class Session extends SqlTables implements Store, Tables {
     return transaction ? connection.callbacks.run(transaction, caller.origin?.model ?? '', work) : work()
   }
 
-  fold(text: string): string {
-    return this.dialect.fold(text)
+  get fold(): Store['fold'] {
+    return this.dialect.fold
   }
 
   isFault(error: unknown): boolean {

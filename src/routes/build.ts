@@ -1,7 +1,8 @@
 import { listOf } from '../core/collections'
 import { InvalidArgumentError, quote } from '../core/errors'
 import { paramOf } from '../core/finding/param'
-import { delegateName, scalarNames, type Row } from '../core/schema'
+import { parseId } from '../core/identity'
+import { delegateName, fieldOf, scalarNames, type Row } from '../core/schema'
 import { encodePath } from './location'
 import { LOCALE, type Route } from './table'
 import { ancestry } from './tree'
@@ -56,6 +57,41 @@ export function pathOf(route: Route, record: Row, locale: string | undefined): s
     .find((value) => value === '.' || value === '..')
   if (dots) throw refuse(route, `${quote(dots)} cannot stand in a path.`)
   return pattern.fill(params) + (pattern.endsInSlash ? '/' : '')
+}
+
+const RANDOM_ID = /uuid|cuid|ulid|nanoid/i
+
+/** Another model on the same path, one of whose records could have the very parameter that this one has. */
+export function rivalFor({ model, rivals }: Route, record: Row, locale: string | undefined) {
+  if (rivals.length === 0) return undefined
+  const hasSlug = [model.columnFor(locale), model.main].some((column) => column.slugOf(record) !== null)
+  if (hasSlug && typeof model.main.target.options.param !== 'object') return undefined
+  const { key } = model.model
+  if (key.fields.some((name) => RANDOM_ID.test(fieldOf(model.model, name).default ?? ''))) return undefined
+  const param = paramOf(model, record, locale)
+  return rivals.find((rival) => {
+    const id = rival.main.idIn(param)?.id
+    return (
+      id === model.idOf(record) &&
+      parseId(rival.model, id) &&
+      (param === id || rival.main.idIn(param)?.slug === undefined)
+    )
+  })
+}
+
+/** Refuses a path that could be another record's too. */
+export function checkOwnPath(route: Route, record: Row, locale: string | undefined): void {
+  const rival = rivalFor(route, record, locale)
+  if (!rival) return
+  const { model, main } = route.model
+  const remedy =
+    typeof main.target.options.param === 'object'
+      ? 'Give each model a codec of its own.'
+      : 'It has no slug yet. Run `friendly-id backfill`.'
+  throw refuse(
+    route,
+    `This ${model.name} record would have the path of the ${rival.model.name} with the same id. ${remedy}`,
+  )
 }
 
 /** A path's own last slash gives way to whatever follows it. */

@@ -3,10 +3,10 @@ import { ConfigError, InvalidArgumentError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
 import { isRealClient } from '../prisma/internals'
-import { decorate, pathOf, routeFor } from './build'
+import { checkOwnPath, decorate, pathOf, routeFor } from './build'
 import { candidatesFor } from './candidates'
 import { load, type LoadOptions } from './load'
-import type { LookupOptions } from './look-up'
+import type { LookupOptions } from './walk'
 import { resolve } from './resolve'
 import { readTable, type Route } from './table'
 import type { PathOptions, Routes, RouteTable } from './types'
@@ -44,6 +44,7 @@ export function defineRoutes<C extends object, Names extends string>(
       )
     }
     const route = routeFor(routes(), name, record as Row)
+    checkOwnPath(route, record as Row, options.locale)
     return { path: decorate(pathOf(route, record as Row, options.locale), options), options }
   }
 

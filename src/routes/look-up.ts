@@ -1,67 +1,122 @@
 // Loads the records that a path names.
-import type { Field, Row } from '../core/schema'
-import { checkFilter, narrow } from '../prisma/filters'
+import type { Row } from '../core/schema'
+import { narrow } from '../prisma/filters'
 import { percentDecode } from '../text/percent-decode'
 import { isReservedWord, type Candidate } from './candidates'
-import { finder, linkAncestors, type LoadOptions } from './load'
+import { finder, linkAncestors } from './load'
 import type { Step } from './table'
 import { keyPairs, MAX_DEPTH } from './tree'
+import { keyTo, rankBySlug, visit, type LookupOptions, type Segment, type Stop } from './walk'
 
-export interface LookupOptions extends LoadOptions {
-  scope?: Row
-  locale?: string
-}
-
-export interface Lookup {
+export interface Found {
+  readonly kind: 'found'
   /** One for each step. */
-  records: Row[]
+  readonly records: readonly Row[]
   /** The last of them, with the parents and ancestors that its path is built from. */
-  linked: Row
-  byId: boolean
+  readonly linked: Row
   /** The end of a wildcard that is no record, such as `/edit`. */
-  unused: string
+  readonly unused: string
 }
 
-/** The foreign key by which a record would point to `parent`, or to none. */
-const keyTo = (relation: Field | undefined, parent: Row | undefined): Row =>
-  Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [own, parent?.[referenced] ?? null]))
+/** `rank` says how well the last segment fits, as that of a `KeyHolder` does. */
+export type Lookup = (Found | { readonly kind: 'gone' | 'hidden' }) & { readonly rank: number }
 
-/** Finds each record within the one before it. */
+function segmentsOf({ route, pattern, params, branch }: Candidate, options: LookupOptions): Segment[] {
+  return pattern.steps.flatMap((step) => {
+    const { tree, parent } = step
+    const include = { ...(step === pattern.steps.at(-1) && route.include), ...options.include?.[step.name] }
+    const keys = tree ? branch.map((segment) => percentDecode(segment) ?? '') : [params[step.param] ?? '']
+    return keys.map((key, depth) =>
+      depth === 0
+        ? { step, key, include, link: parent, root: tree }
+        : { step, key, include, link: tree, root: undefined },
+    )
+  })
+}
+
+/** Finds each record within the one before it. `hasRivals` if other models share the path. */
 export async function lookUp(
   candidate: Candidate,
   options: LookupOptions,
-): Promise<Lookup | 'gone' | undefined> {
-  const { route, pattern, params, branch } = candidate
-  const records: Row[] = []
-  const ancestors: Row[] = []
-  let [byId, unused] = [false, '']
-  for (const step of pattern.steps) {
-    const isLast = step === pattern.steps.at(-1)
-    const keys = step.tree
-      ? branch.map((segment) => percentDecode(segment) ?? '')
-      : [params[step.param] ?? '']
-    let record: Row | undefined
-    for (const [depth, key] of keys.entries()) {
-      const link = { ...keyTo(step.parent, records.at(-1)), ...keyTo(step.tree, record) }
-      const include = { ...(isLast && route.include), ...options.include?.[step.name] }
-      const result = depth < MAX_DEPTH ? await findWithin(step, key, link, include, options) : undefined
-      if (!result?.found) {
-        if (await result?.isGone?.()) return 'gone'
-        if (!record || !pattern.text.endsWith(`*${step.param}`) || !isReservedWord(route, key))
-          return undefined
-        unused = `/${branch.slice(depth).join('/')}`
-        break
-      }
-      byId = result.found.matchedBy === 'id'
-      record = result.found.record
-      if (step.tree) ancestors.push(record)
+  hasRivals: boolean,
+): Promise<Lookup | undefined> {
+  const { route, pattern, branch } = candidate
+  const segments = segmentsOf(candidate, options)
+  const stops: { step: Step; stop: Stop }[] = []
+  let unused = ''
+  for (const [index, segment] of segments.entries()) {
+    const { step, key } = segment
+    const previous = stops.at(-1)?.stop
+    const depth = stops.filter((visited) => visited.step === step).length
+    // Each page of a tree has the parent that its root has.
+    const shared = depth > 0 && previous?.kind === 'found' ? sharedKey(step, previous.record) : {}
+    const parents = previous ? await previous.parents() : [undefined]
+    let stop = depth < MAX_DEPTH ? await visit(segment, parents, shared, options) : undefined
+    if (hasRivals && index === segments.length - 1)
+      stop = await rankBySlug(segment, stop, { ...shared, ...keyTo(segment.link, parents.at(-1)) }, options)
+    if (stop && stop.kind !== 'hidden') {
+      stops.push({ step, stop })
+      continue
     }
-    records.push(record ?? {})
+    if (previous?.kind === 'gone') return previous
+    if (depth === 0 || !pattern.text.endsWith(`*${step.param}`) || !isReservedWord(route, key))
+      return index === segments.length - 1 ? stop : undefined
+    unused = `/${branch.slice(depth).join('/')}`
+    break
   }
-  if (!(await withTrueParents(pattern.steps, records, options))) return undefined
+  const last = stops.at(-1)?.stop
+  if (last?.kind !== 'found') return last
 
+  const recordOf = ({ stop }: { stop?: Stop } = {}) => (stop?.kind === 'found' ? stop.record : undefined)
+  const named = pattern.steps.map((step) => recordOf(stops.findLast((visited) => visited.step === step)))
+  const ancestors = stops
+    .filter(({ step }) => step.tree)
+    .map(recordOf)
+    .filter((record) => record !== undefined)
+  const records = await withTrueParents(pattern.steps, named, options)
+  const linked = records && (await link(pattern.steps, records, ancestors, options))
+  return linked
+    ? { kind: 'found', rank: last.rank, records, linked, unused }
+    : { kind: 'hidden', rank: last.rank }
+}
+
+const sharedKey = ({ parent }: Step, record: Row): Row =>
+  Object.fromEntries(keyPairs(parent).map(([own]) => [own, record[own]]))
+
+/** A record can be found under a parent that it has left. Gives the parents that it has now, if those can be seen. */
+async function withTrueParents(
+  steps: readonly Step[],
+  named: readonly (Row | undefined)[],
+  options: LookupOptions,
+) {
+  const records = [named.at(-1) ?? {}]
+  for (const [index, { name }] of [...steps.entries()].slice(0, -1).reverse()) {
+    const key = keyPairs(steps[index + 1]?.parent).map(
+      ([own, referenced]) => [referenced, records[0]?.[own]] as const,
+    )
+    if (key.some(([, value]) => value === null)) return undefined
+    const include = options.include?.[name]
+    const parent = key.every(([field, value]) => String(value) === String(named[index]?.[field]))
+      ? named[index]
+      : await finder(options, name).access.delegate.findFirst({
+          where: narrow(options.where?.[name], Object.fromEntries(key)),
+          ...(include && { include }),
+        })
+    if (!parent) return undefined
+    records.unshift(parent)
+  }
+  return records
+}
+
+/** The last record with all those above it; `undefined` if an ancestor cannot be seen. */
+async function link(
+  steps: readonly Step[],
+  records: readonly Row[],
+  ancestors: readonly Row[],
+  options: LookupOptions,
+) {
   let linked: Row = {}
-  for (const [index, step] of pattern.steps.entries()) {
+  for (const [index, step] of steps.entries()) {
     const [record] = await linkAncestors(step, records.slice(index, index + 1), options, ancestors)
     if (!record) return undefined
     const { parent } = step
@@ -69,52 +124,5 @@ export async function lookUp(
       ? { ...record, [parent.name]: { ...(record[parent.name] as Row | undefined), ...linked } }
       : record
   }
-  return { records, linked, byId, unused }
-}
-
-function findWithin(step: Step, key: string, link: Row, include: Row, options: LookupOptions) {
-  const { name, model } = step
-  const isInScope = (key: string) => model.main.scope.some((field) => field.name === key)
-  const where = options.where?.[name]
-  checkFilter(model.model, where)
-  const others = Object.entries(link).filter(([key]) => !isInScope(key))
-  return finder(options, name).search(key, {
-    scope: { ...rootScope(step), ...options.scope, ...link },
-    locale: options.locale,
-    where: others.length > 0 ? narrow(where, Object.fromEntries(others)) : where,
-    ...(Object.keys(include).length > 0 && { include }),
-  })
-}
-
-/** The first record of a path has no parent there, so a tree's scope by its own model is null. */
-function rootScope({ model: { model, main }, parent }: Step): Row {
-  const selfRelations = parent ? [] : [...model.fields.values()].filter(({ type }) => type === model.name)
-  const keys = selfRelations.flatMap(({ relation }) => relation?.fields ?? [])
-  return Object.fromEntries(
-    main.scope.filter(({ name }) => keys.includes(name)).map(({ name }) => [name, null]),
-  )
-}
-
-/** With `followMoves` a record can be found under a parent that it has left. Loads the ones it has now. */
-async function withTrueParents(
-  steps: readonly Step[],
-  records: Row[],
-  options: LookupOptions,
-): Promise<boolean> {
-  for (const [index, step] of [...steps.entries()].reverse()) {
-    const name = steps[index - 1]?.name
-    const key = keyPairs(step.parent).map(([own, referenced]) => [referenced, records[index]?.[own]] as const)
-    if (!name || key.every(([field, value]) => String(value) === String(records[index - 1]?.[field])))
-      continue
-    if (key.some(([, value]) => value === null)) return false
-    const include = options.include?.[name]
-    const where = narrow(options.where?.[name], Object.fromEntries(key))
-    const parent = await finder(options, name).access.delegate.findFirst({
-      where,
-      ...(include && { include }),
-    })
-    if (!parent) return false
-    records[index - 1] = parent
-  }
-  return true
+  return linked
 }

@@ -1,33 +1,61 @@
 import { percentDecode } from '../text/percent-decode'
+import { groupBy } from '../core/collections'
+import { RANK_OF_ID } from '../core/finding/look-up'
 import type { Row } from '../core/schema'
-import { pathOf, withTail } from './build'
+import { pathOf, rivalFor, withTail } from './build'
 import { candidatesFor, type Candidate } from './candidates'
 import { sameSite, splitTarget } from './location'
-import { lookUp, type Lookup, type LookupOptions } from './look-up'
+import { lookUp, type Found } from './look-up'
 import { LOCALE, type Route } from './table'
+import type { LookupOptions } from './walk'
 
 const isDigits = (text: string) => /^\d+$/.test(text)
+
+/** Among equal ranks, which only data from before a namespace can have. */
+const PRECEDENCE = { found: 0, gone: 0.1, hidden: 0.2 }
+
+type Answer = NonNullable<ReturnType<typeof answer>> | { status: 'gone' }
 
 /** Says whether a path is a record's canonical one, has moved, is gone or is not ours. */
 export async function resolve(routes: readonly Route[], target: string, options: LookupOptions) {
   const { search } = splitTarget(target)
-  let fallback: ReturnType<typeof answer> | { status: 'gone' } | undefined
-  for (const candidate of candidatesFor(routes, target)) {
-    const locale = candidate.pattern.hasLocale ? candidate.params[LOCALE] : options.locale
-    const lookup = await lookUp(candidate, { ...options, locale })
-    if (lookup === 'gone') fallback ??= { status: 'gone' }
-    if (typeof lookup !== 'object') continue
-    const result = answer(candidate, lookup, locale, search)
-    // Where models share a path, one's slug comes before another's id.
-    if (result && (!lookup.byId || result.status === 'found')) return result
+  let fallback: Answer | undefined
+  for (const rivals of groupBy(candidatesFor(routes, target), ({ pattern }) => pattern.shape).values()) {
+    const { result, rank } = await bestOf(rivals, search, options)
+    // A slug under any route comes before an id.
+    if (result?.status === 'found' || (result?.status === 'moved' && rank < RANK_OF_ID)) return result
     fallback ??= result
   }
   return fallback ?? { status: 'notFound' }
 }
 
+/** Where models share a path, the record that has stood there has it, even if that can no longer be shown. */
+async function bestOf(rivals: readonly Candidate[], search: string, options: LookupOptions) {
+  let best: { result?: Answer; rank: number; order: number } = { rank: Infinity, order: Infinity }
+  for (const candidate of rivals) {
+    const locale = candidate.pattern.hasLocale ? candidate.params[LOCALE] : options.locale
+    const lookup = await lookUp(candidate, { ...options, locale }, rivals.length > 1)
+    if (!lookup) continue
+    const { kind, rank } = lookup
+    const result =
+      kind === 'found'
+        ? answer(candidate, lookup, locale, search)
+        : kind === 'gone'
+          ? { status: kind }
+          : undefined
+    if (kind === 'found' && !result) continue
+    const isOwnPath =
+      kind === 'found' && result?.status === 'found' && !rivalFor(candidate.route, lookup.linked, locale)
+    if (isOwnPath || (kind === 'found' && rank === 0)) return { result, rank }
+    const order = rank + PRECEDENCE[kind]
+    if (order < best.order) best = { result, rank, order }
+  }
+  return best
+}
+
 function answer(
   candidate: Candidate,
-  { records, linked: whole, unused }: Lookup,
+  { records, linked: whole, unused }: Found,
   locale: string | undefined,
   search: string,
 ) {
@@ -50,6 +78,7 @@ function answer(
   }
   const location = withTail(canonical, tail)
   const isCanonical = percentDecode(location.slice(0, location.length - tail.length)) === percentDecode(head)
-  if (isCanonical) return { status: 'found' as const, ...match }
+  // A record that has no path of its own is served where it was asked for.
+  if (isCanonical || rivalFor(route, whole, locale)) return { status: 'found' as const, ...match }
   return { status: 'moved' as const, location: sameSite(location, search), ...match }
 }

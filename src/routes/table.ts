@@ -19,6 +19,8 @@ export interface Step {
 
 export interface Pattern {
   readonly text: string
+  /** Equal for two patterns that match the same paths. */
+  readonly shape: string
   /** Outermost parent first. */
   readonly steps: readonly Step[]
   readonly hasLocale: boolean
@@ -38,6 +40,8 @@ export interface Route {
   readonly custom?: (record: Row, context: { locale: string | undefined }) => string
   readonly segments: Readonly<Record<string, (record: Row) => unknown>>
   readonly include?: Row
+  /** The other models whose records have paths of the same form. */
+  readonly rivals: readonly FriendlyModel[]
 }
 
 interface Entry extends Partial<Pick<Route, 'segments' | 'include'>> {
@@ -55,13 +59,25 @@ const NO_WILDCARD =
 type Models = ReadonlyMap<string, FriendlyModel>
 
 export function readTable(models: Models, table: Row): Route[] {
-  return Object.entries(table).flatMap(([name, input]) => {
+  const routes = Object.entries(table).flatMap(([name, input]) => {
     const entry = (isObject(input) ? input : { path: input }) as Entry
     return (entry.models ?? [entry.model]).map((model) => readRoute(models, name, entry, model))
   })
+  const shapeOf = ({ pattern, custom }: Omit<Route, 'rivals'>) => (custom ? undefined : pattern?.shape)
+  return routes.map((route) => ({
+    ...route,
+    rivals: routes
+      .filter((other) => other.model !== route.model && shapeOf(route) && shapeOf(other) === shapeOf(route))
+      .map(({ model }) => model),
+  }))
 }
 
-function readRoute(models: Models, name: string, entry: Entry, givenModel: string | undefined): Route {
+function readRoute(
+  models: Models,
+  name: string,
+  entry: Entry,
+  givenModel: string | undefined,
+): Omit<Route, 'rivals'> {
   const refuse = (problem: string) => new ConfigError(problem, { model: '', option: `routes.${name}` })
   const { path, segments = {}, include } = entry
   if (typeof path !== 'string' && typeof path !== 'function')
@@ -109,6 +125,10 @@ function readRoute(models: Models, name: string, entry: Entry, givenModel: strin
   }
   const pattern: Pattern = {
     text: text.replace(/\/$/, ''),
+    shape: tokens
+      .map((token) => (token.type === 'text' ? token.value.toLowerCase() : `\0${token.type}`))
+      .join('')
+      .replace(/\/$/, ''),
     steps: [step, ...steps],
     hasLocale: params.includes(LOCALE),
     endsInSlash: text.endsWith('/'),

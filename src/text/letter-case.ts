@@ -43,12 +43,6 @@ export function spellingsOf(text: string): Spellings {
   return { ranges, letters }
 }
 
-/** `café` gives `cafe%CC%81`, which even a collation that ignores accents tells from `cafe`. */
-export const withEscapedAccents = (text: string) =>
-  foldCase(text)
-    .normalize('NFD')
-    .replace(/[\u0300-\u036f]/g, encodeURIComponent)
-
 /** `about-us`, `About-us`, `About-Us` and `ABOUT-US`. */
 export function commonCases(slug: string): string[] {
   const capital = (letter: string) => letter.toUpperCase()
@@ -66,3 +60,9 @@ export function casePairs(texts: readonly string[]) {
     pairs: pairs.filter(({ letter, capital }) => capital !== letter && capital.length === letter.length),
   }
 }
+
+let collator: Intl.Collator | undefined
+
+/** Whether two texts have the same letters, apart from case, accents and the like. */
+export const isAlike = (a: string, b: string) =>
+  (collator ??= new Intl.Collator('en', { sensitivity: 'base' })).compare(a, b) === 0

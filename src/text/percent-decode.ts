@@ -6,3 +6,6 @@ export function percentDecode(text: string): string | undefined {
     return undefined
   }
 }
+
+/** A slug as an export gives it, such as `th%c3%a9`, in plain text. A text like `100%` is not encoded, and stays. */
+export const unescaped = (slug: string) => (slug.includes('%') ? (percentDecode(slug) ?? slug) : slug)

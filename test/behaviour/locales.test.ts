@@ -62,7 +62,16 @@ test('backfill covers every locale', async () => {
     { slug: 'a', slugDe: 'ae' },
     { slug: 'b', slugDe: null },
   ])
-  expect(await prisma.friendlyIdSlug.count()).toBe(3)
+  const rows = await prisma.friendlyIdSlug.findMany()
+  // Both main slugs have stood in German URLs, so each has a claim there.
+  expect(rows.map(({ sluggableType, slug }) => `${sluggableType} ${slug}`).sort()).toEqual([
+    'Page a',
+    'Page b',
+    'Page#de ae',
+    'Page@de a',
+    'Page@de ae',
+    'Page@de b',
+  ])
 })
 
 test('routes take the locale from the path or from an option', async () => {

@@ -3,6 +3,7 @@ import { isObject, without } from '../collections'
 import { configError, ConfigError, schemaLines } from '../errors'
 import { FriendlyModel, SlugColumn } from '../friendly-model'
 import type { Options, Plugin, Target } from '../plugin'
+import { positionsOf } from '../positions'
 import { readOptions } from './read-options'
 import { delegateName, uniqueOn, type Model, type Schema } from '../schema'
 
@@ -33,6 +34,7 @@ export function configure(
     const column = new SlugColumn(
       target,
       plugins.flatMap((plugin) => plugin.setup(target, all) ?? []),
+      positionsOf(target, all),
     )
     checkIndex(column)
     return column

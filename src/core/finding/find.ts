@@ -2,11 +2,10 @@ import { foldCase } from '../../text/letter-case'
 import { pick } from '../collections'
 import { ScopeRequiredError } from '../errors'
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
-import type { Holder } from '../slugs/holders'
 import { idOf, parseId, parseValue, valueText } from '../identity'
 import type { Scope } from '../plugin'
 import { fieldOf, isForeignKey, type Field, type Row } from '../schema'
-import type { KeyHolders } from './look-up'
+import type { KeyHolder, KeyHolders } from './look-up'
 
 export type MatchedBy = 'slug' | 'history' | 'id'
 
@@ -27,10 +26,14 @@ export interface Search {
   load(match: Match): PromiseLike<Row | null>
   /** Reads the rows that hold a key, past the caller's filter. */
   lookUp(key: string): PromiseLike<KeyHolders>
+  /** Whether the record with this id has left the scope, and is to be followed. Missing if none is followed. */
+  readonly hasLeft?: (id: string) => PromiseLike<boolean>
 }
 
 /** `holder` is the row that had the key, even if its record was not found. */
-export type Outcome = ({ record: Row; matchedBy: MatchedBy } | { record?: undefined }) & { holder?: Holder }
+export type Outcome = ({ record: Row; matchedBy: MatchedBy } | { record?: undefined }) & {
+  holder?: KeyHolder
+}
 
 const LONGEST_KEY = 2048
 /** NUL, which PostgreSQL refuses, and half a surrogate pair, which no database can store. */
@@ -40,13 +43,18 @@ const UNSTORABLE = /[\0\p{Cs}]/u
 export async function find(model: FriendlyModel, key: unknown, search: Search): Promise<Outcome> {
   if (!isKey(key)) return {}
   const { column } = search
-  const id = model.main.hooks.map((hooks) => hooks.toId?.(key)).findLast(Boolean)
+  const id = model.main.idIn(key)
   const byId = async (text: string, matchedBy: MatchedBy, anywhere = false): Promise<Outcome> => {
     const key = parseId(model.model, text)
     const record = key && (await search.load({ key, anywhere }))
     return record ? { record, matchedBy } : {}
   }
-  if (id?.only) return byId(id.id, 'id')
+  const afterMove = async (text: string) =>
+    parseId(model.model, text) && (await search.hasLeft?.(text)) ? byId(text, 'id', true) : {}
+  if (id?.only) {
+    const outcome = await byId(id.id, 'id')
+    return outcome.record ? outcome : afterMove(id.id)
+  }
   if (typeof key !== 'string' || model.columns.length === 0) return id ? byId(id.id, 'id') : {}
 
   const asId = id && parseId(model.model, id.id)
@@ -56,7 +64,7 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   // A collation may ignore case, accents and trailing spaces, and an exact old slug comes before those.
   if (record && column.slugOf(record) === key) return { record, matchedBy: 'slug' }
 
-  const follow = async (holder: Holder) => {
+  const follow = async (holder: KeyHolder) => {
     const { place, owner = '' } = holder
     const outcome = await byId(owner, place.finds ? 'history' : 'slug', place.finds === 'anywhere')
     // History also holds the lower-case form of a current slug, which is no old slug.
@@ -66,7 +74,7 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   }
   const { exact, anyCase } = await search.lookUp(key)
   // If no record was loaded, the column itself has been asked. If one was, by its id, another may have the slug.
-  const isAsked = ({ place }: Holder) =>
+  const isAsked = ({ place }: KeyHolder) =>
     !record && place.model === column.model.name && place.field === column.name
   const holder = exact.find((holder) => !isAsked(holder))
   // A slug that belongs to a record leads to that record or to nothing.
@@ -76,7 +84,8 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
     const outcome = await byId(id.id, 'id')
     if (outcome.record) return outcome
   }
-  return anyCase[0] ? follow(anyCase[0]) : {}
+  if (anyCase[0]) return follow(anyCase[0])
+  return id ? afterMove(id.id) : {}
 }
 
 export function isKey(key: unknown): key is string | number | bigint {

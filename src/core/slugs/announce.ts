@@ -7,10 +7,15 @@ import type { Store } from './store'
 
 type Saved = { readonly record: Row; readonly before?: Row }
 
-function isNews({ model, tracked }: FriendlyModel, { before, after }: Change): boolean {
+/** A slug column in `tracks` is news only to the plugin that lists it, as each column is announced by itself. */
+function isNews(
+  { model, tracked }: FriendlyModel,
+  { tracks = [] }: Hooks,
+  { before, after }: Change,
+): boolean {
   if (before?.slug !== after.slug || before.id !== after.id || before.scope.text !== after.scope.text)
     return true
-  const fields = tracked.map((name) => fieldOf(model, name))
+  const fields = [...tracked, ...tracks].map((name) => fieldOf(model, name))
   return scopeOf(fields, before.record).text !== scopeOf(fields, after.record).text
 }
 
@@ -34,7 +39,9 @@ export function tell(column: SlugColumn, store: Store, call: (hooks: Hooks) => u
 }
 
 export const needsAnnouncing = (model: FriendlyModel, saved: Saved) =>
-  changesOf(model, [saved]).some(({ changes }) => changes.some((change) => isNews(model, change)))
+  changesOf(model, [saved]).some(({ column, changes }) =>
+    column.hooks.some((hooks) => hooks.saved && changes.some((change) => isNews(model, hooks, change))),
+  )
 
 /** Unless `all` is set, only the records that are new, or have another slug, scope or id, are announced. */
 export async function announceSaved(
@@ -44,8 +51,10 @@ export async function announceSaved(
   all = false,
 ) {
   for (const { column, changes } of changesOf(model, records)) {
-    const news = all ? changes : changes.filter((change) => isNews(model, change))
-    if (news.length > 0) await tell(column, store, (hooks) => hooks.saved?.(news, store))
+    await tell(column, store, (hooks) => {
+      const news = all || !hooks.saved ? changes : changes.filter((change) => isNews(model, hooks, change))
+      return news.length > 0 && hooks.saved?.(news, store)
+    })
   }
 }
 

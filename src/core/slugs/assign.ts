@@ -1,4 +1,5 @@
 // From records to their slugs: what each wants, then what is free. Every write and backfill comes through here.
+import { foldCase } from '../../text/letter-case'
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
 import { hasNull, idOf } from '../identity'
 import type { Draft, Proposal } from '../plugin'
@@ -18,6 +19,7 @@ export interface Subject {
   readonly given: Readonly<Record<string, string>>
   /** The slug fields whose given value must be stored as it is. */
   readonly verbatim?: readonly string[]
+  readonly skippable?: boolean
   readonly refresh?: boolean
   /** Ahead of a write, collects the names of the fields that its slugs were worked out from. */
   readonly fieldsRead?: Set<string>
@@ -42,15 +44,15 @@ export interface Assignment extends AvailabilityOptions {
 
 /** Decides the subjects' slugs, in every column. The caller writes them. */
 export async function assignSlugs(model: FriendlyModel, subjects: readonly Subject[], how: Assignment) {
-  const { store, tolerant, dryRun } = how
+  const { store, tolerant, dryRun, handedOut = new Map<string, string | undefined>() } = how
   let evictions: Holder[] = []
   // The main slug comes last, since what it must avoid depends on which translations the record has.
   for (const column of model.columns.toReversed()) {
     const ask = () => claimsOf(column, subjects, how)
     const claims = await (column.callsUser ? store.callUser(ask) : ask())
-    const availability = new Availability(column, how)
-    for (const { record } of how.uncommitted ?? [])
-      availability.exclude(column.scopeOf(record), column.slugOf(record))
+    const availability = new Availability(column, { ...how, handedOut })
+    for (const { record } of how.uncommitted ?? []) availability.exclude(record, column.slugOf(record))
+    if (column !== model.main) await promiseGivenSlugs(availability, model.main, claims, how)
     if (!dryRun) await guard(availability, claims, how)
     await chooseSlugs(availability, [...claims.values()], how.ahead ?? false)
     evictions = evictions.concat(availability.evictions)
@@ -64,10 +66,27 @@ export async function assignSlugs(model: FriendlyModel, subjects: readonly Subje
   if (!dryRun && evictions.length > 0) await evict(store, evictions)
 }
 
+/** A record with no translation stands under its main slug, and one that the caller gave comes before generated ones. */
+async function promiseGivenSlugs(
+  availability: Availability,
+  main: SlugColumn,
+  claims: Map<Subject, Claim>,
+  how: Assignment,
+) {
+  const untranslated = [...claims].flatMap(([subject, { proposal }]) =>
+    subject.given[main.name] && 'slug' in proposal && proposal.slug === null ? [{ ...subject }] : [],
+  )
+  if (untranslated.length === 0) return
+  for (const { scope, proposal } of (
+    await how.store.callUser(() => claimsOf(main, untranslated, how))
+  ).values())
+    if ('slug' in proposal && proposal.slug !== null) availability.promise({ scope, slug: proposal.slug })
+}
+
 /** Where no index would catch two writers that choose the same slug, makes them take turns. */
 async function guard(availability: Availability, claims: Map<Subject, Claim>, { store, ahead }: Assignment) {
   const { column } = availability
-  const exposed = [...claims].filter(([, claim]) => wantsChange(claim) && !column.index.guards(claim.record))
+  const exposed = [...claims].filter(([, claim]) => wantsChange(claim) && !column.isIndexed(claim.record))
   const scope = exposed[0]?.[1].scope
   if (!scope) return
   if (ahead && !(await store.canGuardAhead(column.model))) {
@@ -105,13 +124,17 @@ async function wishAhead(column: SlugColumn, subject: Subject, draft: Draft, { s
   return proposal ?? { candidates: [randomSlug(column.target.options)] }
 }
 
-function draftOf(column: SlugColumn, { record, before, given, verbatim, refresh = false }: Subject): Draft {
+function draftOf(
+  column: SlugColumn,
+  { record, before, given, verbatim, skippable, refresh = false }: Subject,
+): Draft {
   const moved = before !== undefined && column.hasMoved(before, record)
   return {
     record,
     before,
     given: given[column.name],
     verbatim: verbatim?.includes(column.name),
+    skippable,
     moved,
     refresh,
   }
@@ -119,7 +142,7 @@ function draftOf(column: SlugColumn, { record, before, given, verbatim, refresh 
 
 export function claimOf(
   column: SlugColumn,
-  { record, before, moved }: Pick<Draft, 'record' | 'before' | 'moved'>,
+  { record, before, moved, given, skippable }: Omit<Draft, 'refresh'>,
   proposal: Proposal | undefined,
   chosenAhead: string | null = null,
 ): Claim {
@@ -136,6 +159,7 @@ export function claimOf(
     ids: ids[0] === ids[1] ? ids.slice(1) : ids,
     isNew: !before,
     chosenAhead,
+    skippableText: skippable && given ? foldCase(given) : undefined,
     current: moved ? null : column.slugOf(before),
   }
 }

@@ -19,15 +19,20 @@ export interface Claim {
   readonly current: string | null
   /** The slug that was chosen for it ahead of the write, if this is the choice after that. */
   readonly chosenAhead: string | null
+  /** What the caller gave, if the record is left out without an error when that is taken. */
+  readonly skippableText: string | undefined
   slug?: string | null
   error?: Error
 }
+
+/** By a key of each slug, the `skippableText` of its claim. */
+export type HandedOut = Map<string, string | undefined>
 
 export interface AvailabilityOptions {
   readonly store: Store
   readonly retries: RetryState
   /** The slugs that were handed out earlier in the same job, and are not in the database. It is added to. */
-  readonly handedOut?: (column: SlugColumn) => Set<string>
+  readonly handedOut?: HandedOut
   /** The ids of records that the same write deletes first, which frees their slugs. */
   readonly deleted?: ReadonlySet<string>
   /** Write and lock nothing. */
@@ -42,7 +47,8 @@ export class Availability {
   latest = false
   readonly store: Store
   readonly retries: RetryState
-  readonly #handedOut: Set<string>
+  readonly #handedOut: HandedOut
+  readonly #promised = new Set<string>()
   readonly #known: Map<string, Holder[]>
 
   constructor(
@@ -51,7 +57,7 @@ export class Availability {
   ) {
     this.store = options.store
     this.retries = options.retries
-    this.#handedOut = options.handedOut?.(column) ?? new Set()
+    this.#handedOut = options.handedOut ?? (new Map() as HandedOut)
     this.#known = new Map(this.retries.attempt > 0 ? this.retries.lostIn(column) : undefined)
   }
 
@@ -96,11 +102,13 @@ export class Availability {
     const ask = { scope: claim.scope, slug }
     const key = this.keyOf(ask)
     const { proposal, record } = claim
+    if (slug === claim.current) return true
     const isWanted = 'slug' in proposal || proposal.keep === slug
     const mayRepeat = isWanted && !this.column.ignoresCase && !this.column.index.admits(record)
-    if (!mayRepeat && [key, ...this.#partKeysOf(ask)].some((key) => this.#handedOut.has(key))) return false
+    if (!mayRepeat && this.#jobKeysOf(ask, record).some((key) => this.#handedOut.has(key))) return false
+    if (!isWanted && this.#promised.has(key)) return false
     const all = this.#known.get(key)
-    if (slug === claim.current || !all?.length) return true
+    if (!all?.length) return true
     // Two records can have had slugs that differ only in case. Each can return to its own.
     const exact = this.column.ignoresCase ? all.filter(({ row }) => row[0] === slug) : all
     return (exact.some((holder) => this.#owns(claim, holder)) ? exact : all).every(
@@ -130,17 +138,28 @@ export class Availability {
     )
   }
 
-  exclude(scope: Scope, slug: string | null): void {
-    if (slug === null) return
-    const ask = { scope, slug }
-    for (const key of [this.keyOf(ask), ...this.#partKeysOf(ask)]) this.#handedOut.add(key)
+  /** Notes that a record has this slug, although no lookup may show that. */
+  exclude(record: Row, slug: string | null, scope = this.column.scopeOf(record), text?: string): void {
+    if (slug !== null)
+      for (const key of this.#jobKeysOf({ scope, slug }, record)) this.#handedOut.set(key, text)
+  }
+
+  /** Whether another row of the same call got this slug from another text. The two are then no duplicates. */
+  isLostToOtherText({ scope, record, skippableText }: Claim, slug: string): boolean {
+    const texts = this.#jobKeysOf({ scope, slug }, record).map((key) => this.#handedOut.get(key))
+    return skippableText !== undefined && texts.some((text) => text !== undefined && text !== skippableText)
+  }
+
+  /** Keeps generated slugs clear of one that a caller has given for another column. */
+  promise(ask: Ask): void {
+    this.#promised.add(this.keyOf(ask))
   }
 
   take(claim: Claim, slug: string): void {
     const ask = { scope: claim.scope, slug }
     const key = this.keyOf(ask)
     claim.slug = slug
-    this.exclude(claim.scope, slug)
+    this.exclude(claim.record, slug, claim.scope, claim.skippableText)
     if (slug === claim.current) return
     const holders = this.#known.get(key)
     for (const holder of holders ?? []) if (holder.vacant) this.evictions.push(holder)
@@ -154,12 +173,17 @@ export class Availability {
     })
   }
 
-  /** The slug's key in each part of its scope that has a unique index of its own. */
-  #partKeysOf({ scope, slug }: Ask): string[] {
-    return this.column.index.partsFor(scope.values).map((names) => {
-      const fields = this.column.scope.filter(({ name }) => names.includes(name))
-      return this.keyOf({ scope: scopeOf(fields, scope.values), slug })
-    })
+  /** The slug's key at each position where it stands, in its scope and in each part of that with an index of its own. */
+  #jobKeysOf({ scope, slug }: Ask, record: Row): string[] {
+    const { column } = this
+    const parts = column.index.partsFor(scope.values).map((names) =>
+      scopeOf(
+        column.scope.filter(({ name }) => names.includes(name)),
+        scope.values,
+      ),
+    )
+    const keys = [scope, ...parts].map((scope) => this.keyOf({ scope, slug }))
+    return column.positionsFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
   }
 
   #goesWithOwner({ place, owner = '' }: Holder): boolean {

@@ -34,9 +34,12 @@ export async function chooseSlugs(
     const { proposal, scope } = claim
     if ('slug' in proposal) {
       takeExactly(availability, claim, proposal.slug)
-      if (!(claim.error instanceof SlugTakenError) || proposal.orNumber === undefined) continue
+      if (!(claim.error instanceof SlugTakenError) || proposal.slug === null) continue
+      const base =
+        proposal.orNumber ?? (availability.isLostToOtherText(claim, proposal.slug) && proposal.slug)
+      if (base === false) continue
       claim.error = undefined
-      unnumbered.push({ claim, base: proposal.orNumber })
+      unnumbered.push({ claim, base })
       continue
     }
     const flightKey = (slug: string) => availability.flightKey({ scope, slug })

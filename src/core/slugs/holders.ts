@@ -1,4 +1,5 @@
-import { commonCases, foldCase } from '../../text/letter-case'
+import { commonCases, foldCase, isAlike } from '../../text/letter-case'
+import { storedForms, untagged } from '../../text/tagged'
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
 import { joinId } from '../identity'
@@ -26,6 +27,9 @@ export function keyOf(store: Store, column: SlugColumn, { scope, slug }: Ask): s
   return scope.text ? `${store.fold(scope.text)}\n${text}` : text
 }
 
+/** Whether a place's rows hold slugs for the records of another table. */
+export const isHistory = ({ model, owner }: Place) => owner !== undefined && owner.model !== model
+
 /** Reads a place's slug and owner, for the rows that also match `where`. */
 export function queryOf(place: Place, where: Query['where']): Query {
   const fields = [place.field, ...(place.owner?.fields ?? [])]
@@ -42,11 +46,6 @@ export function holdersIn(place: Place, rows: readonly TextRow[] = []): Holder[]
   }
   return holders
 }
-
-let collator: Intl.Collator | undefined
-
-const isAlike = (a: string, b: string) =>
-  (collator ??= new Intl.Collator('en', { sensitivity: 'base' })).compare(a, b) === 0
 
 /**
  * `'latest'` sees past the transaction's snapshot. `'lowerCased'` sees what an index on `lower(slug)` would, and can
@@ -66,7 +65,7 @@ interface Search {
  */
 async function read(store: Store, column: SlugColumn, searches: readonly Search[], view: View) {
   const seesTwins = !column.ignoresCase || view !== 'snapshot' || store.fold('A') === 'a'
-  const mayMissTwins = ({ place }: Search) => !seesTwins && place.finds !== undefined
+  const mayMissTwins = ({ place }: Search) => !seesTwins && isHistory(place)
   const isAlone = searches.every(({ slugs, scope }) => slugs.length <= 2 && scope === searches[0]?.scope)
   const queries = searches.map((search) => {
     const { place, slugs } = search
@@ -100,7 +99,7 @@ export async function findHolders(
   const searches: Search[] = []
   for (const group of groupBy(asks, (ask) => ask.scope.text).values()) {
     const { scope } = group[0]
-    const forms = new Set(group.map((ask) => ask.slug))
+    const forms = new Set(group.flatMap(({ slug }) => storedForms(slug, store.fold)))
     if (column.ignoresCase || view === 'lowerCased') for (const { slug } of group) forms.add(foldCase(slug))
     const slugs = [...forms]
     for (const place of column.places(scope)) searches.push({ place, scope, slugs })
@@ -110,8 +109,8 @@ export async function findHolders(
 
   searches.forEach(({ place, scope, slugs }, index) => {
     for (const holder of holdersIn(place, results[index])) {
-      const stored = holder.row[0] ?? ''
-      // A collation can equate more than `fold` knows of, such as ß and ss.
+      const stored = untagged(holder.row[0] ?? '', store.fold)
+      // A collation other than the usual one can equate more than `fold` knows of.
       const isAsked = found.has(keyOf(store, column, { scope, slug: stored }))
       const matches = isAsked ? [stored] : slugs.filter((slug) => isAlike(slug, stored))
       for (const slug of matches) entryOf(found, keyOf(store, column, { scope, slug }), () => []).push(holder)

@@ -84,8 +84,8 @@ class ObservedContext implements Context {
     return this.store.contended
   }
 
-  fold(text: string): string {
-    return this.store.fold(text)
+  get fold() {
+    return this.store.fold
   }
 
   #database(): Store {

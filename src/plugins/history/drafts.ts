@@ -3,6 +3,7 @@
 import type { Change, Context, Filter, Hooks, Version } from '../../core/plugin'
 import { configError } from '../../core/errors'
 import { foldCase } from '../../text/letter-case'
+import { storedForms, untagged } from '../../text/tagged'
 import { isDraft } from '../is-draft'
 import type { HistoryRows } from './rows'
 
@@ -14,6 +15,16 @@ const keyOf = (slug: string | null | undefined, scope: string | null | undefined
 const keysOf = (versions: readonly Version[]) =>
   new Set(versions.map(({ slug, scope }) => keyOf(slug, scope.text)))
 
+/** The stored slugs of some records, without those that they have only as drafts. */
+export async function publicSlugsOf(history: HistoryRows, ids: readonly string[], context: Context) {
+  const { table, target } = history
+  const { createdAt } = table
+  const mark = createdAt &&
+    target.options.draft && { [createdAt.name]: table.storedTime(createdAt, UNPUBLISHED) }
+  const marked = new Set((mark ? await history.slugsOf(ids, context, mark) : []).map(({ rowId }) => rowId))
+  return (await history.slugsOf(ids, context)).filter(({ rowId }) => !marked.has(rowId))
+}
+
 /** Wraps the hooks of a history, so that they keep no slug that was never public. */
 export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
   const { table, target } = history
@@ -24,7 +35,7 @@ export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
   const at = (time: Date) => ({ [createdAt.name]: table.storedTime(createdAt, time) })
   const isPublic = (version: Version) => !isDraft(target, version.record)
 
-  async function rowsOf(versions: readonly Version[], { tables, contended }: Context) {
+  async function rowsOf(versions: readonly Version[], { tables, contended, fold }: Context) {
     const where = history.ownedBy(versions.map(({ id }) => id))
     const query = { model: table.model, fields: [table.id, table.slug, table.scope], where }
     const [all = [], marked = []] = await tables.read(
@@ -34,7 +45,7 @@ export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
     const unpublished = new Set(marked.map(([id]) => id))
     return all.map(([id, slug, scope]) => ({
       id,
-      key: keyOf(slug, scope),
+      key: keyOf(untagged(slug ?? '', fold), scope),
       isUnpublished: unpublished.has(id),
     }))
   }
@@ -71,7 +82,7 @@ export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
 
   return {
     ...hooks,
-    tracks: Object.keys(target.options.draft),
+    tracks: [...(hooks.tracks ?? []), ...Object.keys(target.options.draft)],
     saved(all, context) {
       // A backfill passes records that did not change, which raw SQL may have published.
       const concerns = ({ before, after }: Change) =>
@@ -92,9 +103,12 @@ export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
       ),
     async aliased(aliases, context) {
       await hooks.aliased?.(aliases, context)
+      // An alias is public, even if its record has had that slug only as a draft.
       for (const { id, slug, record } of aliases) {
-        if (slug === record[target.field?.name ?? ''])
-          await publish({ [table.slug]: slug, ...history.ownedBy([id]) }, context)
+        const current = history.currentSlugOf(record)
+        if (slug === null || current === null || foldCase(slug) !== foldCase(current)) continue
+        const forms = [current, foldCase(current)].flatMap((form) => storedForms(form, context.fold))
+        await publish({ [table.slug]: forms, ...history.ownedBy([id]) }, context)
       }
     },
     async merged(from, into, context) {

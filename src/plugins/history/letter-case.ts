@@ -5,12 +5,21 @@ import { groupBy } from '../../core/collections'
 import { SlugLost } from '../../core/errors'
 import type { Change, Context, Version } from '../../core/plugin'
 import { foldCase } from '../../text/letter-case'
-import { hasSlug, keyOf, neededBy, type HistoryRows, type Slugged } from './rows'
+import { hasSlug, keyOf, neededBy, type Slugged } from './needs'
+import type { HistoryRows } from './rows'
 
-/** The lower-case form of a slug, if that needs a row. One with a space does not, as no title can give it. */
-export function lowerCaseFormOf({ table }: HistoryRows, slug: string, context: Context): string | undefined {
+/**
+ * The lower-case form of a slug, if that needs a row. No title can give one with a space, so that has a row only
+ * where it must be kept from other columns and models.
+ */
+export function lowerCaseFormOf(
+  { table, isClaims }: HistoryRows,
+  slug: string,
+  context: Context,
+): string | undefined {
   const form = foldCase(slug)
-  if (form === slug || /\s/.test(slug) || context.fold(form) === context.fold(slug)) return undefined
+  if (form === slug || (/\s/.test(slug) && !isClaims) || context.fold(form) === context.fold(slug))
+    return undefined
   return table.isCitext && form === slug.toLowerCase() ? undefined : form
 }
 

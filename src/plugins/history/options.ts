@@ -10,3 +10,7 @@ export function historyOptions({ model, options: { history } }: Target): Require
   } = typeof history === 'object' ? history : {}
   return { onDelete, followMoves, type }
 }
+
+/** What `sluggable_type` holds for a column. Each translation has a type of its own. */
+export const historyType = (target: Target) =>
+  historyOptions(target).type + (target.translation ? `#${target.translation}` : '')

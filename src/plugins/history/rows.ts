@@ -1,33 +1,24 @@
 import { groupBy } from '../../core/collections'
 import { SlugLost, UnsupportedWriteError } from '../../core/errors'
 import type { Change, Context, Filter, Place, Query, Scope, Target, Version } from '../../core/plugin'
+import type { Row } from '../../core/schema'
+import { storedForms } from '../../text/tagged'
+import { hasSlug, keyOf, neededBy, withTags, type Need, type Slugged } from './needs'
 import { historyOptions } from './options'
 import { HistoryTable } from './table'
 
-export type Slugged = Version & { slug: string }
-
-/** A slug that must have a row. `isNew` if the record has just been given it. */
-export type Need = Slugged & { isNew: boolean }
+interface Kind {
+  readonly prefix?: string
+  readonly noteTypes?: readonly string[]
+  readonly isClaims?: boolean
+  readonly fallback?: string
+}
 
 interface Entry {
   rowId: string
+  slug: string
   /** Missing if the row is that of another model with the same type. */
   owner: string | undefined
-}
-
-export const hasSlug = (version: Version | undefined): version is Slugged => typeof version?.slug === 'string'
-export const keyOf = ({ scope, slug }: Pick<Slugged, 'scope' | 'slug'>) => `${scope.text}\n${slug}`
-
-export function neededBy(changes: readonly Change[], context: Context): Need[] {
-  const needs = new Map<string, Need>()
-  const need = ({ slug, scope, record }: Slugged, id: string, isNew: boolean) =>
-    needs.set(context.fold(keyOf({ slug, scope })), { slug, scope, record, id, isNew })
-  for (const { before, after } of changes) {
-    // The outgoing slug has no row if history was switched on after it was given.
-    if (hasSlug(before)) need(before, after.id, false)
-    if (hasSlug(after) && !(hasSlug(before) && keyOf(before) === keyOf(after))) need(after, after.id, true)
-  }
-  return [...needs.values()]
 }
 
 /** The rows of `friendly_id_slugs` that record one slug column under one `sluggable_type`. */
@@ -35,17 +26,22 @@ export class HistoryRows {
   readonly table: HistoryTable
   /** What stands before the id, where several models share the type. */
   readonly prefix: string
+  /** Its rows find nothing. They are there for the table's index to keep a slug from other records. */
+  readonly isClaims: boolean
   /** Its own type, and those of the notes on its records, which go wherever a record's slugs go. */
   readonly #types: readonly string[]
+  readonly #fallback: string
   readonly #model: string
   readonly #keeps: boolean
 
   constructor(
     readonly target: Target,
     readonly type: string,
-    { prefix = '', noteTypes = [] }: { prefix?: string; noteTypes?: readonly string[] } = {},
+    { prefix = '', noteTypes = [], isClaims = false, fallback = '' }: Kind = {},
   ) {
     this.prefix = prefix
+    this.isClaims = isClaims
+    this.#fallback = fallback
     this.#types = [type, ...noteTypes]
     this.table = new HistoryTable(target)
     this.#model = target.model.name
@@ -66,6 +62,21 @@ export class HistoryRows {
 
   ownedBy(ids: readonly string[]): Filter {
     return { [this.table.type]: this.type, [this.table.owner]: ids.map((id) => this.prefix + id) }
+  }
+
+  /** The stored slugs of some records, oldest first. */
+  async slugsOf(ids: readonly string[], { tables }: Context, filter?: Filter) {
+    const { model, id, slug, scope, owner } = this.table
+    const where = { ...filter, ...this.ownedBy(ids) }
+    const [rows = []] = await tables.read([{ model, fields: [id, slug, scope, owner], where }])
+    return rows
+      .map(([rowId, slug, scope, owner]) => ({
+        rowId: Number(rowId),
+        slug: slug ?? '',
+        scope: scope ?? '',
+        id: owner?.slice(this.prefix.length) ?? '',
+      }))
+      .sort((a, b) => a.rowId - b.rowId)
   }
 
   /** Like `ownedBy`, with the notes. */
@@ -142,9 +153,15 @@ export class HistoryRows {
     })
   }
 
+  /** The slug that these rows follow. That is the `fallback` field of a record that has no translation. */
+  currentSlugOf(record: Row): string | null {
+    const slug = record[this.target.field?.name ?? ''] || record[this.#fallback]
+    return typeof slug === 'string' ? slug.trimEnd() || null : null
+  }
+
   /** Reads the records that have a slug now. */
-  withSlug(slug: string | readonly string[], scope: Scope): Query {
-    const field = this.target.field?.name ?? ''
+  withSlug(slug: string | readonly string[], scope: Scope, target = this.target): Query {
+    const field = target.field?.name ?? ''
     return { model: this.#model, fields: [field], where: { ...scope.values, [field]: slug } }
   }
 
@@ -186,7 +203,7 @@ export class HistoryRows {
       fields: [slug, id, owner],
       where: {
         ...this.table.inScope(this.type, group[0].scope),
-        [slug]: group.map((version) => version.slug),
+        [slug]: group.flatMap((version) => storedForms(version.slug, context.fold)),
       },
     }))
     const results = await context.tables.read(queries, { latest })
@@ -194,6 +211,7 @@ export class HistoryRows {
       (results[index] ?? []).map(([text, rowId, holder]) => ({
         key: keyOf({ scope, slug: text ?? '' }),
         rowId: rowId ?? '',
+        slug: text ?? '',
         owner: holder?.startsWith(this.prefix) ? holder.slice(this.prefix.length) : undefined,
       })),
     )
@@ -202,9 +220,14 @@ export class HistoryRows {
 
   /** Clears the way for the rows that these changes need, and returns those, oldest first. */
   async #missing(changes: readonly Change[], context: Context): Promise<Slugged[]> {
-    const needs = neededBy(changes, context)
-    const entries = await this.entries(needs, context, context.contended)
+    const wanted = neededBy(changes, context)
+    const entries = await this.entries(wanted, context, context.contended)
     const entriesOf = (version: Slugged) => entries.get(context.fold(keyOf(version))) ?? []
+    const needs = withTags(
+      wanted,
+      (need) => entriesOf(need).find(({ owner }) => owner === need.id)?.slug,
+      context,
+    )
     const strangers = needs.flatMap((need) =>
       need.isNew
         ? []

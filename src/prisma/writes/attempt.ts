@@ -2,6 +2,7 @@
 import type { FriendlyModel } from '../../core/friendly-model'
 import type { Row } from '../../core/schema'
 import type { Subject } from '../../core/slugs/assign'
+import type { HandedOut } from '../../core/slugs/availability'
 import type { RetryState } from '../../core/slugs/retry-state'
 import type { Request } from '../internals'
 import type { Session } from '../session'
@@ -18,8 +19,8 @@ export interface Attempt {
   readonly retries: RetryState
   /** The ordinals of `skipDuplicates` rows whose given slug is taken. They outlive the attempt. */
   readonly skipped: Set<number>
-  /** The slugs that were chosen ahead of the call, by `SlugColumn.pool`. */
-  readonly handedOut: Map<string, Set<string>>
+  /** The slugs that were chosen ahead of the call. */
+  readonly handedOut: HandedOut
   /** Runs the call, or a variant of it, on the caller's client. */
   send(args: Row, overrides?: Partial<Request>): Promise<unknown>
 }

@@ -27,7 +27,14 @@ export async function predictCreations(
     const { values, given, verbatim, branch } = creation
     const isExpected = !duplicates?.has(creation) && (!branch || (await references.isTaken(branch)))
     if (isExpected && plan.isNested) await references.resolve(values, model.reads)
-    write.created.push({ creation, record: Object.assign(values, blank), given, verbatim, isExpected })
+    write.created.push({
+      creation,
+      record: Object.assign(values, blank),
+      given,
+      verbatim,
+      isExpected,
+      skippable: creation.isSkippable,
+    })
   }
 }
 

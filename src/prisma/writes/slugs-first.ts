@@ -1,7 +1,6 @@
 // Before the call: chooses slugs from the predicted records, and puts them into the call's data.
 import { chunks, entryOf, pick } from '../../core/collections'
 import { SlugTakenError, UnsupportedWriteError } from '../../core/errors'
-import type { SlugColumn } from '../../core/friendly-model'
 import { hasUnknown } from '../../core/identity'
 import { assignSlugs, type Subject } from '../../core/slugs/assign'
 import { isUnknown } from '../../core/unknown'
@@ -49,7 +48,7 @@ async function choose(attempt: Attempt, write: ModelWrite, subjects: Subject[]):
     retries,
     ahead: true,
     tolerant: true,
-    handedOut: (column: SlugColumn) => entryOf(attempt.handedOut, column.pool, () => new Set<string>()),
+    handedOut: attempt.handedOut,
     deleted: new Set(deleted.map(([id]) => id)),
   }
   const givesSlug = ({ given }: Subject) => Number(Object.values(given).some(Boolean))

@@ -62,7 +62,7 @@ export interface Dialect {
   table(model: Model): string
   placeholder(position: number): string
   asText(expression: string): string
-  fold(text: string): string
+  readonly fold: (text: string) => string
   anyOf(match: Match, bind: Bind): string
   /** Makes a SELECT fit to stand in a UNION. */
   branch(select: string, latest: boolean): string

@@ -1,6 +1,7 @@
 import { fieldOf, type Model } from '../../../core/schema'
 import type { DriverFault } from '../../faults'
 import { inList, pairings, valuesList, type Dialect } from './dialect'
+import { foldAsMysql } from './mysql-collation'
 
 const quote = (name: string) => `\`${name.replaceAll('`', '``')}\``
 
@@ -34,11 +35,7 @@ export function mysql(database: () => string | undefined): Dialect {
     table,
     placeholder: () => '?',
     asText: (expression) => `CAST(${expression} AS CHAR)`,
-    // The default collations ignore case, accents and trailing spaces.
-    fold: (text) =>
-      (/^[ -~]*$/.test(text) ? text : text.normalize('NFKD').replace(/[\u0300-\u036f]/g, ''))
-        .toLowerCase()
-        .trimEnd(),
+    fold: foldAsMysql,
     anyOf: ({ column, values }, bind) => inList(column, values, bind),
     branch: (select, latest) => `(${select}${latest ? ' LOCK IN SHARE MODE' : ''})`,
 

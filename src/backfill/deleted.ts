@@ -1,18 +1,21 @@
-// Adds the tombstones of records that were deleted by a cascade, by raw SQL or by an earlier version.
+// Protects the kept slugs of records that were deleted by a cascade, by raw SQL or by an earlier version.
 import type { FriendlyModel } from '../core/friendly-model'
 import { parseId } from '../core/identity'
 import { historyRows } from '../plugins/history'
+import { claimPast, claimRows, hasClaims } from '../plugins/history/claims'
 import { addTombstones, keepsSlugs, withTombstone } from '../plugins/history/tombstones'
 import { Session, type Caller } from '../prisma/session'
 import { withRetries } from '../prisma/writes/retry'
 import { historyPages } from './history-pages'
 
-export async function addMissingTombstones(caller: Caller, { model, main: { target } }: FriendlyModel) {
+export async function repairDeleted(caller: Caller, { model, main: { target, positions } }: FriendlyModel) {
   const reader = new Session(caller)
-  if (!keepsSlugs(target) || !(await reader.hasRowSecurity(model.name))) return
+  const shared = positions.filter(hasClaims)
+  if (!keepsSlugs(target) || (shared.length === 0 && !(await reader.hasRowSecurity(model.name)))) return
   for await (const rows of historyPages(reader, historyRows(target))) {
     const owners = rows.map(({ owner }) => owner).filter((owner) => parseId(model, owner))
     await withRetries(caller, model.name, async (session) => {
+      await session.begin()
       const gone = [...(await session.gone(model.name, owners))]
       const marked = await withTombstone(target, gone, session)
       await addTombstones(
@@ -20,6 +23,15 @@ export async function addMissingTombstones(caller: Caller, { model, main: { targ
         gone.filter((id) => !marked.has(id)),
         session,
       )
+      for (const position of shared) {
+        const claims = await claimRows(position, position.own).slugsOf(gone, session)
+        const claimants = new Set(claims.map(({ id }) => id))
+        await claimPast(
+          position,
+          gone.filter((id) => !claimants.has(id)),
+          session,
+        )
+      }
     })
   }
 }

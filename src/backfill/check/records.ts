@@ -1,0 +1,80 @@
+// Checks each record's current slugs.
+import type { SlugColumn } from '../../core/friendly-model'
+import { idValue } from '../../core/identity'
+import type { Row } from '../../core/schema'
+import { findHolders, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
+import { propose } from '../../core/slugs/propose'
+import { ID_SHAPED } from '../../plugins/finders'
+import { historyRows } from '../../plugins/history'
+import { claimRows, hasClaims } from '../../plugins/history/claims'
+import { isOrigin } from '../../plugins/history/origins'
+import { isDraft } from '../../plugins/is-draft'
+import type { Session } from '../../prisma/session'
+import { untagged } from '../../text/tagged'
+import type { ProblemKind, Report } from './problems'
+
+export async function checkRecords(
+  session: Session,
+  column: SlugColumn,
+  records: Row[],
+  report: Report,
+): Promise<void> {
+  const model = column.model.name
+  const history = column.target.options.history ? [historyRows(column.target)] : []
+  const claims = new Map(column.positions.filter(hasClaims).map((at) => [at, claimRows(at, at.own)]))
+  const historiesFor = (record: Row) => [
+    ...history,
+    ...column.positionsFor(record).flatMap((at) => claims.get(at) ?? []),
+  ]
+  const versions = records.map((record) => column.versionOf(record))
+  const asks = versions.flatMap(({ slug, scope }) => (slug === null ? [] : [{ slug, scope }]))
+  const holders = await findHolders(session, column, asks)
+  const lists = versions.map(({ slug, scope, id, record }) => {
+    const alike = (slug !== null && holders.get(keyOf(session, column, { scope, slug }))) || []
+    // Slugs that differ only in letter case are reported from history.
+    const all = alike.filter(
+      ({ row, place }) =>
+        !isOrigin(place) &&
+        (!column.ignoresCase ||
+          session.fold(untagged(row[0] ?? '', session.fold)) === session.fold(slug ?? '')),
+    )
+    const isCurrent = ({ place }: Holder) => place.model === model && place.field === column.name
+    const isOwn = ({ place, owner }: Holder) => place.owner?.model === model && owner === id
+    const others = all.filter((holder) => !isCurrent(holder) && holder.place.appliesTo?.(record) !== false)
+    const clashes = ({ place }: Holder) => !place.generatedOnly && place.appliesTo?.(record) !== false
+    return {
+      current: all.filter((holder) => isCurrent(holder) && clashes(holder) && !isOwn(holder)),
+      own: others.filter(isOwn),
+      rivals: others.filter((holder) => !isOwn(holder)),
+    }
+  })
+  await markVacant(
+    session,
+    lists.map(({ rivals }) => rivals),
+  )
+
+  for (const [index, { record, slug }] of versions.entries()) {
+    const note = (kind: ProblemKind) => report(kind, column, idValue(column.model, record), slug)
+    if (slug === null) {
+      if (await lacksSlug(session, column, record)) note('empty')
+      continue
+    }
+    const reservation = column.reserves(slug)
+    if (reservation) note(reservation.reason === ID_SHAPED.reason ? 'id-shaped' : 'reserved')
+
+    const { current = [], own = [], rivals = [] } = lists[index] ?? {}
+    const isRecorded = historiesFor(record).every(({ table, type }) =>
+      own.some(({ place }) => place.where[table.type] === type),
+    )
+    if (current.length > 0 || rivals.some(({ vacant }) => !vacant)) note('duplicate')
+    else if (!isRecorded && !isDraft(column.target, record)) note('missing-history')
+  }
+}
+
+/** A null source leaves a slug null by design, and a column with no `from` is the application's affair. */
+async function lacksSlug(session: Session, column: SlugColumn, record: Row): Promise<boolean> {
+  if (!column.has('propose')) return false
+  const draft = { record, before: record, moved: false, refresh: false }
+  const proposal = await propose(column, draft, session).catch(() => undefined)
+  return !proposal || !('slug' in proposal) || proposal.slug !== null
+}

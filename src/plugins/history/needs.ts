@@ -1,0 +1,54 @@
+// Which rows of history some changes call for.
+import { groupBy } from '../../core/collections'
+import type { Change, Context, Version } from '../../core/plugin'
+import { foldCase } from '../../text/letter-case'
+import { ignoresAccents, isPlainText, tagged } from '../../text/tagged'
+
+export type Slugged = Version & { slug: string }
+
+/** A slug that must have a row. `isNew` if the record has just been given it. */
+export type Need = Slugged & { isNew: boolean }
+
+export const hasSlug = (version: Version | undefined): version is Slugged => typeof version?.slug === 'string'
+export const keyOf = ({ scope, slug }: Pick<Slugged, 'scope' | 'slug'>) => `${scope.text}\n${slug}`
+
+/** Oldest first, and one for each spelling that `find` tells apart. */
+export function neededBy(changes: readonly Change[], { fold }: Context): Need[] {
+  const needs = new Map<string, Need>()
+  const spelling = ignoresAccents(fold) ? foldCase : fold
+  const need = ({ slug, scope, record }: Slugged, id: string, isNew: boolean) =>
+    needs.set(`${fold(scope.text)}\n${spelling(slug)}`, { slug, scope, record, id, isNew })
+  for (const { before, after } of changes) {
+    // The outgoing slug has no row if history was switched on after it was given.
+    if (hasSlug(before)) need(before, after.id, false)
+    if (hasSlug(after) && !(hasSlug(before) && keyOf(before) === keyOf(after))) need(after, after.id, true)
+  }
+  return [...needs.values()]
+}
+
+/**
+ * Of a record's slugs that the index takes for the same, all but one get a tag. `storedFor` gives the text of the
+ * record's row that the index takes for a slug.
+ */
+export function withTags(
+  needs: Need[],
+  storedFor: (need: Need) => string | undefined,
+  { fold }: Context,
+): Need[] {
+  if (!ignoresAccents(fold)) return needs
+  const isSame = (a: string, b: string) => foldCase(a) === foldCase(b)
+  return [...groupBy(needs, (need) => `${need.id}\n${fold(keyOf(need))}`).values()].flatMap((group) => {
+    const [first] = group
+    const stored = storedFor(first)
+    const keeper =
+      [stored ?? first.slug, ...group.map(({ slug }) => slug)].find(isPlainText) ?? stored ?? first.slug
+    const isDisplaced = stored !== undefined && !isSame(stored, keeper)
+    const isListed = group.some(({ slug }) => isSame(slug, stored ?? ''))
+    return [...(isDisplaced && !isListed ? [{ ...first, slug: stored, isNew: false }] : []), ...group].map(
+      (need) =>
+        isSame(need.slug, keeper)
+          ? { ...need, isNew: need.isNew || isDisplaced }
+          : { ...need, slug: tagged(need.slug) },
+    )
+  })
+}

@@ -1,0 +1,93 @@
+// Turns a random step into calls on a site. Each edit returns what the ledger must know beyond the stored rows.
+import { SHAPES } from './sites'
+
+const defined = (object) =>
+  Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined))
+
+/** `rows` has the site's records by model. Returns the function that makes the calls on a client. */
+export function editOf({ site, config, rows, nextId, plain }, step) {
+  const { models } = SHAPES[site.shape]
+  const names = Object.keys(models)
+  const among = (name, number, list = rows[name]) => list[number % list.length]
+  const asked = names[step.model % names.length]
+  const name = models[asked].parent && rows[models[asked].parent].length === 0 ? names[0] : asked
+  const { parent, key, children } = models[name]
+  const [target, other] = [among(name, step.target), among(name, step.other)]
+  const where = { id: target?.id }
+  const locale = step.flag && config[name].locales ? 'de' : undefined
+  const child = names.find((candidate) => models[candidate].parent === name)
+
+  const dataFor = (name, { titleDe, slugDe, ...data }) =>
+    defined({ ...data, ...(config[name].locales && { titleDe, slugDe }) })
+  const data = dataFor(name, step.data)
+  const fresh = (name, data) => ({ id: nextId(name), title: 'A', ...dataFor(name, data) })
+  // In a tree, a parent has a lower id than its children, which rules out cycles.
+  const parentFor = (below = Infinity) => {
+    if (parent !== name) return among(parent, step.other).id
+    return among(name, step.other, [...rows[name].filter(({ id }) => id < below), { id: null }]).id
+  }
+  const placed = (data) => ({ ...fresh(name, data), ...(parent && { [key]: parentFor() }) })
+  const moveChildren = (db, from, into) =>
+    db[child].updateMany({
+      where: { [models[child].key]: from.id, ...(child === name && { id: { gt: into.id } }) },
+      data: { [models[child].key]: into.id },
+    })
+
+  const EDITS = {
+    create: (db) => db[name].create({ data: placed(step.data) }),
+    createMany: (db) => db[name].createMany({ data: [placed(step.data), placed(step.more)] }),
+    createNested: (db) =>
+      db[name].create({
+        data: {
+          ...placed(step.data),
+          ...(child && { [models[child].children]: { create: [fresh(child, step.more), fresh(child, {})] } }),
+        },
+      }),
+    // A row from before the extension.
+    insert: () => plain[name].create({ data: { ...placed(step.data), slug: null, slugDe: null } }),
+    update: (db) => db[name].update({ where, data }),
+    form: (db) => db[name].update({ where, data: { ...data, slug: target.slug } }),
+    upsert: (db) =>
+      db[name].upsert({ where: step.flag ? where : { id: 0 }, create: placed(step.more), update: data }),
+    updateMany: (db) => db[name].updateMany({ where: { id: { gte: target.id } }, data }),
+    updateNested: (db) =>
+      child &&
+      db[name].update({
+        where,
+        data: {
+          ...data,
+          [models[child].children]: { updateMany: { where: {}, data: dataFor(child, step.more) } },
+        },
+      }),
+    move: (db) =>
+      parent && db[name].update({ where, data: { ...(step.flag && data), [key]: parentFor(target.id) } }),
+    connect: (db) =>
+      parent &&
+      parentFor(target.id) &&
+      db[parent].update({ where: { id: parentFor(target.id) }, data: { [children]: { connect: where } } }),
+    moveAll: (db) => child && moveChildren(db, target, other),
+    delete: (db) => db[name].delete({ where }),
+    deleteMany: (db) => db[name].deleteMany({ where: { id: { in: [target.id, other.id] } } }),
+    async alias(db) {
+      await db[name].friendly.alias(target, step.slug, { locale })
+      return { alias: { name, id: target.id, slug: decodeURIComponent(step.slug), locale } }
+    },
+    async merge(db, observe) {
+      if (child && step.flag) await moveChildren(db, target, other)
+      await observe()
+      await db[name].friendly.merge(target, other)
+      return { merged: { name, from: target.id, into: other.id } }
+    },
+    async release(db) {
+      const scope = parent && { [key]: target[key] }
+      const slug = decodeURIComponent(step.slug)
+      const isReleased = await db[name].friendly.release(step.slug, { locale, scope })
+      return (
+        isReleased && { released: { name, slug, parent: target[key], field: locale ? 'slugDe' : 'slug' } }
+      )
+    },
+    backfill: (db) => db[name].friendly.backfill({ regenerate: step.flag, batchSize: 1 + step.other }),
+  }
+  const isCreation = /^(create|insert)/.test(step.kind)
+  return EDITS[target || isCreation ? step.kind : 'create']
+}

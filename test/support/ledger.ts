@@ -1,0 +1,164 @@
+// Every path that a site has given out, and what the documentation says that it leads to now.
+import { expect } from 'vitest'
+import { SHAPES } from './sites'
+
+const fold = (slug) => slug?.toLowerCase()
+
+export class Ledger {
+  /** By path, its locale and, for each of its segments, the record and the slug that it had. */
+  #given = new Map()
+  #mergedInto = new Map()
+  /** By model, its records. */
+  rows = {}
+
+  constructor(site, config, routes) {
+    Object.assign(this, { config, routes, models: SHAPES[site.shape].models })
+    this.locales = site.localized ? ['en', 'de'] : [undefined]
+  }
+
+  #record = (name, id) => this.rows[name].find((record) => record.id === id)
+  #isPublic = (name, record) => record.published || !this.config[name].draft
+  #survivor(name, id) {
+    const next = this.#mergedInto.get(`${name} ${id}`)
+    return next ? this.#survivor(name, next) : id
+  }
+
+  /** The record and those above it, from the top down. */
+  #line(name, record) {
+    const { parent, key } = this.models[name]
+    const above = parent && this.#record(parent, record[key])
+    return [...(above ? this.#line(parent, above) : []), { name, record }]
+  }
+
+  #linked = (name, record) =>
+    this.#line(name, record).reduce(
+      (above, { name, record }) => ({
+        ...record,
+        ...(this.models[name].scope && { [this.models[name].scope]: above }),
+      }),
+      null,
+    )
+
+  /** `undefined` for a record that can have no path before a backfill. */
+  #pathOf(name, record, locale) {
+    try {
+      return this.routes.path(name, this.#linked(name, record), { locale })
+    } catch (error) {
+      expect([record.slug, error.message]).toEqual([null, expect.stringContaining('backfill')])
+    }
+  }
+
+  #segmentsOf = (name, record, locale) =>
+    this.#line(name, record).map(({ name, record }) => {
+      const field = locale === 'de' && record.slugDe ? 'slugDe' : 'slug'
+      const holdsId = this.config[name].param !== 'slug' || !record[field]
+      return {
+        name,
+        id: record.id,
+        parent: record[this.models[name].key],
+        slug: record[field],
+        field,
+        holdsId,
+      }
+    })
+
+  #give(path, locale, segments) {
+    const earlier = this.#given.get(path)
+    const [{ name, id }] = segments.slice(-1)
+    const last = earlier?.segments.at(-1)
+    if (earlier)
+      expect(`${name} ${id}`, `${path} was given out twice`).toBe(
+        `${last.name} ${this.#survivor(last.name, last.id)}`,
+      )
+    this.#given.set(path, { locale, segments })
+  }
+
+  /** Takes in the stored rows, and what else the last edit did. */
+  update(rows, { alias, merged, released } = {}) {
+    this.rows = rows
+    if (merged) this.#mergedInto.set(`${merged.name} ${merged.from}`, merged.into)
+    for (const [path, { locale, segments }] of this.#given)
+      if (segments.some((segment) => this.#endsPath(segment, locale, released))) this.#given.delete(path)
+
+    for (const locale of this.locales) {
+      const paths = []
+      for (const [name, records] of Object.entries(rows)) {
+        for (const record of records) {
+          const path = this.#pathOf(name, record, locale)
+          if (path) paths.push(path)
+          if (path && this.#line(name, record).every((above) => this.#isPublic(above.name, above.record)))
+            this.#give(path, locale, this.#segmentsOf(name, record, locale))
+        }
+      }
+      expect(paths, 'two records have one path').toEqual([...new Set(paths)])
+    }
+    if (alias) this.#giveAlias(alias)
+  }
+
+  #giveAlias({ name, id, slug, locale: ofAlias }) {
+    const record = this.#record(name, id)
+    if (
+      !this.#line(name, record)
+        .slice(0, -1)
+        .every((above) => this.#isPublic(above.name, above.record))
+    )
+      return
+    const standsIn = (locale) => (ofAlias ? locale === ofAlias : locale !== 'de' || !record.slugDe)
+    for (const locale of this.locales.filter(standsIn)) {
+      const segments = this.#segmentsOf(name, record, locale)
+      const holdsId = this.config[name].param !== 'slug' && slug.startsWith(`${id}-`)
+      segments.push({ ...segments.pop(), slug, field: ofAlias ? 'slugDe' : 'slug', holdsId })
+      const path = this.#pathOf(name, { ...record, slug: 'x' }, locale)
+      this.#give(path.replace(/[^/]*$/, encodeURIComponent(slug)), locale, segments)
+    }
+  }
+
+  #endsPath({ name, id, parent, slug, field, holdsId }, locale, released) {
+    const isReleased =
+      released?.name === name &&
+      fold(released.slug) === fold(slug) &&
+      released.parent === parent &&
+      (released.field === field || locale === 'de')
+    const isDeleted = !this.#record(name, this.#survivor(name, id))
+    const hasId = this.#record(name, id)
+    return (
+      isReleased ||
+      (holdsId
+        ? !hasId && this.#isAmbiguous(name)
+        : isDeleted && this.config[name].history.onDelete === 'free')
+    )
+  }
+
+  /** In a namespace, a path with an id is told from another model's only by its slug, which may now be free. */
+  #isAmbiguous = (name) => this.config[name].namespace && this.config[name].history.onDelete === 'free'
+
+  /** What a path may answer: `leadsTo` a record, or else one of the statuses `or`. */
+  #expectationOf({ segments }) {
+    const [{ name, id }] = segments.slice(-1)
+    const leadsTo = this.#record(name, this.#survivor(name, id))
+    if (segments.some((segment) => segment.holdsId && !this.#record(segment.name, segment.id)))
+      return { leadsTo, or: ['notFound', 'gone'] }
+    const isLeftBehind = ({ name, id, parent }) => {
+      const record = this.#record(name, this.#survivor(name, id))
+      return record && record[this.models[name].key] !== parent && !this.config[name].history.followMoves
+    }
+    if (segments.some(isLeftBehind)) return { leadsTo, or: ['notFound', 'gone'] }
+    return { leadsTo, or: leadsTo ? [] : ['gone'] }
+  }
+
+  async verify() {
+    for (const [path, entry] of this.#given) {
+      const { leadsTo, or } = this.#expectationOf(entry)
+      const { status, model, record, location } = await this.routes.resolve(path)
+      if (or.includes(status)) continue
+      const { name } = entry.segments.at(-1)
+      const today = leadsTo && (this.#pathOf(name, leadsTo, entry.locale) ?? path)
+      expect({ model, id: record?.id, status, at: location ?? path }, path).toEqual({
+        model: name,
+        id: leadsTo?.id,
+        status: leadsTo ? (today === path ? 'found' : 'moved') : or[0],
+        at: today,
+      })
+    }
+  }
+}

@@ -1,0 +1,127 @@
+// Random sites, and random edits to them, for the test that no path ever leads to another record.
+import fc from 'fast-check'
+
+const one = fc.constantFrom
+const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 })
+
+/** `parent` is the model above, with the foreign key to it and the relation back. */
+export const SHAPES = {
+  flat: { models: { guide: {} }, path: '/:guide' },
+  namespace: { models: { guide: {}, team: {} }, path: '/:slug' },
+  nested: {
+    models: { team: {}, board: { scope: 'team', parent: 'team', key: 'teamId', children: 'boards' } },
+    path: '/:team/:board',
+  },
+  tree: {
+    models: { folder: { scope: 'parent', parent: 'folder', key: 'parentId', children: 'children' } },
+    path: '/*folder',
+  },
+}
+
+const options = fc.record({
+  translated: fc.boolean(),
+  drafts: one(false, false, true),
+  onDelete: one('free', 'keep'),
+  followMoves: fc.boolean(),
+  param: one('slug', 'slug', 'slug', 'id-slug'),
+  onTaken: one('error', 'next'),
+  regenerate: one('onChange', 'onChange', 'always', 'never'),
+  unicode: fc.boolean(),
+  candidates: fc.boolean(),
+})
+
+/** The second model of a site has the first one's options, or its own. */
+export const sites = fc.record({
+  shape: one(...Object.keys(SHAPES)),
+  localized: one(false, true, true),
+  first: options,
+  second: maybe(options),
+})
+
+export function configOf({ shape, localized, first, second = first }) {
+  const entries = Object.entries(SHAPES[shape].models).map(([name, { scope }], index) => {
+    const { translated, drafts, onDelete, followMoves, candidates, ...rest } = index ? second : first
+    const model = {
+      ...rest,
+      from: 'title',
+      locale: 'en',
+      scope,
+      history: { onDelete, followMoves },
+      namespace: shape === 'namespace' ? 'site' : undefined,
+      draft: drafts ? { published: false } : undefined,
+      candidates: candidates
+        ? [
+            ['title', 'subtitle'],
+            ['title', 'id'],
+          ]
+        : undefined,
+      locales: localized && translated ? { de: { field: 'slugDe', from: 'titleDe' } } : undefined,
+    }
+    return [name, model]
+  })
+  return Object.fromEntries(entries)
+}
+
+export function tableOf({ shape, localized }) {
+  const prefix = localized ? '/:locale' : ''
+  const { models, path } = SHAPES[shape]
+  if (shape === 'namespace') return { page: { path: prefix + path, models: Object.keys(models) } }
+  return {
+    ...(shape === 'nested' && { team: `${prefix}/:team` }),
+    [Object.keys(models).at(-1)]: prefix + path,
+  }
+}
+
+const title = fc.oneof({ weight: 6, arbitrary: one('A', 'B', 'C') }, one('Á', 'Aß', 'Ass', 'New', '2', '1 A'))
+const slug = fc.oneof(
+  { weight: 3, arbitrary: one('a', 'b', 'c') },
+  one('', 'A', 'a--2', 'á', '%c3%a1', 'A b', 'a b', '1-a'),
+)
+const rarely = (arbitrary) => fc.oneof({ weight: 5, arbitrary: fc.constant(undefined) }, arbitrary)
+const data = fc.record({
+  title: maybe(title),
+  subtitle: rarely(one('B')),
+  titleDe: maybe(fc.oneof(title, one(null, '', ' '))),
+  slug: rarely(slug),
+  slugDe: rarely(slug),
+  published: rarely(fc.boolean()),
+})
+const pick = fc.nat(11)
+
+const KINDS = {
+  create: 5,
+  createMany: 2,
+  createNested: 1,
+  insert: 1,
+  update: 8,
+  form: 1,
+  upsert: 1,
+  updateMany: 2,
+  updateNested: 1,
+  move: 3,
+  connect: 1,
+  moveAll: 1,
+  delete: 2,
+  deleteMany: 1,
+  alias: 2,
+  merge: 3,
+  release: 2,
+  backfill: 1,
+}
+
+export const steps = fc.array(
+  fc.record({
+    kind: fc.oneof(
+      ...Object.entries(KINDS).map(([kind, weight]) => ({ weight, arbitrary: fc.constant(kind) })),
+    ),
+    model: fc.nat(1),
+    target: pick,
+    other: pick,
+    data,
+    more: data,
+    slug,
+    flag: fc.boolean(),
+    ending: one('bare', 'bare', 'bare', 'bare', 'commit', 'rollback'),
+  }),
+  { minLength: 1, maxLength: 20, size: 'max' },
+)
