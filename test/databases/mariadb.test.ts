@@ -1,11 +1,11 @@
 import { afterAll, describe, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
 import { createDatabase } from '../support/database'
-import { times, useDatabase } from '../support/suite'
+import { kind, times, useDatabase } from '../support/suite'
 
 const { prisma, database, another, slugs, history } = await useDatabase()
 const models = { post: { from: 'title', history: true } }
-const elsewhere = await createDatabase('mariadb')
+const elsewhere = await createDatabase(kind)
 afterAll(elsewhere.drop)
 const nameOf = ({ url }) => new URL(url).pathname.slice(1)
 

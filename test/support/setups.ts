@@ -15,6 +15,7 @@ export const SETUPS = {
     variable: 'TEST_MARIADB_URL',
     more: ['databases/mariadb', 'databases/widths'],
   },
+  mysql: { provider: 'mysql', variable: 'TEST_MYSQL_URL', more: ['databases/mariadb', 'databases/widths'] },
 }
 
 /** SQLite always, and each server whose variable is set. With TEST_ALL_DATABASES, a missing one is an error. */
