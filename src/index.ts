@@ -12,21 +12,25 @@ export {
   type SlugHolder,
   UnsupportedWriteError,
 } from './core/errors'
-export type { HistoryOptions, IdCodec } from './core/options'
+export type { OptionRule } from './core/options'
 export type {
   Change,
+  CommittedChange,
   Context,
-  Draft,
   Hooks,
   Place,
-  Plugin,
   Proposal,
   Reservation,
   Scope,
+  SlugRequest,
+  /** The earlier name of `SlugRequest`. */
+  SlugRequest as Draft,
   Tables,
-  Target,
   Version,
 } from './core/plugin'
+export type { Plugin, PluginOptions, Target } from './plugins'
+export type { IdCodec } from './plugins/finders'
+export type { HistoryOptions } from './plugins/history/options'
 export { friendlyId } from './client/extension'
 export type { SlugAvailability } from './client/available'
 export type {

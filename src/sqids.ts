@@ -1,5 +1,5 @@
 import Sqids from 'sqids'
-import type { IdCodec } from './core/options'
+import type { IdCodec } from './plugins/finders'
 
 export interface SqidsOptions {
   /** Shuffle it to get encodings of your own. Changing it later breaks every URL. */

@@ -1,11 +1,11 @@
-import type { Subject } from '../core/slugs/assign'
 import { RetryState } from '../core/slugs/retry-state'
-import { InvalidArgumentError, messageOf } from '../core/errors'
+import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { idValue } from '../core/identity'
+import { hasHistory } from '../plugins/history/options'
 import { checkFilter } from '../prisma/filters'
 import { Session, type Caller } from '../prisma/session'
-import { decide, pageFields, startBatch, type Batch } from './batch'
+import { decide, pageFields, startBatch, type Batch, type Filled } from './batch'
 import { pages } from '../prisma/pages'
 import { repairHistory } from './repair-history'
 import { repairDeleted } from './deleted'
@@ -70,12 +70,12 @@ export async function backfill(
   if (model.columns.length === 0 || signal?.aborted) return result
 
   const total = onProgress ? await session.count(model.model, where) : 0
-  async function report(size: number, subjects: Subject[]): Promise<void> {
+  async function report(size: number, records: Filled[]): Promise<void> {
     const changes: SlugChange[] = []
-    for (const subject of subjects) {
-      const reason = reasonOf(model, subject)
-      const own = 'error' in subject ? [] : changesOf(model, subject)
-      if (reason) result.skipped.push({ id: idValue(model.model, subject.record), reason })
+    for (const filled of records) {
+      const reason = reasonOf(model, filled)
+      const own = changesOf(model, filled)
+      if (reason !== undefined) result.skipped.push({ id: idValue(model.model, filled.record), reason })
       if (own.length > 0) result.updated++
       changes.push(...own)
       result.changes?.push(...own)
@@ -101,8 +101,7 @@ export async function backfill(
   }
 
   // Where writers do not block each other, a long run chooses one batch's slugs while the last is written.
-  const { rowLock, racesDeadlock } = caller.connection.dialect
-  const canOverlap = rowLock !== undefined && !racesDeadlock && !caller.transaction
+  const canOverlap = caller.connection.dialect.locksOnlyRows && !caller.transaction
   const running: Batch[] = []
   async function finishAllBut(count: number): Promise<void> {
     for (const batch of running.slice(0, running.length - count)) {
@@ -112,7 +111,13 @@ export async function backfill(
   }
   try {
     for await (const page of pages(session, model.model, pageFields(model), batchSize, where)) {
-      running.push(startBatch(task, page, await running.at(-1)?.decided))
+      running.push(
+        startBatch(
+          task,
+          page,
+          (await running.at(-1)?.decided)?.map(({ record }) => record),
+        ),
+      )
       await finishAllBut(canOverlap && result.scanned >= LONG_RUN ? 1 : 0)
       if (signal?.aborted) break
     }
@@ -124,21 +129,21 @@ export async function backfill(
 }
 
 export function checkBackfill(
-  { model, main }: FriendlyModel,
+  { model, main, generates }: FriendlyModel,
   { regenerate, force, dryRun, batchSize = 1 }: BackfillOptions<unknown>,
 ): void {
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.name }, problem)
   if (!Number.isInteger(batchSize) || batchSize < 1)
     throw refuse('`batchSize` must be a whole number of at least 1.')
-  const { history, param = 'slug', from } = main.target.options
-  if (regenerate && from && !history && param === 'slug' && !force && !dryRun) {
+  const breaksUrls = generates && !hasHistory(main.target) && !main.has('toParam')
+  if (regenerate && breaksUrls && !force && !dryRun) {
     throw refuse(
       `${model.name} has no history, so \`regenerate\` would break its URLs. Turn on \`history\`, or force it (\`force: true\`, or \`--force\`).`,
     )
   }
 }
 
-function changesOf(model: FriendlyModel, { before, record }: Subject): SlugChange[] {
+function changesOf(model: FriendlyModel, { before, record }: Filled): SlugChange[] {
   return model.columns.flatMap((column) => {
     const [from, to] = [column.slugOf(before), column.slugOf(record)]
     return from === to ? [] : [{ id: idValue(model.model, record), field: column.name, from, to }]
@@ -146,7 +151,6 @@ function changesOf(model: FriendlyModel, { before, record }: Subject): SlugChang
 }
 
 /** A missing translation is no failure: its URL falls back to the main slug. */
-function reasonOf({ generates, main }: FriendlyModel, subject: Subject): string | undefined {
-  if ('error' in subject) return messageOf(subject.error)
-  return generates && main.slugOf(subject.record) === null ? 'Its source is null.' : undefined
+function reasonOf({ generates, main }: FriendlyModel, { record, refusal }: Filled): string | undefined {
+  return refusal ?? (generates && main.slugOf(record) === null ? 'Its source is null.' : undefined)
 }

@@ -1,11 +1,13 @@
-import { assignSlugs, type Assignment, type Subject } from '../core/slugs/assign'
+import { assignSlugs, type Assignment } from '../core/slugs/assign'
+import { messageOf } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import { announceSaved } from '../core/slugs/announce'
 import { withRetries } from '../prisma/writes/retry'
 import type { Caller, Session } from '../prisma/session'
 import { lockRecords, writeSlugs } from '../prisma/records'
-import { spanOf } from '../prisma/pages'
+import { narrow } from '../prisma/filters'
+import { spansOf } from '../prisma/pages'
 
 export interface Task {
   readonly caller: Caller
@@ -14,11 +16,18 @@ export interface Task {
   readonly where: Row | undefined
 }
 
+/** What a backfill makes of one record. With a `refusal`, `record` is as it was `before`. */
+export interface Filled {
+  readonly before: Row
+  readonly record: Row
+  readonly refusal?: string
+}
+
 export interface Batch {
   readonly size: number
   /** Its records, as soon as their slugs are chosen. Never rejects. */
-  readonly decided: Promise<Subject[]>
-  readonly done: Promise<Subject[]>
+  readonly decided: Promise<Filled[]>
+  readonly done: Promise<Filled[]>
 }
 
 const needsSlug = ({ model, regenerate }: Task, record: Row) =>
@@ -39,51 +48,50 @@ function obstacleTo({ columns }: FriendlyModel, record: Row): string | undefined
   return undefined
 }
 
-export async function decide(task: Task, records: Row[], how: Assignment): Promise<Subject[]> {
-  const subjects = records.map((before): Subject => ({
-    before,
-    record: { ...before },
-    given: {},
-    refresh: task.regenerate,
-  }))
-  const wanting = subjects.filter(({ record }) => needsSlug(task, record))
-  await assignSlugs(task.model, wanting, { ...how, tolerant: true })
-  for (const subject of subjects) {
-    const obstacle =
-      obstacleTo(task.model, subject.record) ??
-      (wanting.length > 0 ? obstacleTo(task.model, subject.before ?? {}) : undefined)
-    if (obstacle) subject.error ??= new Error(obstacle)
-  }
-  return subjects
+export async function decide(task: Task, records: Row[], how: Assignment): Promise<Filled[]> {
+  const { model, regenerate: refresh } = task
+  const wanting = records.filter((record) => needsSlug(task, record))
+  const subjects = wanting.map((before) => ({ before, record: before, given: {}, refresh }))
+  const results = await assignSlugs(model, subjects, how)
+  const assigned = new Map(wanting.map((before, index) => [before, results[index]]))
+  return records.map((before) => {
+    const result = assigned.get(before)
+    const record = result?.record ?? before
+    const refusal =
+      result?.kind === 'refused'
+        ? messageOf(result.error)
+        : (obstacleTo(model, record) ?? (record === before ? undefined : obstacleTo(model, before)))
+    return refusal === undefined ? { before, record } : { before, record: before, refusal }
+  })
 }
 
 /**
  * Fills one page in a transaction. It locks the rows and reads them again, so that a slug that someone set
  * meanwhile is seen and stays. `uncommitted` are the records of a batch that is still being written.
  */
-export function startBatch(task: Task, page: Row[], uncommitted: readonly Subject[] | undefined): Batch {
+export function startBatch(task: Task, page: Row[], uncommitted: readonly Row[] | undefined): Batch {
   const { caller, model } = task
   const keys = model.has('saved') ? page : page.filter((record) => needsSlug(task, record))
-  let announce: (subjects: Subject[]) => void
-  const decided = new Promise<Subject[]>((resolve) => (announce = resolve))
+  let announce: (records: Filled[]) => void
+  const decided = new Promise<Filled[]>((resolve) => (announce = resolve))
 
   const fill = () =>
     withRetries(caller, model.model.name, async (store, retries) => {
       await store.begin()
-      const subjects = await decide(task, await lockPage(task, store, keys), { store, retries, uncommitted })
-      announce(subjects)
+      const records = await decide(task, await lockPage(task, store, keys), { store, retries, uncommitted })
+      announce(records)
 
       // A record that got no new slug keeps its old one, which history must know too.
-      const recordable = subjects.filter(
-        (subject) => !('error' in subject) || !obstacleTo(model, subject.before ?? {}),
+      const recordable = records.filter(
+        ({ refusal, before }) => refusal === undefined || !obstacleTo(model, before),
       )
-      const outcomes = recordable.map((subject) => {
-        const stored = subject.before ?? {}
-        return { stored, before: stored, record: 'error' in subject ? stored : subject.record, given: {} }
-      })
-      await writeSlugs(store, model, outcomes)
-      await announceSaved(model, outcomes, store, true)
-      return subjects
+      await writeSlugs(
+        store,
+        model,
+        recordable.map(({ before, record }) => ({ stored: before, record })),
+      )
+      await announceSaved(model, recordable, store, true)
+      return records
     })
   const done = keys.length === 0 ? Promise.resolve([]) : fill()
   return { size: page.length, done, decided: Promise.race([decided, done.catch(() => [])]) }
@@ -92,10 +100,10 @@ export function startBatch(task: Task, page: Row[], uncommitted: readonly Subjec
 /** The page's records as they are once they are locked, in key order. */
 async function lockPage({ model, where }: Task, session: Session, keys: readonly Row[]): Promise<Row[]> {
   const locked = await lockRecords(session, model.model, model.reads, keys)
-  const matching = where
-    ? await session.findMany(model.model, model.model.key.fields, { where: spanOf(model.model, keys, where) })
-    : keys
-  const ids = new Set(matching.map((key) => model.idOf(key)))
+  const matching: (readonly Row[])[] = where ? [] : [keys]
+  for (const span of where ? spansOf(model.model, keys, session.dialect.maxFilterValues) : [])
+    matching.push(await session.findMany(model.model, model.model.key.fields, { where: narrow(where, span) }))
+  const ids = new Set(matching.flat().map((key) => model.idOf(key)))
   return keys
     .map((key) => model.idOf(key))
     .map((id) => (ids.has(id) ? locked.get(id) : undefined))

@@ -3,6 +3,7 @@ import type { SlugColumn } from '../core/friendly-model'
 import { idValue, parseId, parseScope } from '../core/identity'
 import { historyRows } from '../plugins/history'
 import { claimRows, hasClaims } from '../plugins/history/claims'
+import { hasHistory } from '../plugins/history/options'
 import type { HistoryRows } from '../plugins/history/rows'
 import { pages } from '../prisma/pages'
 import type { Session } from '../prisma/session'
@@ -18,7 +19,7 @@ const PAGE_SIZE = 2000
 
 /** The column's own history, and then its claims at the positions whose locale it has. */
 export function historiesOf({ target, positions }: SlugColumn): HistoryRows[] {
-  if (!target.options.history) return []
+  if (!hasHistory(target)) return []
   const own = positions.filter((position) => position.own.column === target && hasClaims(position))
   return [historyRows(target), ...own.map((position) => claimRows(position, position.own))]
 }

@@ -5,8 +5,8 @@ import { isKey } from '../core/finding/find'
 import type { SlugColumn } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import { tell } from '../core/slugs/announce'
-import { claimOf } from '../core/slugs/assign'
 import { Availability } from '../core/slugs/availability'
+import { bidOf } from '../core/slugs/bid'
 import { chooseSlugs } from '../core/slugs/choose'
 import { evict } from '../core/slugs/holders'
 import type { RetryState } from '../core/slugs/retry-state'
@@ -61,17 +61,16 @@ async function addBatch(session: Session, retries: RetryState, column: SlugColum
       .holders(version)
       .some(({ place, owner, row }) => place.finds && owner === version.id && row[0] === version.slug)
   // One record may have a slug in several letter cases, and bids for it once.
-  const bids = groupBy(
+  const distinct = groupBy(
     versions.filter((version) => !isInHistory(version)),
     (version) => `${version.id}\n${availability.keyOf(version)}`,
   )
-  const claims = [...bids.values()].map(([{ record, slug }]) =>
-    claimOf(column, { record, before: record, moved: false }, { slug }),
+  const bids = [...distinct.values()].map(([{ record, slug }]) =>
+    bidOf(column, { record, before: record, moved: false }, { slug }),
   )
-  retries.tries = []
-  await chooseSlugs(availability, claims, false)
-  const refusal = claims.find(({ error }) => error)?.error
-  if (refusal) throw refusal
+  retries.noteWon()
+  for (const choice of (await chooseSlugs(availability, bids, false)).values())
+    if (choice instanceof Error) throw choice
   await evict(session, availability.evictions)
   await tell(column, session, (hooks) => hooks.aliased?.(versions, session))
 }

@@ -4,13 +4,13 @@ import { isKey, readScope } from '../core/finding/find'
 import type { SlugColumn } from '../core/friendly-model'
 import type { Proposal } from '../core/plugin'
 import type { Row } from '../core/schema'
-import { claimOf } from '../core/slugs/assign'
 import { Availability } from '../core/slugs/availability'
+import { bidOf } from '../core/slugs/bid'
 import { chooseSlugs } from '../core/slugs/choose'
 import { RetryState } from '../core/slugs/retry-state'
 import { numbered, randomSlug } from '../core/slugs/sequence'
 import { baseOf } from '../plugins/copies'
-import { asStored } from '../plugins/slugged'
+import { asStored } from '../plugins/chosen'
 import type { Session } from '../prisma/session'
 import type { Access } from './access'
 import { asRecord, storedIn } from './records'
@@ -55,30 +55,25 @@ async function judge(
   { before, record }: { before: Row | undefined; record: Row },
 ): Promise<SlugAvailability> {
   async function choose(proposal: Proposal) {
-    const claim = claimOf(
-      column,
-      { record, before, moved: before !== undefined && column.hasMoved(before, record) },
-      proposal,
-    )
-    await chooseSlugs(
-      new Availability(column, { store: session, retries: new RetryState(), dryRun: true }),
-      [claim],
-      false,
-    )
-    return claim
+    const moved = before !== undefined && column.hasMoved(before, record)
+    const bid = bidOf(column, { record, before, moved }, proposal)
+    const availability = new Availability(column, { store: session, retries: new RetryState(), dryRun: true })
+    return (await chooseSlugs(availability, [bid], false)).get(bid)
   }
 
   const isKept = text === column.slugOf(before) || (!column.has('propose') && isKey(text))
   const slug = isKept ? text : asStored(text, column.target.options)
-  const error = slug ? (await choose({ slug })).error : 'empty'
-  if (!error) return { slug, available: true, suggestion: slug }
+  const choice = slug ? await choose({ slug }) : null
+  if (typeof choice === 'string') return { slug, available: true, suggestion: slug }
 
   const base = baseOf(column.target, slug, null)
   const second = numbered(base, 2, column.target.options)
-  const isTaken = error instanceof SlugTakenError
+  const isTaken = choice instanceof SlugTakenError
   const proposals: Proposal[] = [{ slug: isTaken ? slug : second, orNumber: base }, { candidates: [slug] }]
-  let suggestion: string | null | undefined
-  for (const proposal of [...(slug ? proposals : []), { candidates: [randomSlug(column.target.options)] }])
-    suggestion ??= (await choose(proposal)).slug
-  return { slug, available: false, reason: isTaken ? 'taken' : 'reserved', suggestion: suggestion ?? '' }
+  const refusal = { slug, available: false, reason: isTaken ? 'taken' : 'reserved' } as const
+  for (const proposal of [...(slug ? proposals : []), { candidates: [randomSlug(column.target.options)] }]) {
+    const suggestion = await choose(proposal)
+    if (typeof suggestion === 'string') return { ...refusal, suggestion }
+  }
+  return { ...refusal, suggestion: '' }
 }

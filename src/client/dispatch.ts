@@ -1,3 +1,4 @@
+import { isSurelyRead } from '../prisma/callbacks'
 import type { Connection } from '../prisma/connection'
 import type { Client, Request } from '../prisma/internals'
 import { joinBatch } from '../prisma/transactions/batch'
@@ -9,7 +10,7 @@ import { installationOf } from './installation'
 export function dispatch(connection: Connection, client: Client, request: Request): Promise<unknown> {
   const callback = request.transaction?.kind === 'itx' ? undefined : connection.callbacks.current
   if (!callback) return send(connection, client, request)
-  const mayWrite = WRITES.has(request.action) || request.action === 'executeRaw' || request.transaction
+  const mayWrite = request.transaction !== undefined || !isSurelyRead(request)
   if (mayWrite) return callback.watch(send(connection, client, request))
   return send(connection, client, { ...request, transaction: callback.transaction })
 }
@@ -27,7 +28,7 @@ function send(connection: Connection, client: Client, request: Request): Promise
     : call
   if (transaction?.kind !== 'batch') return run(transaction)
 
-  return joinBatch(connection, transaction, {
+  return joinBatch(connection.transactions, transaction, {
     isOurs: write !== undefined || probe !== undefined,
     parent: probe?.transaction,
     run: (inside) =>

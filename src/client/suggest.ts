@@ -2,7 +2,7 @@ import { ScopeRequiredError } from '../core/errors'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import type { Query } from '../core/plugin'
 import type { Field, Row } from '../core/schema'
-import { assignSlugs } from '../core/slugs/assign'
+import { assignSlugs, recordOrThrow } from '../core/slugs/assign'
 import { RetryState } from '../core/slugs/retry-state'
 import { isUnknown } from '../core/unknown'
 import { Session } from '../prisma/session'
@@ -10,7 +10,7 @@ import { isGiven } from '../prisma/writes/plan/arguments'
 import { ParentKey } from '../prisma/writes/plan/plan'
 import { givenSlugs } from '../prisma/writes/plan/steps'
 import { assignedBy, defaultOf } from '../prisma/writes/plan/values'
-import { References } from '../prisma/writes/references'
+import { References } from '../prisma/writes/read/references'
 import type { Access } from './access'
 
 /** Nothing is taken in the scope of a parent that does not exist yet. */
@@ -27,9 +27,9 @@ export const suggest = (access: Access, column: SlugColumn, data: Row): Promise<
 async function slugFor(session: Session, model: FriendlyModel, column: SlugColumn, data: Row) {
   const { caller } = session
   const { schema } = caller.connection
-  const record = assignedBy(schema, model.model, data)
-  const linked = Object.keys(record).filter((name) => record[name] instanceof ParentKey)
-  await new References(session, new Map()).resolve(record, linked)
+  const values = assignedBy(schema, model.model, data)
+  const linked = Object.keys(values).filter((name) => values[name] instanceof ParentKey)
+  const record = { ...(await new References(session, new Map()).resolve(values, linked)) }
 
   const hasNewParent = column.scope.some(({ name }) => linked.includes(name) && isUnknown(record[name]))
   for (const field of model.model.fields.values()) {
@@ -42,12 +42,12 @@ async function slugFor(session: Session, model: FriendlyModel, column: SlugColum
   if (missing) throw new ScopeRequiredError({ model: model.model.name, field: missing.name })
 
   const given = givenSlugs({ ...schema, refusesUndefined: false }, model, data, false) ?? {}
-  await assignSlugs(model, [{ record, given }], {
+  const assigned = await assignSlugs(model, [{ record, given }], {
     store: hasNewParent ? new EmptySession(caller) : session,
     retries: new RetryState(),
     dryRun: true,
   })
-  return column.slugOf(record)
+  return column.slugOf(assigned.map(recordOrThrow)[0])
 }
 
 function guessDefault(field: Field): unknown {

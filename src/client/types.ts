@@ -2,7 +2,7 @@ import type { Prisma } from '@prisma/client/extension'
 import type { ExtendsHook, GetResult, OperationPayload } from '@prisma/client/runtime/client'
 import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
 import type { MatchedBy } from '../core/finding/find'
-import type { Options } from '../core/plugin'
+import type { Options } from '../plugins'
 import type { SlugAvailability } from './available'
 
 /** The models of a client, by their names on it. */

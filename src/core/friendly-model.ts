@@ -1,5 +1,6 @@
-import { pick } from './collections'
+import { entryOf, pick, without } from './collections'
 import { idOf, requireId, scopeOf } from './identity'
+import { isFunction } from './options'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
 import { isShared, standsAt, targetFor, type Position } from './positions'
 import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
@@ -23,6 +24,7 @@ export class SlugColumn {
   readonly ignoresCase: boolean
   /** Whether its hooks can call functions that the user wrote. */
   readonly callsUser: boolean
+  readonly #has = new Map<keyof Hooks, boolean>()
 
   constructor(
     readonly target: Target,
@@ -32,9 +34,13 @@ export class SlugColumn {
     this.model = target.model
     this.name = target.field?.name ?? ''
     this.ignoresCase = hooks.some((hook) => hook.ignoresCase)
-    const { use = [], from, candidates = [], regenerate } = target.options
+    const { use = [], ...options } = target.options
+    // The functions that spell a slug are synchronous, and cannot query.
     this.callsUser =
-      use.length > 0 || [from, ...candidates, regenerate].some((option) => typeof option === 'function')
+      use.length > 0 ||
+      Object.values(without(options, ['romanize', 'normalize']))
+        .flat()
+        .some(isFunction)
     this.scope = [...new Set(hooks.flatMap((hook) => hook.scope ?? []))]
       .map((name) => fieldOf(target.model, name))
       .sort((a, b) => (a.column < b.column ? -1 : 1))
@@ -52,7 +58,7 @@ export class SlugColumn {
   }
 
   has(hook: keyof Hooks): boolean {
-    return this.hooks.some((hooks) => hooks[hook] !== undefined)
+    return entryOf(this.#has, hook, () => this.hooks.some((hooks) => hooks[hook] !== undefined))
   }
 
   scopeOf(record: Row): Scope {
@@ -71,8 +77,13 @@ export class SlugColumn {
 
   /** Whether an index is sure to refuse a second record with this one's slug. If not, its writers must take turns. */
   isIndexed(record: Row): boolean {
-    const hasClaims = Boolean(this.target.options.history)
-    return this.index.guards(record) && (hasClaims || !this.positionsFor(record).some(isShared))
+    const needsOtherIndex = this.ignoresCase || this.positionsFor(record).some(isShared)
+    return this.index.guards(record) && (!needsOtherIndex || this.has('aliased'))
+  }
+
+  /** Whether the index of another table, such as history's, guards the slugs of a scope. */
+  hasOtherIndex(scope: Scope): boolean {
+    return this.places(scope).some((place, index) => index > 0 && place.unique)
   }
 
   slugOf(record: Row | undefined): string | null {
@@ -97,6 +108,8 @@ export class SlugColumn {
     }
     return undefined
   }
+
+  readonly isReserved = (slug: string): boolean => this.reserves(slug) !== undefined
 
   /** The id that a key from a URL stands for. */
   idIn(key: string | number | bigint) {
@@ -134,11 +147,11 @@ export class FriendlyModel {
   /** False if the slug column is the application's to write. */
   readonly generates: boolean
   /** The fields that decide among which slugs a record's must be free. */
-  readonly placing: readonly string[]
+  readonly uniquenessFields: readonly string[]
   /** The fields, beside the slug and the scope, whose changes the plugins are told of. */
   readonly tracked: readonly string[]
   /** Both of those, and the key if history records it. */
-  readonly position: readonly string[]
+  readonly savedTriggerFields: readonly string[]
   /** The fields that slugs are worked out from. */
   readonly sources: readonly string[]
   /** Whether a slug depends on a function that may read any field. */
@@ -171,10 +184,10 @@ export class FriendlyModel {
     const slugs = (this.slugFields = this.columns.map((column) => column.name))
 
     const conditions = this.columns.flatMap(({ index }) => index.conditions.map(({ field }) => field))
-    this.placing = [...new Set([...scope, ...conditions])]
+    this.uniquenessFields = [...new Set([...scope, ...conditions])]
     this.tracked = hooks.flatMap((hook) => hook.tracks ?? []).filter((name) => !slugs.includes(name))
-    this.position = [
-      ...new Set([...(this.has('saved') ? model.key.fields : []), ...this.placing, ...this.tracked]),
+    this.savedTriggerFields = [
+      ...new Set([...(this.has('saved') ? model.key.fields : []), ...this.uniquenessFields, ...this.tracked]),
     ]
     this.sources = readBy('propose').filter((name) => !slugs.includes(name))
     this.readsAnyField = hooks.some((hook) => hook.propose && (hook.reads ?? 'all') === 'all')
@@ -182,7 +195,7 @@ export class FriendlyModel {
       ...new Set([
         ...model.key.fields,
         ...slugs,
-        ...this.placing,
+        ...this.uniquenessFields,
         ...this.tracked,
         ...readBy('saved', 'deleted'),
       ]),
@@ -190,7 +203,11 @@ export class FriendlyModel {
     this.reads = [...new Set([...this.announced, ...this.sources])]
     const paramReads = main.hooks.flatMap((hook) => (hook.toParam ? expand(hook.reads ?? 'all') : []))
     this.paramFields = [...new Set([...model.key.fields, ...slugs, ...scope, ...paramReads])]
-    this.watches = new Set([...slugs, ...this.position, ...hooks.flatMap((hook) => expand(hook.watches))])
+    this.watches = new Set([
+      ...slugs,
+      ...this.savedTriggerFields,
+      ...hooks.flatMap((hook) => expand(hook.watches)),
+    ])
   }
 
   has(hook: keyof Hooks): boolean {

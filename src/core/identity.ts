@@ -1,5 +1,5 @@
 // The text forms of ids and scopes. They are stored in `friendly_id_slugs`, so they cannot change.
-import { pick } from './collections'
+import { isObject, pick } from './collections'
 import { InvalidArgumentError } from './errors'
 import type { Scope } from './plugin'
 import { fieldOf, type Field, type Model, type Row } from './schema'
@@ -139,3 +139,21 @@ export function parseScope(text: string): Map<string, string | null> {
 export const hasUnknown = (scope: Scope) => scope !== NO_SCOPE && Object.values(scope.values).some(isUnknown)
 
 export const hasNull = (scope: Scope) => Object.values(scope.values).includes(null)
+
+/** With the keys of each object in order, since a database may store them in any. */
+const canonicalJson = (value: unknown) =>
+  JSON.stringify(value, (_, item: unknown) => {
+    if (typeof item === 'bigint') return String(item)
+    return isObject(item)
+      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : item
+  })
+
+/** Whether two values of a field are known to be the same. */
+export function isSameValue(field: Field, a: unknown, b: unknown): boolean {
+  if (isUnknown(a) || isUnknown(b)) return false
+  if (a === b || a === null || b === null) return a === b
+  return field.type === 'Json' || field.list
+    ? canonicalJson(a) === canonicalJson(b)
+    : valueText(field, a) === valueText(field, b)
+}

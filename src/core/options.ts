@@ -1,80 +1,89 @@
+// The options that the core itself reads, and the rules by which it and the plugins check theirs.
 import type { TextOptions } from '../text/to-slug'
+import { isObject, listOf } from './collections'
 import type { Row } from './schema'
 
 export type Awaitable<T> = T | PromiseLike<T>
 
-type SourceText = string | number | bigint | null | undefined
-
-/** A field, fields to join, or a function that may query through `context.client`. */
-export type Source<R = Row, Client = unknown, Name extends string = string> =
-  Name | readonly Name[] | ((record: R, context: { readonly client: Client }) => Awaitable<SourceText>)
-
-export interface HistoryOptions {
-  /** Whether a deleted record's slugs can be given out again. Default `'free'`. */
-  onDelete?: 'free' | 'keep'
-  /** After a record moves to another scope, its slugs in the old scope still find it and redirect. Default `false`. */
-  followMoves?: boolean
-  /** What the history table's `sluggable_type` holds. Default: the model's name. Set it when you rename a model. */
-  type?: string
+/** What one option may be. A value that does not pass is refused at `$extends`. */
+export interface OptionRule {
+  accepts(value: unknown): boolean
+  /** Completes the sentence 'The value must be ...'. */
+  readonly expected: string
+  /** The rules for the members of a value that is an object. */
+  readonly members?: Readonly<Record<string, OptionRule>>
+  /** An entry under `locales` may have the option too. If it has not, it inherits the model's value, or has none. */
+  readonly perLocale?: 'inherited' | 'own'
+  /** Combines the value in `defaults` with the model's. By default the model's wins. */
+  merge?(fromDefaults: unknown, own: unknown): unknown
 }
 
-/** Turns an id, as text, into what stands in URLs and back. */
-export interface IdCodec {
-  encode(id: string): string
-  decode(param: string): string | undefined
-  /** If true, `$extends` refuses the codec on a model whose ids are not integers. */
-  readonly integersOnly?: boolean
-}
+export type OptionRules<Options = Row> = { readonly [Name in keyof Options]-?: OptionRule }
 
-/** The options that each translated slug has for itself. */
-export interface SlugOptions<R = Row, Client = unknown, Name extends string = string> extends TextOptions {
-  /** The field, fields or function that the slug is made from. Without `from`, your application writes the slug column. */
-  from?: Source<R, Client, Name>
-  /** Other sources, tried in order when the slug from `from` is taken, reserved or blank. */
-  candidates?: readonly Source<R, Client, Name>[]
-  /** The fields that a `from` or `regenerate` function reads. Updates that set none of them cost nothing. */
-  dependsOn?: readonly Name[]
+export const isText = (value: unknown) => typeof value === 'string' && value !== ''
+export const isFunction = (value: unknown) => typeof value === 'function'
+export const isListOf = (accepts: OptionRule['accepts']) => (value: unknown) =>
+  Array.isArray(value) && value.every(accepts)
+export const isNames = (value: unknown) => listOf(value).every(isText)
+export const hasMethods = (value: unknown, ...names: string[]) =>
+  names.every((name) => isFunction((value as Row | null)?.[name]))
+
+export const oneOf = (...values: unknown[]): OptionRule => ({
+  accepts: (value) => values.includes(value),
+  expected: `one of ${values.map((value) => `'${String(value)}'`).join(', ')}`,
+})
+export const either = (a: OptionRule, b: OptionRule): OptionRule => ({
+  ...b,
+  accepts: (value) => a.accepts(value) || b.accepts(value),
+  expected: `${a.expected}, or ${b.expected}`,
+})
+export const inherited = (rule: OptionRule): OptionRule => ({ ...rule, perLocale: 'inherited' })
+
+export const BOOLEAN: OptionRule = {
+  accepts: (value) => typeof value === 'boolean',
+  expected: 'true or false',
+}
+export const TEXT: OptionRule = { accepts: isText, expected: 'a string that is not empty' }
+export const FUNCTION: OptionRule = { accepts: isFunction, expected: 'a function' }
+
+/** How a slug is spelled and numbered. */
+export interface SpellingOptions extends TextOptions {
   /** What stands before a sequence number. Default `'--'`. */
   sequenceSeparator?: '--' | '-' | '_' | ':'
-  /**
-   * When an update makes a new slug. With `'onChange'`, a generated slug follows its source, and with `'always'` a
-   * chosen one does too. Default `'onChange'` with history, else `'never'`.
-   */
-  regenerate?: 'onChange' | 'always' | 'never' | ((before: R, after: R) => Awaitable<boolean>)
 }
 
-export interface BuiltInOptions<
-  R = Row,
-  Client = unknown,
-  Name extends string = string,
-  Column extends string = string,
-  Relation extends string = string,
-> extends SlugOptions<R, Client, Name> {
+export interface ColumnOptions<Column extends string = string> extends SpellingOptions {
   /** The slug column. Default `'slug'`; `false` if there is none. */
   field?: Column | false
   /** Create without first checking that the slug is free. Saves a query, but Prisma logs each conflict. Default `false`. */
   optimistic?: boolean
-  /** Keep old slugs in the table `friendly_id_slugs`, so that old URLs still find the record and redirect. */
-  history?: boolean | HistoryOptions
-  /**
-   * The field values that make a record a draft, such as `{ status: 'DRAFT' }`. A draft's generated slug follows its
-   * source, and history keeps none of the slugs that the record had only as a draft.
-   */
-  draft?: Partial<R>
-  /** What happens when a slug that you give is taken: `SlugTakenError`, or the next number. Default `'error'`. */
-  onTaken?: 'error' | 'next'
-  /** Fields or to-one relations within which slugs are unique. */
-  scope?: Name | Relation | readonly (Name | Relation)[]
-  /** Words and patterns that no slug may be, beside `new`, `edit`, `index` and those in `defaults`. `false` reserves none. */
-  reserved?: readonly (string | RegExp)[] | false
-  /** Whether a reserved slug gets a number, or throws when no candidate is left. Default `'next'`. */
-  onReserved?: 'next' | 'error'
-  /** Whether `friendly.find` also accepts an id. Default `true`. */
-  findById?: boolean
-  /** What stands in URLs: the slug, `42-hello-world`, or an id that a codec encodes. Default `'slug'`. */
-  param?: 'slug' | 'id-slug' | IdCodec
   /** Models with the same namespace share one set of slugs. */
   namespace?: string
-  /** Translated slugs: for each locale, its own slug column and source. */
-  locales?: Readonly<Record<string, SlugOptions<R, Client, Name> & { field: Column; from: unknown }>>
+}
+
+export const COLUMN_RULES: OptionRules<ColumnOptions> = {
+  field: {
+    accepts: (value) => value === false || isText(value),
+    expected: 'a field, or false',
+    perLocale: 'own',
+  },
+  sequenceSeparator: inherited(oneOf('--', '-', '_', ':')),
+  maxLength: inherited({
+    accepts: (value) => Number.isInteger(value) && Number(value) >= 4,
+    expected: 'a whole number of at least 4',
+  }),
+  locale: inherited(TEXT),
+  unicode: inherited(BOOLEAN),
+  replacements: inherited({
+    accepts: (value) => isObject(value) && Object.values(value).every((text) => typeof text === 'string'),
+    expected: 'an object of strings',
+  }),
+  separator: inherited({
+    accepts: (value) => typeof value === 'string' && /^[-_.~]*$/.test(value),
+    expected: "made of '-', '_', '.' or '~'",
+  }),
+  romanize: inherited(FUNCTION),
+  normalize: inherited(FUNCTION),
+  optimistic: BOOLEAN,
+  namespace: TEXT,
 }

@@ -1,35 +1,25 @@
-import type { Awaitable, BuiltInOptions } from './options'
+import type { Awaitable, ColumnOptions, OptionRules } from './options'
 import type { Field, Model, Row, Schema } from './schema'
 
-/** One model's options. */
-export interface Options<
-  R = Row,
-  Client = unknown,
-  Name extends string = string,
-  Column extends string = string,
-  Relation extends string = string,
-> extends BuiltInOptions<R, Client, Name, Column, Relation> {
-  /** Your own plugins, run after the built-in ones. */
+export interface CoreOptions extends ColumnOptions {
+  locales?: Readonly<Record<string, ColumnOptions>>
   use?: readonly Plugin[]
 }
 
-/**
- * Adds behaviour to a model. The built-in plugins are made from this interface and nothing else.
- *
- * @example
- * const short: Plugin = {
- *   name: 'no-short-slugs',
- *   setup: () => ({ reserves: (slug) => (slug.length < 3 ? { reason: 'is too short' } : undefined) }),
- * }
- */
-export interface Plugin {
+/** A plugin for records of type `R`. It owns the options `Own`, and also reads `Others`. */
+export interface Plugin<R = Row, Client = unknown, Own = object, Others = object> {
   name: string
+  /** The options that it adds to a model, each with its check. */
+  options?: OptionRules<Own>
   /** Runs at `$extends`, once for each slug column. `all` lists the slug columns of every model. */
-  setup(target: Target, all: readonly Target[]): Hooks | readonly Hooks[] | undefined
+  setup(
+    target: Target<Own & Others>,
+    all: readonly Target<Own & Others>[],
+  ): Hooks<R, Client> | readonly Hooks<R, Client>[] | undefined
 }
 
 /** One slug column of one model. */
-export interface Target {
+export interface Target<Options = object> {
   readonly schema: Schema
   readonly model: Model
   /** Missing with `field: false`. */
@@ -37,42 +27,53 @@ export interface Target {
   /** The key under `locales` for a translated slug, and missing for the model's main one. */
   readonly translation: string | undefined
   /** The model's options, laid over the defaults. */
-  readonly options: Options
+  readonly options: Options & CoreOptions
 }
 
-export interface Hooks {
+export interface Hooks<R = Row, Client = unknown> {
   /** The fields within which a slug is unique. */
   scope?: readonly string[]
   /** Two slugs that differ only in letter case or Unicode form cannot go to two records. */
   ignoresCase?: boolean
-  /** The fields that `propose`, `saved`, `deleted` and `toParam` read. Default: all of them. */
+  /** The fields that `propose`, `saved`, `deleted`, `committed` and `toParam` read. Default: all of them. */
   reads?: readonly string[] | 'all'
   /** Updates that set none of these fields, nor the slug, scope or id, are not looked at. */
   watches?: readonly string[] | 'all'
   /** `saved` is also told when one of these fields changes. */
   tracks?: readonly string[]
   /** Which slugs a record wants. `earlier` is what the plugins before this one proposed. */
-  propose?(draft: Draft, earlier: Proposal | undefined, context: Context): Awaitable<Proposal | undefined>
+  propose?(
+    request: SlugRequest<R>,
+    earlier: Proposal | undefined,
+    context: Context<Client>,
+  ): Awaitable<Proposal | undefined>
   /** Forbids a slug. */
   reserves?(slug: string): Reservation | undefined
   /** Why `saved` could not record this version. A backfill then skips the record instead of failing. */
-  obstacleTo?(version: Version): string | undefined
+  obstacleTo?(version: Version<R>): string | undefined
   /** Where else a slug can be taken. All places are read in the same statement as the slug column. */
-  places?(scope: Scope): readonly Place[]
+  places?(scope: Scope): readonly Place<R>[]
   /** Runs in the write's transaction, after records were created or had their slug, scope or id changed. */
-  saved?(changes: readonly Change[], context: Context): Awaitable<void>
+  saved?(changes: readonly Change<R>[], context: Context<Client>): Awaitable<void>
   /** Runs in the write's transaction, after records were deleted. */
-  deleted?(records: readonly Version[], context: Context): Awaitable<void>
+  deleted?(records: readonly Version<R>[], context: Context<Client>): Awaitable<void>
+  /**
+   * Runs once, after the outermost commit, with every change that `saved` or `deleted` would be told of. The call or
+   * the `$transaction` waits for it. If it throws, the write stands, and the error is printed as a warning.
+   */
+  committed?(changes: readonly CommittedChange<R>[]): unknown
   /** Runs in the transaction of `friendly.alias`. Each version is a record with one more slug that must find it. */
-  aliased?(aliases: readonly Version[], context: Context): Awaitable<void>
+  aliased?(aliases: readonly Version<R>[], context: Context<Client>): Awaitable<void>
   /** Runs in the transaction of `friendly.merge`, before `from` is deleted. */
-  merged?(from: Version, into: Version, context: Context): Awaitable<void>
+  merged?(from: Version<R>, into: Version<R>, context: Context<Client>): Awaitable<void>
   /** A record's slugs, newest first, for `friendly.history`. Of a deleted record, only those in `scope` may be told. */
-  slugsOf?(id: string, context: Context, scope?: Scope): Awaitable<readonly string[]>
+  slugsOf?(id: string, context: Context<Client>, scope?: Scope): Awaitable<readonly string[]>
   /** Frees a slug that no record has now, for `friendly.release`. Says whether there was one. */
-  release?(slug: string, scope: Scope, context: Context): Awaitable<boolean>
+  release?(slug: string, scope: Scope, context: Context<Client>): Awaitable<boolean>
   /** What stands in a record's URL. `earlier` is its slug, or what an earlier plugin made of that. */
-  toParam?(record: Row, earlier: string | undefined): string | undefined
+  toParam?(record: R, earlier: string | undefined): string | undefined
+  /** `toParam` leaves the slug out, so a record needs none loaded. */
+  hidesSlug?: boolean
   /** The id that a key stands for, and any `slug` beside it. With `only`, the key is not tried as a slug first. */
   toId?(key: string | number | bigint): { id: string; only: boolean; slug?: string } | undefined
 }
@@ -85,11 +86,11 @@ export interface Scope {
 }
 
 /** A record on its way to a slug. */
-export interface Draft {
+export interface SlugRequest<R = Row> {
   /** Its values as the write leaves them. */
-  readonly record: Row
+  readonly record: R
   /** Its values before the write; missing for a new record. */
-  readonly before?: Row
+  readonly before?: R
   /** What the caller put in the slug field: a slug, `''` for "generate one now", or nothing. */
   readonly given?: string
   /** The call's filter names the given slug too, so storing any other would make the same call miss it. */
@@ -100,6 +101,8 @@ export interface Draft {
   readonly moved: boolean
   /** A backfill asks for the slug to be worked out again. */
   readonly refresh: boolean
+  /** Whether any plugin of the column forbids a slug. */
+  readonly isReserved: (slug: string) => boolean
 }
 
 /**
@@ -117,7 +120,7 @@ export interface Reservation {
 }
 
 /** Rows in some table that hold slugs. */
-export interface Place {
+export interface Place<R = Row> {
   readonly model: string
   /** The field with the slug. */
   readonly field: string
@@ -131,7 +134,7 @@ export interface Place {
     readonly prefix?: string
   }
   /** Which records must keep clear of these slugs. Default: all. */
-  readonly appliesTo?: (record: Row) => boolean
+  readonly appliesTo?: (record: R) => boolean
   /** Only generated slugs keep clear of these. A slug that the caller gave need not. */
   readonly generatedOnly?: boolean
   /** A row whose owner is gone holds nothing, and is deleted when its slug is given out. */
@@ -143,18 +146,21 @@ export interface Place {
 }
 
 /** A record at one moment. */
-export interface Version {
+export interface Version<R = Row> {
   readonly id: string
   readonly slug: string | null
   readonly scope: Scope
-  readonly record: Row
+  readonly record: R
 }
 
-export interface Change {
+export interface Change<R = Row> {
   /** Missing for a new record. A backfill also passes records that did not change. */
-  readonly before?: Version
-  readonly after: Version
+  readonly before?: Version<R>
+  readonly after: Version<R>
 }
+
+/** A new record has no `before`, and a deleted one no `after`. */
+export type CommittedChange<R = Row> = Partial<Change<R>>
 
 /** By field name: a value, `null`, or a list of which any may match. Put the most selective field last. */
 export type Filter = Readonly<Row>
@@ -184,9 +190,9 @@ export interface Tables {
   hasRowSecurity(model: string): Promise<boolean>
 }
 
-export interface Context {
+export interface Context<Client = unknown> {
   /** The extended client, inside the write's transaction. */
-  readonly client: unknown
+  readonly client: Client
   readonly tables: Tables
   /** Another writer is known to have changed these rows, so what matters should be read as `latest`. */
   readonly contended: boolean

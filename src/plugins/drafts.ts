@@ -3,11 +3,13 @@
 //   post: { from: 'title', draft: { status: 'DRAFT' } }
 //
 // history/drafts.ts sees to it that the slugs that it had only as a draft are not kept.
+import { isObject } from '../core/collections'
 import { configError } from '../core/errors'
 import { parseValue, valueText } from '../core/identity'
 import type { Plugin, Target } from '../core/plugin'
-import { isDraft } from './is-draft'
-import { sluggedHooks } from './slugged'
+import type { Row } from '../core/schema'
+import { isDraft, type DraftOptions } from './is-draft'
+import { sluggedHooks, type SluggedOptions } from './slugged'
 
 function checkValue(target: Target, name: string, value: unknown): void {
   const refuse = (problem: string) => configError(target, 'draft', problem, name)
@@ -21,8 +23,14 @@ function checkValue(target: Target, name: string, value: unknown): void {
   if (!isValid) throw refuse(`\`${name}\` can never have the value that is given for it.`)
 }
 
-export const drafts: Plugin = {
+export const drafts: Plugin<Row, unknown, DraftOptions, SluggedOptions> = {
   name: 'drafts',
+  options: {
+    draft: {
+      accepts: (value) => isObject(value) && Object.keys(value).length > 0,
+      expected: "field values, such as { status: 'DRAFT' }",
+    },
+  },
   setup(target) {
     const { draft: values, regenerate } = target.options
     if (!values) return undefined
@@ -36,11 +44,11 @@ export const drafts: Plugin = {
     return {
       reads: following.reads === 'all' ? 'all' : [...(following.reads ?? []), ...Object.keys(values)],
       watches: following.watches,
-      async propose(draft, earlier, context) {
-        const { before, record } = draft
+      async propose(request, earlier, context) {
+        const { before, record } = request
         const current = before?.[target.field?.name ?? '']
         if (!before || !(isDraft(target, before) || isDraft(target, record))) return earlier
-        return (await following.propose?.(draft, undefined, context)) ?? { slug: current as string }
+        return (await following.propose?.(request, undefined, context)) ?? { slug: current as string }
       },
     }
   },

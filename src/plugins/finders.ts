@@ -3,10 +3,28 @@
 //   post: { from: 'title', param: 'id-slug' }
 import { configError } from '../core/errors'
 import { INTEGER, requireFields, requireId, UUID } from '../core/identity'
-import type { IdCodec } from '../core/options'
-import type { Hooks, Plugin, Target } from '../core/plugin'
-import { fieldOf, type Field } from '../core/schema'
+import { BOOLEAN, either, hasMethods, oneOf } from '../core/options'
+import type { Hooks, Plugin, Target as AnyTarget } from '../core/plugin'
+import { fieldOf, type Field, type Row } from '../core/schema'
+import type { SluggedOptions } from './slugged'
 import { fieldsOf, readFields, slugText } from './source'
+
+/** Turns an id, as text, into what stands in URLs and back. */
+export interface IdCodec {
+  encode(id: string): string
+  decode(param: string): string | undefined
+  /** If true, `$extends` refuses the codec on a model whose ids are not integers. */
+  readonly integersOnly?: boolean
+}
+
+export interface FinderOptions {
+  /** Whether `friendly.find` also accepts an id. Default `true`. */
+  findById?: boolean
+  /** What stands in URLs: the slug, `42-hello-world`, or an id that a codec encodes. Default `'slug'`. */
+  param?: 'slug' | 'id-slug' | IdCodec
+}
+
+type Target = AnyTarget<FinderOptions & SluggedOptions>
 
 export const ID_SHAPED = { reason: 'has the shape of an id' }
 
@@ -88,6 +106,7 @@ function opaqueIds(target: Target, id: Field, codec: IdCodec): Hooks {
   }
   return {
     reads: [],
+    hidesSlug: true,
     toParam: (record) => codec.encode(requireId(target.model, record)),
     toId(key) {
       if (typeof key !== 'string') return target.options.findById === false ? undefined : numericId(key)
@@ -122,4 +141,14 @@ export function finderHooks(target: Target): Hooks | undefined {
   return idWithSlug(target, id)
 }
 
-export const finders: Plugin = { name: 'finders', setup: finderHooks }
+export const finders: Plugin<Row, unknown, FinderOptions, SluggedOptions> = {
+  name: 'finders',
+  options: {
+    findById: BOOLEAN,
+    param: either(oneOf('slug', 'id-slug'), {
+      accepts: (value) => hasMethods(value, 'encode', 'decode'),
+      expected: '{ encode, decode }',
+    }),
+  },
+  setup: finderHooks,
+}

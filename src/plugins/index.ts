@@ -1,16 +1,21 @@
-import type { Plugin } from '../core/plugin'
-import { copies } from './copies'
+// The built-in plugins, and the types that have all their options. A new one is listed twice here.
+import type { ColumnOptions, SpellingOptions } from '../core/options'
+import type * as core from '../core/plugin'
+import type { Row } from '../core/schema'
+import { copies, type CopyOptions } from './copies'
 import { drafts } from './drafts'
-import { finders } from './finders'
+import { finders, type FinderOptions } from './finders'
 import { history } from './history'
+import type { HistoryOption } from './history/options'
+import type { DraftOptions } from './is-draft'
 import { namespace } from './namespace'
 import { positions } from './positions'
-import { reserved } from './reserved'
-import { scoped } from './scoped'
-import { slugged } from './slugged'
+import { reserved, type ReservedOptions } from './reserved'
+import { scoped, type ScopeOptions } from './scoped'
+import { slugged, type SluggedOptions } from './slugged'
 
 /** Each is offered every model, and stays out of those whose options do not call for it. */
-export const BUILT_IN_PLUGINS: readonly Plugin[] = [
+export const BUILT_IN_PLUGINS: readonly core.Plugin[] = [
   slugged,
   drafts,
   copies,
@@ -22,3 +27,50 @@ export const BUILT_IN_PLUGINS: readonly Plugin[] = [
   reserved,
   finders,
 ]
+
+/** The options of your own plugins. Add them with `declare module`. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface PluginOptions {}
+
+/** One model's options. */
+export interface Options<
+  R = Row,
+  Client = unknown,
+  Name extends string = string,
+  Column extends string = string,
+  Relation extends string = string,
+>
+  extends
+    ColumnOptions<Column>,
+    SluggedOptions<R, Client, Name>,
+    DraftOptions<R>,
+    CopyOptions,
+    ScopeOptions<Name | Relation>,
+    HistoryOption,
+    ReservedOptions,
+    FinderOptions,
+    PluginOptions {
+  /** Translated slugs: for each locale, its own slug column and source. */
+  locales?: Readonly<
+    Record<string, SpellingOptions & SluggedOptions<R, Client, Name> & { field: Column; from: unknown }>
+  >
+  /** Your own plugins, run after the built-in ones. */
+  use?: readonly Plugin<R, Client>[]
+}
+
+/** One slug column of one model. */
+export type Target = core.Target<Options>
+
+/**
+ * Adds behaviour to a model whose records are of type `R`. The built-in plugins are made from this interface too.
+ *
+ * @example
+ * const short: Plugin = {
+ *   name: 'no-short-slugs',
+ *   setup: () => ({ reserves: (slug) => (slug.length < 3 ? { reason: 'is too short' } : undefined) }),
+ * }
+ */
+export interface Plugin<R = Row, Client = unknown> extends core.Plugin<R, Client, object, Options> {
+  /** The options that it adds to a model, each with its check. */
+  options?: core.Plugin<R, Client, Row>['options']
+}

@@ -3,22 +3,23 @@
 //   defaults: { namespace: 'site', history: true }
 import { configError } from '../core/errors'
 import type { Plugin, Target } from '../core/plugin'
-import { fieldOf } from '../core/schema'
-import { finderHooks, ID_SHAPED } from './finders'
+import { fieldOf, type Row } from '../core/schema'
+import { finderHooks, ID_SHAPED, type FinderOptions } from './finders'
+import { hasHistory, type HistoryOption } from './history/options'
 import { HistoryTable } from './history/table'
-import { scopeFields } from './scoped'
+import { scopeFields, type ScopeOptions } from './scoped'
 
 const scopeColumns = (target: Target) =>
   [...new Set(scopeFields(target).map((name) => fieldOf(target.model, name).column))].sort().join()
 
-export const namespace: Plugin = {
+export const namespace: Plugin<Row, unknown, object, FinderOptions & HistoryOption & ScopeOptions> = {
   name: 'namespace',
   setup(target, all) {
-    const { namespace: name, history, param = 'slug' } = target.options
+    const { namespace: name, param = 'slug' } = target.options
     if (name === undefined) return undefined
     const refuse = (problem: string) => configError(target, 'namespace', problem)
     const members = all.filter(({ options, translation }) => options.namespace === name && !translation)
-    if (!history || !target.field)
+    if (!hasHistory(target))
       throw refuse('a namespace needs a slug column and `history`, whose table keeps its slugs unique.')
     const table = new HistoryTable(target)
     if (table.integerOwner)

@@ -6,6 +6,7 @@ import { fallsBack, positionsOf, type Position } from '../core/positions'
 import { fieldOf } from '../core/schema'
 import { historyRows } from './history'
 import { claimHooks, claimRows, hasClaims } from './history/claims'
+import { hasHistory } from './history/options'
 import { scopeFields } from './scoped'
 
 type PlaceIn = (scope: Scope) => Place
@@ -33,7 +34,7 @@ function rivalsAt(position: Position, target: Target): [name: string, place: Pla
     if (column !== main && main !== target)
       rivals.push([`${name} is null`, columnRows(target, main, { [column.field?.name ?? '']: null })])
     const histories = [
-      ...(column !== target && column.options.history ? [historyRows(column)] : []),
+      ...(column !== target && hasHistory(column) ? [historyRows(column)] : []),
       ...(hasClaims(position) ? [claimRows(position, member)] : []),
     ]
     for (const rows of histories) rivals.push([`${rows.type} ${rows.prefix}`, (scope) => rows.place(scope)])

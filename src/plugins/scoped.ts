@@ -3,10 +3,17 @@
 //   restaurant: { from: 'name', scope: 'city' }
 import { listOf } from '../core/collections'
 import { configError } from '../core/errors'
+import { isNames } from '../core/options'
 import type { Plugin, Target } from '../core/plugin'
+import type { Row } from '../core/schema'
+
+export interface ScopeOptions<Name extends string = string> {
+  /** Fields or to-one relations within which slugs are unique. */
+  scope?: Name | readonly Name[]
+}
 
 /** The fields that `scope` stands for: a relation means its foreign key. */
-export function scopeFields(target: Target): string[] {
+export function scopeFields(target: Target<ScopeOptions>): string[] {
   const refuse = (name: string, problem: string) => configError(target, 'scope', problem, name)
   return listOf(target.options.scope).flatMap((name) => {
     const field = target.model.fields.get(name)
@@ -26,7 +33,8 @@ export function scopeFields(target: Target): string[] {
   })
 }
 
-export const scoped: Plugin = {
+export const scoped: Plugin<Row, unknown, ScopeOptions> = {
   name: 'scoped',
+  options: { scope: { accepts: isNames, expected: 'a field, a to-one relation, or a list of them' } },
   setup: (target) => ({ scope: scopeFields(target) }),
 }

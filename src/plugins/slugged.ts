@@ -2,17 +2,67 @@
 //
 //   post: { from: 'title', candidates: [['title', 'subtitle']] }
 import { earlierSlugs } from '../text/earlier-slugs'
-import { shortHash } from '../text/hash'
-import { foldCase } from '../text/letter-case'
-import { unescaped } from '../text/percent-decode'
-import { DEFAULT_MAX_LENGTH, toSlug } from '../text/to-slug'
+import { listOf } from '../core/collections'
 import { configError } from '../core/errors'
-import type { Context, Draft, Hooks, Options, Plugin, Proposal, Target } from '../core/plugin'
+import {
+  either,
+  FUNCTION,
+  inherited,
+  isFunction,
+  isListOf,
+  isNames,
+  isText,
+  oneOf,
+  type Awaitable,
+} from '../core/options'
+import type { Context, SlugRequest, Hooks, Plugin, Proposal, Target } from '../core/plugin'
 import type { Row } from '../core/schema'
-import { looksRandom, randomSlug, stemsFrom } from '../core/slugs/sequence'
-import { checkFields, fieldsOf, readSource, slugText } from './source'
+import { canBeNumbered, randomProposal, stemsFrom, stemsFromRandom } from '../core/slugs/sequence'
+import { asStored, asStoredApart } from './chosen'
+import type { HistoryOption } from './history/options'
+import { checkFields, fieldsOf, readSource, slugText, type Source } from './source'
 
-export function sluggedHooks(target: Target): Hooks | undefined {
+export interface SluggedOptions<R = Row, Client = unknown, Name extends string = string> {
+  /** The field, fields or function that the slug is made from. Without `from`, your application writes the slug column. */
+  from?: Source<R, Client, Name>
+  /** Other sources, tried in order when the slug from `from` is taken, reserved or blank. */
+  candidates?: readonly Source<R, Client, Name>[]
+  /** The fields that a `from` or `regenerate` function reads. Updates that set none of them cost nothing. */
+  dependsOn?: readonly Name[]
+  /**
+   * When an update makes a new slug. With `'onChange'`, a generated slug follows its source, and with `'always'` a
+   * chosen one does too. Default `'onChange'` with history, else `'never'`.
+   */
+  regenerate?: 'onChange' | 'always' | 'never' | ((before: R, after: R) => Awaitable<boolean>)
+}
+
+const isSource = (value: unknown) => (listOf(value).length > 0 && isNames(value)) || isFunction(value)
+
+export const slugged: Plugin<Row, unknown, SluggedOptions, HistoryOption> = {
+  name: 'slugged',
+  options: {
+    from: { accepts: isSource, expected: 'a field, a list of fields or a function', perLocale: 'own' },
+    candidates: {
+      accepts: isListOf(isSource),
+      expected: 'a list whose items are each a field, a list of fields or a function',
+      perLocale: 'own',
+    },
+    dependsOn: inherited({ accepts: isListOf(isText), expected: 'a list of fields' }),
+    regenerate: inherited(either(oneOf('onChange', 'always', 'never'), FUNCTION)),
+  },
+  setup(target, all) {
+    const [translation] = Object.keys(target.options.locales ?? {})
+    const lacking = all.find(({ model, options }) => model === target.model && options.from === undefined)
+    if (translation === undefined || !lacking) return sluggedHooks(target)
+    throw configError(
+      target,
+      `locales.${lacking.translation ?? translation}`,
+      'the model and each locale need their own `from` and `field`.',
+    )
+  },
+}
+
+export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Hooks | undefined {
   const { field, options } = target
   const { from, candidates = [], dependsOn } = options
   if (from === undefined) {
@@ -49,25 +99,40 @@ export function sluggedHooks(target: Target): Hooks | undefined {
     const slugs = await slugsOf(record, context)
     if (field?.optional && slugs.every((slug) => slug === null)) return { slug: null }
     const usable = slugs.filter((slug): slug is string => Boolean(slug))
-    return { candidates: usable.length > 0 ? usable : [randomSlug(options)] }
+    return usable.length > 0 ? { candidates: usable } : randomProposal(options)
   }
 
-  async function cameFrom(record: Row, slug: string, context: Context): Promise<boolean> {
-    if (looksRandom(slug, options)) return true
+  /** Whether a slug is the random one that stands in for sources which are blank, or reserved with any number. */
+  function standsIn(slug: string, slugs: readonly (string | null)[], { isReserved }: SlugRequest): boolean {
+    const bases = slugs.filter((base): base is string => Boolean(base))
+    return (
+      stemsFromRandom(slug, bases[0], options) &&
+      !bases.some((base) => canBeNumbered(base, options, isReserved))
+    )
+  }
+
+  async function cameFrom(
+    record: Row,
+    slug: string,
+    request: SlugRequest,
+    context: Context,
+  ): Promise<boolean> {
     for (const source of sources) {
       const text = await readSource(source, record, context)
+      // A text that has a spelling today may have had none.
       for (const base of text ? earlierSlugs(text, options) : [])
-        if (base && stemsFrom(slug, base, options)) return true
+        if (base ? stemsFrom(slug, base, options) : standsIn(slug, [], request)) return true
     }
-    return false
+    return standsIn(slug, await slugsOf(record, context), request)
   }
 
   async function isOutdated(
     slug: string,
     before: Row,
-    { record, given }: Draft,
+    request: SlugRequest,
     context: Context,
   ): Promise<boolean> {
+    const { record, given } = request
     // A slug that the write sends back unchanged counts as chosen.
     if (given !== undefined && regenerate !== 'always') return false
     if (typeof regenerate === 'function') return regenerate(before, record)
@@ -76,17 +141,14 @@ export function sluggedHooks(target: Target): Hooks | undefined {
     const oldBase = old === now ? undefined : slugText(target, old)
     if (oldBase === undefined || oldBase === slugText(target, now)) return false
     if (regenerate === 'always' || (oldBase && stemsFrom(slug, oldBase, options))) return true
-    return cameFrom(before, slug, context)
+    return cameFrom(before, slug, request, context)
   }
 
-  async function isUpToDate(slug: string, record: Row, context: Context): Promise<boolean> {
-    const slugs = await slugsOf(record, context)
-    const bases = slugs.filter((base): base is string => Boolean(base))
+  async function isUpToDate(slug: string, request: SlugRequest, context: Context): Promise<boolean> {
+    const slugs = await slugsOf(request.record, context)
     // With no source there is nothing to put in its place, unless it only stands in for an empty translation.
-    if (slugs.every((base) => base === null)) return !(target.translation && looksRandom(slug, options))
-    if (bases.some((base) => stemsFrom(slug, base, options))) return true
-    // Random slugs stand in for text that is blank or reserved; a new one would be no better.
-    return looksRandom(slug, options) && (bases.length === 0 || slug.includes(bases[0]?.slice(0, 8) ?? ''))
+    if (slugs.every((base) => base === null)) return !(target.translation && standsIn(slug, [], request))
+    return slugs.some((base) => base && stemsFrom(slug, base, options)) || standsIn(slug, slugs, request)
   }
 
   const usesFunction = [...sources, regenerate].some((source) => typeof source === 'function')
@@ -99,8 +161,8 @@ export function sluggedHooks(target: Target): Hooks | undefined {
       regenerate === 'never' && !field.optional
         ? []
         : (watched ?? (dependsOn ? [...dependsOn, ...(fieldsOf(from) ?? [])] : 'all')),
-    async propose(draft, _earlier, context) {
-      const { record, before, given, verbatim, skippable, moved, refresh } = draft
+    async propose(request, _earlier, context) {
+      const { record, before, given, verbatim, skippable, moved, refresh } = request
       const current = before?.[field.name] as string | null | undefined
       if (given && given !== current) {
         const slug = verbatim ? given : skippable ? asStoredApart(given, options) : asStored(given, options)
@@ -109,44 +171,12 @@ export function sluggedHooks(target: Target): Hooks | undefined {
       if (!before || !current || given === '') return generate(record, context)
 
       const outdated = refresh
-        ? !(await isUpToDate(current, record, context))
-        : await isOutdated(current, before, draft, context)
+        ? !(await isUpToDate(current, request, context))
+        : await isOutdated(current, before, request, context)
       if (!outdated && !moved) return undefined
       const proposal = await generate(record, context)
       if (outdated) return proposal
       return { keep: current, candidates: 'candidates' in proposal ? proposal.candidates : [current] }
     },
   }
-}
-
-export const slugged: Plugin = { name: 'slugged', setup: sluggedHooks }
-
-/** What is stored for a slug that the caller gives. */
-export function asStored(given: string, options: Options): string {
-  const text = unescaped(given)
-  return isUrlSegment(text, options) ? text : toSlug(text, options)
-}
-
-/** Like `asStored`, but a slug that must be cut ends in a hash of the whole, so that only an equal one is its duplicate. */
-function asStoredApart(given: string, options: Options): string {
-  const { maxLength = DEFAULT_MAX_LENGTH, separator = '-' } = options
-  const whole = asStored(given, { ...options, maxLength: Infinity })
-  if (whole.length <= maxLength) return whole
-  const suffix = separator + shortHash(foldCase(whole)).slice(0, maxLength >> 1)
-  return toSlug(whole, { ...options, maxLength: Math.max(1, maxLength - suffix.length) }) + suffix
-}
-
-/** Whether a slug can stand in a path as it is. */
-function isUrlSegment(
-  slug: string,
-  { unicode, sequenceSeparator, maxLength = DEFAULT_MAX_LENGTH }: Options,
-): boolean {
-  if (slug.length > maxLength || slug === '.' || slug === '..') return false
-  const rest = sequenceSeparator === ':' ? slug.replaceAll(':', '-') : slug
-  if (!unicode) return /^[\w.~-]+$/.test(rest)
-  return (
-    /^[\p{L}\p{M}\p{N}_.~-]+$/u.test(rest) &&
-    !/\p{Default_Ignorable_Code_Point}/u.test(rest) &&
-    slug === slug.normalize()
-  )
 }

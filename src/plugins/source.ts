@@ -1,10 +1,16 @@
 import { toSlug } from '../text/to-slug'
 import { listOf } from '../core/collections'
 import { configError } from '../core/errors'
-import type { Source } from '../core/options'
+import type { Awaitable } from '../core/options'
 import type { Context, Target } from '../core/plugin'
 import { scalarNames, type Row } from '../core/schema'
 import { NotKnownYet } from '../core/unknown'
+
+type SourceText = string | number | bigint | null | undefined
+
+/** A field, fields to join, or a function that may query through `context.client`. */
+export type Source<R = Row, Client = unknown, Name extends string = string> =
+  Name | readonly Name[] | ((record: R, context: { readonly client: Client }) => Awaitable<SourceText>)
 
 /** The fields that a source reads; `undefined` for a function, which may read any. */
 export const fieldsOf = (source: Source) => (typeof source === 'function' ? undefined : listOf(source))

@@ -3,6 +3,7 @@
 // transaction. A write is not, as a rollback would lose it; if it stays stuck, our write gives up its connection.
 import type { AsyncLocalStorage } from 'node:async_hooks'
 import { UnsupportedWriteError } from '../core/errors'
+import { rawTextOf, type Request } from './internals'
 import type { Transaction } from './transactions/manager'
 
 /** Less than the five seconds that Prisma gives a transaction, so that the error is ours. */
@@ -12,6 +13,17 @@ export interface RunningCallback {
   readonly transaction: Transaction
   /** Fails the write that called the function, if this request from the function does not end in time. */
   watch<T>(request: Promise<T>): Promise<T>
+}
+
+/** What may stand before a bracket in a statement that only reads. Any other function could write. */
+const HARMLESS_CALLS =
+  /\b(select|from|join|where|on|using|and|or|not|in|any|exists|as|count|sum|min|max|avg|coalesce|cast|concat|lower|upper|length|trim)\s*\(/gi
+
+/** Raw SQL counts as a read only if it is one plain SELECT. */
+export function isSurelyRead(request: Request): boolean {
+  if (request.action !== 'queryRaw') return /^(find|count|aggregate|groupBy)/.test(request.action)
+  const text = rawTextOf(request).replace(HARMLESS_CALLS, ' ')
+  return /^\s*select\b/i.test(rawTextOf(request)) && !/[\w"`]\s*\(|;\s*\S|\binto\b|\/\*|--/i.test(text)
 }
 
 /** Not imported, since bundlers for runtimes other than Node would refuse that. */

@@ -1,6 +1,7 @@
 import { entryOf } from '../core/collections'
 import { delegateName, type Field, type Model, type Row } from '../core/schema'
 import { InFlight } from '../core/slugs/in-flight'
+import { findHistoryModel } from '../plugins/history/table'
 import { Callbacks } from './callbacks'
 import { Driver } from './drivers/driver'
 import {
@@ -32,10 +33,9 @@ export class Connection {
   /** By model, whether its table has row-level security. Each is asked once. */
   readonly rowSecurity = new Map<string, boolean>()
   readonly inFlight = new InFlight()
-  /** Lookups that are under way outside of any transaction, by their text and values. */
-  readonly lookups = new Map<string, Promise<unknown>>()
   /** Sends a request on as it is, without waiting for its turn. */
   readonly forward: Send
+  #history: { name: string | undefined } | undefined
   readonly #tables = new Map<string, TableSyntax>()
   readonly #globalOmit: Record<string, Row | undefined> | undefined
 
@@ -50,6 +50,10 @@ export class Connection {
     this.#globalOmit = facts.globalOmit
     this.transactions = new TransactionManager(root, this.driver, this.dialect)
     this.forward = interceptRequests(root, (client, request) => dispatch(this, client, request))
+  }
+
+  get historyModel(): string | undefined {
+    return (this.#history ??= { name: findHistoryModel(this.schema)?.name }).name
   }
 
   /** The client's own `omit` for a model. */

@@ -43,7 +43,10 @@ export interface Client {
 export interface AdapterFactory {
   readonly adapterName?: string
   readonly options?: { schema?: string }
-  connect(): Promise<{ getConnectionInfo?(): { schemaName?: string }; dispose(): Promise<void> }>
+  connect(): Promise<{
+    getConnectionInfo?(): { schemaName?: string; supportsRelationJoins?: boolean }
+    dispose(): Promise<void>
+  }>
 }
 
 type Step = 'start' | 'commit' | 'rollback'
@@ -153,34 +156,23 @@ export function interceptRequests(root: Client, handler: Send): Send {
   return (client, request) => execute.call(client, request)
 }
 
-export interface Transactions {
-  /** With a parent, sets a savepoint. */
-  begin(options: TransactionOptions, parent?: InteractiveTransaction): Promise<InteractiveTransaction>
-  end(step: 'commit' | 'rollback', transaction: InteractiveTransaction): Promise<unknown>
-}
+/** Runs a step of an interactive transaction. With `newTxId`, `'start'` sets a savepoint in that transaction. */
+export type RunStep = (step: Step, argument: StepArgument) => Promise<{ id: string }>
 
 /**
- * Lets `schedule` delay the savepoints, commits and rollbacks of running transactions, which must not cut
- * into a write of several statements. Returns the same steps for our own use: `$transaction` would refuse
- * two savepoints at once, and builds a whole client that is seldom needed.
+ * Puts `around` between `$transaction` and the engine, since its steps must not cut into a write of several statements,
+ * and a commit must be told to plugins. Returns the engine's own steps for our use: `$transaction` would refuse two
+ * savepoints at once, and builds a whole client that is seldom needed.
  */
 export function interceptTransactions(
   root: Client,
-  schedule: <T>(id: string, step: () => Promise<T>) => Promise<T>,
-): Transactions {
+  around: (step: Step, argument: StepArgument, run: () => Promise<{ id: string }>) => Promise<unknown>,
+): RunStep {
   const engine = hidden(root)._engine
   const run = engine.transaction.bind(engine)
-  engine.transaction = (step, headers, argument) => {
-    const id = argument.id ?? argument.newTxId
-    return id === undefined ? run(step, headers, argument) : schedule(id, () => run(step, headers, argument))
-  }
-  return {
-    begin: async (options, parent) => ({
-      kind: 'itx',
-      ...(await run('start', {}, { ...options, newTxId: parent?.id })),
-    }),
-    end: (step, transaction) => run(step, {}, transaction),
-  }
+  engine.transaction = (step, headers, argument) =>
+    around(step, argument, () => run(step, headers, argument)) as ReturnType<RunStep>
+  return (step, argument) => run(step, {}, argument)
 }
 
 /** `$disconnect` rolls back open transactions, so it is made to wait for `pending`: those around bare writes. */
@@ -198,6 +190,13 @@ export function markOf(client: Client, mark: symbol): unknown {
 /** Whether a query extension sees this call. If none does, a probe would learn nothing. */
 export function hasQueryExtension(client: Client, delegate: string, action: string): boolean {
   return hidden(client)._extensions.getAllQueryCallbacks(delegate, action).length > 0
+}
+
+/** The SQL of a raw call, in whichever form that was given; empty if it cannot be told. */
+export function rawTextOf(request: Request): string {
+  const { argsMapper } = request as { argsMapper?: (args: unknown) => { query?: unknown } }
+  const text = argsMapper?.(request.args).query
+  return typeof text === 'string' ? text : ''
 }
 
 /** The method through which Prisma makes the `tx` of an interactive transaction. */

@@ -6,6 +6,7 @@ import type { Filter, TextRow } from '../core/plugin'
 import { fieldOf, oppositeOf, type Field, type Model, type Row } from '../core/schema'
 import { filterToWhere } from './filters'
 import type { Session } from './session'
+import { asLostSlug } from './sql/tables'
 
 const TEXT_TYPES = /^(|Text|VarChar|Citext|Uuid|(Tiny|Medium|Long)Text)$/
 const INTEGER_TYPES = /^(|Integer|(Unsigned)?(Tiny|Small|Medium|Big)?Int)$/
@@ -51,6 +52,10 @@ export async function readRecords(
     const queries = filters.map((where) => ({ model: model.name, fields: names, where }))
     return parseRows(model, names, (await session.read(queries, options)).flat())
   }
+  // Prisma cannot ask for the latest rows, but it can load those that our SQL has found.
+  const { fields } = model.key
+  if (options?.latest && session.dialect.plainReadsCanBeStale && arePlain(model, fields))
+    return session.findByKeys(model, names, await readRecords(session, model, fields, filters, options))
   const found: Row[][] = []
   for (const where of filters.flatMap((filter) => filterToWhere(filter, session.dialect.maxFilterValues)))
     found.push(await session.findMany(model, names, { where }))
@@ -99,7 +104,7 @@ export async function writeSlugs(
     .map(({ stored, record }) => ({ key: friendly.keyOf(stored), values: pick(record, slugFields) }))
   if (changes.length === 0) return false
   if (!session.connection.schema.emulatesRelations || !isSlugReferenced(session, friendly)) {
-    await session.updateEach(model.name, changes)
+    await session.updateEach(model.name, changes).catch(asLostSlug)
     return true
   }
   // The database knows nothing of an emulated relation, so only a write through Prisma makes it follow.

@@ -1,14 +1,15 @@
-import { entryOf } from '../core/collections'
-import { UnsupportedWriteError } from '../core/errors'
 import { idOf, parseId } from '../core/identity'
 import type { Query, Tables, TextRow } from '../core/plugin'
 import { delegateName, type Model, type Row } from '../core/schema'
-import type { Coordination, Store } from '../core/slugs/store'
+import type { Coordinator } from '../core/slugs/coordinator'
+import type { Store } from '../core/slugs/store'
 import type { Connection } from './connection'
 import { keyFilters, keyOrder, selectOf } from './filters'
 import { faultOf } from './faults'
 import { clientIn, throwAsFailureOf, type Client, type Request, type Statement } from './internals'
+import type { Bind, Writer } from './sql/dialects/dialect'
 import { SqlTables } from './sql/tables'
+import { whileBusy } from './transactions/backoff'
 import type { OpenTransaction, Transaction } from './transactions/manager'
 
 /** Where a call was made. */
@@ -22,6 +23,9 @@ export interface Caller {
   readonly origin?: Request
 }
 
+/** Well within the five seconds that Prisma gives a transaction. */
+const WAIT_IN_TRANSACTION_MS = 3000
+
 const keysOf = (model: Model, ids: readonly string[]) =>
   ids.map((id) => parseId(model, id)).filter((key) => key !== undefined)
 
@@ -29,16 +33,18 @@ const keysOf = (model: Model, ids: readonly string[]) =>
  * Our own access to the database, for one attempt at one job. It goes past every extension, so it sees the
  * rows that those hide and never asks a replica. It has no transaction of its own until `begin` is called.
  */
-export class Session extends SqlTables implements Store, Tables {
+export class Session extends SqlTables implements Store, Tables, Writer {
   readonly connection: Connection
   contended = false
   #open: OpenTransaction | undefined
   #client: Client | undefined
+  #coordinator: Coordinator | undefined
+  readonly #cleanUps: (() => void)[] = []
 
+  /** `model` is that of a job which may write. */
   constructor(
     readonly caller: Caller,
-    /** A lookup that only advises a write may share the answer of an equal one that is under way. */
-    private readonly sharesLookups = false,
+    private readonly model = '',
   ) {
     super(caller.connection)
     this.connection = caller.connection
@@ -62,44 +68,70 @@ export class Session extends SqlTables implements Store, Tables {
       )
     })
     this.#client = undefined
+    if (!connection.driver.isRemoteSqlite || !this.model) return
+    // A write that changes nothing takes the lock, which can be waited for as long as nothing has been read.
+    const lock = this.statementOf('execute', () => `DELETE FROM ${connection.table(this.model).name} WHERE 0`)
+    await whileBusy(() => this.send(lock), transaction && WAIT_IN_TRANSACTION_MS)
   }
 
   /** Runs `work`, and commits or rolls back the transaction if `work` began one. */
   async atomically<T>(work: () => Promise<T>): Promise<T> {
     const { connection, origin } = this.caller
-    let result: T
     try {
-      result = await work()
-    } catch (error) {
-      await this.#open?.rollback(error)
-      throw error
+      const result = await work().catch(async (error: unknown) => {
+        await this.#open?.rollback(error)
+        throw error
+      })
+      await this.#open?.commit().catch((error: unknown) => throwAsFailureOf(connection.root, origin, error))
+      return result
+    } finally {
+      for (const cleanUp of this.#cleanUps.splice(0)) cleanUp()
     }
-    await this.#open?.commit().catch((error: unknown) => throwAsFailureOf(connection.root, origin, error))
-    return result
   }
 
   protected send(statement: Statement): Promise<unknown> {
-    const { connection, transaction } = this
-    const { kind, text, values } = statement
-    const send = () => connection.sendSql(statement, transaction, this.caller.origin)
-    if (!this.sharesLookups || transaction || kind !== 'query' || values.length > 100) return send()
-    const key = `${text}\0${values.join('\0')}`
-    return entryOf(connection.lookups, key, () => send().finally(() => connection.lookups.delete(key)))
+    return this.connection.sendSql(statement, this.transaction, this.caller.origin)
   }
 
-  get coordination(): Coordination {
-    const { inFlight, dialect, schema } = this.connection
-    if (!this.transaction || !dialect.racesDeadlock) return { inFlight }
-    const queueBehind = async (name: string, ids: string[]) => {
-      const model = schema.model(name)
-      await this.lock(model, keysOf(model, ids), [])
-    }
-    const firstIdOf = async (name: string) => {
-      const model = schema.model(name)
-      const [first] = await this.findMany(model, model.key.fields, { take: 1, orderBy: keyOrder(model) })
-      return first && idOf(model, first)
-    }
-    return { inFlight, queueBehind, firstIdOf }
+  get coordinator(): Coordinator {
+    return (this.#coordinator ??= this.dialect.coordinatorFor(this))
+  }
+
+  get inFlight() {
+    return this.connection.inFlight
+  }
+
+  get databaseName(): string | undefined {
+    return this.connection.driver.schemaName
+  }
+
+  get keepsLocksOfUndoneInserts(): boolean {
+    return this.connection.driver.isMysql && this.caller.transaction !== undefined
+  }
+
+  atEnd(cleanUp: () => void): void {
+    this.#cleanUps.push(cleanUp)
+  }
+
+  beforeOutermostEnd(build: (bind: Bind) => string): void {
+    this.connection.transactions.endings.beforeEnd(
+      this.transaction?.id ?? '',
+      this.statementOf('query', build),
+    )
+  }
+
+  afterCommit<T>(deliver: (items: readonly T[]) => unknown, items: readonly T[]): void {
+    this.connection.transactions.endings.afterCommit(this.transaction?.id ?? '', { deliver, items })
+  }
+
+  async lockIds(name: string, ids: readonly string[]): Promise<void> {
+    const model = this.connection.schema.model(name)
+    await this.lock(model, keysOf(model, ids), [])
+  }
+
+  async firstIdOf(model: Model): Promise<string | undefined> {
+    const [first] = await this.findMany(model, model.key.fields, { take: 1, orderBy: keyOrder(model) })
+    return first && idOf(model, first)
   }
 
   get tables(): Tables {
@@ -128,26 +160,6 @@ export class Session extends SqlTables implements Store, Tables {
     return super.read(queries, { latest: options?.latest && this.transaction !== undefined })
   }
 
-  async canGuardAhead(model: Model): Promise<boolean> {
-    // The lock is on the table's first row. In an empty table it would be on a gap, which all writers can hold.
-    return (
-      !this.dialect.racesDeadlock || (await this.findMany(model, model.key.fields, { take: 1 })).length > 0
-    )
-  }
-
-  async takeTurns(
-    model: Model,
-    { hasOtherIndex, isRequired }: Parameters<Store['takeTurns']>[1],
-  ): Promise<boolean> {
-    if (hasOtherIndex && !this.dialect.racesDeadlock) return false
-    await this.begin()
-    if ((await this.dialect.lockModel(model, this.run)) || !isRequired) return true
-    throw new UnsupportedWriteError(
-      { model: model.name },
-      'under RepeatableRead, nothing can keep slugs unique in a null scope. Turn on `history`, or use another isolation level.',
-    )
-  }
-
   async findMany(model: Model, names: readonly string[], args: Row): Promise<Row[]> {
     const records = (await this.request(model, 'findMany', { ...args, select: selectOf(names) })) as Row[]
     for (const record of records) this.connection.unpad(model, record)
@@ -162,10 +174,15 @@ export class Session extends SqlTables implements Store, Tables {
     return (result as { _count: { _all: number } })._count._all
   }
 
-  async findByKeys(model: Model, names: readonly string[], keys: readonly Row[]): Promise<Row[]> {
+  async findByKeys(
+    model: Model,
+    names: readonly string[],
+    keys: readonly Row[],
+    orderBy?: Row[],
+  ): Promise<Row[]> {
     const found: Row[][] = []
     for (const where of keyFilters(model, keys, this.dialect.maxFilterValues))
-      found.push(await this.findMany(model, names, { where }))
+      found.push(await this.findMany(model, names, { where, ...(orderBy && { orderBy }) }))
     return found.flat()
   }
 

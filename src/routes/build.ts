@@ -65,7 +65,7 @@ const RANDOM_ID = /uuid|cuid|ulid|nanoid/i
 export function rivalFor({ model, rivals }: Route, record: Row, locale: string | undefined) {
   if (rivals.length === 0) return undefined
   const hasSlug = [model.columnFor(locale), model.main].some((column) => column.slugOf(record) !== null)
-  if (hasSlug && typeof model.main.target.options.param !== 'object') return undefined
+  if (hasSlug && !model.main.has('hidesSlug')) return undefined
   const { key } = model.model
   if (key.fields.some((name) => RANDOM_ID.test(fieldOf(model.model, name).default ?? ''))) return undefined
   const param = paramOf(model, record, locale)
@@ -84,10 +84,9 @@ export function checkOwnPath(route: Route, record: Row, locale: string | undefin
   const rival = rivalFor(route, record, locale)
   if (!rival) return
   const { model, main } = route.model
-  const remedy =
-    typeof main.target.options.param === 'object'
-      ? 'Give each model a codec of its own.'
-      : 'It has no slug yet. Run `friendly-id backfill`.'
+  const remedy = main.has('hidesSlug')
+    ? 'Give each model a codec of its own.'
+    : 'It has no slug yet. Run `friendly-id backfill`.'
   throw refuse(
     route,
     `This ${model.name} record would have the path of the ${rival.model.name} with the same id. ${remedy}`,

@@ -8,6 +8,18 @@ import { SETUPS } from './setups'
 
 const generated = (path) => fileURLToPath(new URL(`../../generated/${path}`, import.meta.url))
 
+function mysqlOptions(url) {
+  const { hostname: host, port, username: user, password, pathname } = new URL(url)
+  return {
+    host,
+    port: Number(port || 3306),
+    user,
+    password,
+    database: pathname.slice(1),
+    allowPublicKeyRetrieval: true,
+  }
+}
+
 async function adapterFor(kind, url, { pool = 10, schema, driver }) {
   if (kind === 'better-sqlite3')
     return new (await import('@prisma/adapter-better-sqlite3')).PrismaBetterSqlite3({ url, ...driver })
@@ -16,14 +28,9 @@ async function adapterFor(kind, url, { pool = 10, schema, driver }) {
   if (kind === 'postgresql') {
     return new (await import('@prisma/adapter-pg')).PrismaPg({ connectionString: url, max: pool }, { schema })
   }
-  const { hostname, port, username, password, pathname } = new URL(url)
   return new (await import('@prisma/adapter-mariadb')).PrismaMariaDb(
     {
-      host: hostname,
-      port: Number(port || 3306),
-      user: username,
-      password,
-      database: pathname.slice(1),
+      ...mysqlOptions(url),
       connectionLimit: pool,
       acquireTimeout: 120_000,
       ...driver,
@@ -45,9 +52,24 @@ export async function connect(
 export const tablesSql = (kind, models) =>
   readFileSync(generated(`${models}-${SETUPS[kind].provider}/tables.sql`), 'utf8')
 
+const statementsIn = (sql) =>
+  sql
+    .replace(/^--.*$/gm, '')
+    .split(/;\s*$/m)
+    .filter((text) => text.trim())
+
 export async function runScript(prisma, sql) {
-  const statements = sql.replace(/^--.*$/gm, '').split(/;\s*$/m)
-  for (const statement of statements.filter((text) => text.trim())) await prisma.$executeRawUnsafe(statement)
+  for (const statement of statementsIn(sql)) await prisma.$executeRawUnsafe(statement)
+}
+
+/** Prisma prepares every statement, and MySQL cannot prepare `CREATE TRIGGER`. */
+async function runOnMysql(url, sql) {
+  const connection = await (await import('mariadb')).createConnection(mysqlOptions(url))
+  try {
+    for (const statement of statementsIn(sql)) await connection.query(statement)
+  } finally {
+    await connection.end()
+  }
 }
 
 /** As `options`, gives a PostgreSQL database a linguistic collation. */
@@ -60,6 +82,7 @@ export async function createDatabase(
   const { provider, variable } = SETUPS[kind]
   const name = `friendly_id_${randomBytes(6).toString('hex')}`
   const run = async (url, script) => {
+    if (provider === 'mysql') return runOnMysql(url, script)
     const prisma = await connect({ kind, url, models }, { pool: 1 })
     await runScript(prisma, script).finally(() => prisma.$disconnect())
   }

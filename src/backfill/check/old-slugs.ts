@@ -5,6 +5,7 @@ import { fallsBack, isShared, type Position } from '../../core/positions'
 import type { Row } from '../../core/schema'
 import { historyRows } from '../../plugins/history'
 import { claimRows } from '../../plugins/history/claims'
+import { hasHistory } from '../../plugins/history/options'
 import { keyOf } from '../../plugins/history/needs'
 import { keepsSlugs } from '../../plugins/history/tombstones'
 import type { Session } from '../../prisma/session'
@@ -14,7 +15,7 @@ import type { Report } from './problems'
 export async function checkOldSlugs(session: Session, model: FriendlyModel, report: Report): Promise<void> {
   for (const column of model.columns) {
     const positions = column.positions.filter(isShared)
-    if (!column.target.options.history || positions.length === 0) continue
+    if (!hasHistory(column.target) || positions.length === 0) continue
     for await (const rows of historyPages(session, historyRows(column.target))) {
       const keys = rows.map(({ owner }) => parseId(model.model, owner)).filter((key) => key !== undefined)
       const stored = await session.findByKeys(model.model, model.announced, keys)

@@ -4,9 +4,11 @@ import { idValue } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { findHolders, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
 import { propose } from '../../core/slugs/propose'
+import { requestOf } from '../../core/slugs/wish'
 import { ID_SHAPED } from '../../plugins/finders'
 import { historyRows } from '../../plugins/history'
 import { claimRows, hasClaims } from '../../plugins/history/claims'
+import { hasHistory } from '../../plugins/history/options'
 import { isOrigin } from '../../plugins/history/origins'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
@@ -20,7 +22,7 @@ export async function checkRecords(
   report: Report,
 ): Promise<void> {
   const model = column.model.name
-  const history = column.target.options.history ? [historyRows(column.target)] : []
+  const history = hasHistory(column.target) ? [historyRows(column.target)] : []
   const claims = new Map(column.positions.filter(hasClaims).map((at) => [at, claimRows(at, at.own)]))
   const historiesFor = (record: Row) => [
     ...history,
@@ -74,7 +76,7 @@ export async function checkRecords(
 /** A null source leaves a slug null by design, and a column with no `from` is the application's affair. */
 async function lacksSlug(session: Session, column: SlugColumn, record: Row): Promise<boolean> {
   if (!column.has('propose')) return false
-  const draft = { record, before: record, moved: false, refresh: false }
-  const proposal = await propose(column, draft, session).catch(() => undefined)
+  const request = requestOf(column, { record, before: record, given: {} })
+  const proposal = await propose(column, request, session).catch(() => undefined)
   return !proposal || !('slug' in proposal) || proposal.slug !== null
 }

@@ -2,10 +2,12 @@ import { DEFAULT_MAX_LENGTH } from '../../text/to-slug'
 import { isObject, without } from '../collections'
 import { configError, ConfigError, schemaLines } from '../errors'
 import { FriendlyModel, SlugColumn } from '../friendly-model'
-import type { Options, Plugin, Target } from '../plugin'
+import type { OptionRules } from '../options'
+import type { CoreOptions, Plugin, Target } from '../plugin'
 import { positionsOf } from '../positions'
-import { readOptions } from './read-options'
-import { delegateName, uniqueOn, type Model, type Schema } from '../schema'
+import { delegateName, uniqueOn, type Model, type Row, type Schema } from '../schema'
+import { withCommitted } from '../slugs/announce'
+import { inheritedOf, overDefaults, pluginsIn, readOptions, rulesOf } from './read-options'
 
 const SHAPE = "expected { models: { post: { from: 'title' } } }, with `defaults` beside `models` if you like."
 
@@ -21,19 +23,29 @@ export function configure(
   const [stray] = Object.keys(without(config, ['models', 'defaults']))
   if (stray) throw new ConfigError(SHAPE, { model: '', option: stray })
 
-  const defaults = readOptions(config.defaults ?? {}, 'defaults')
+  const used = [config.defaults, ...Object.values(config.models)].flatMap(pluginsIn)
+  const defaults = readOptions(config.defaults ?? {}, rulesOf([...builtIn, ...used], 'defaults'), 'defaults')
   const groups = Object.entries(config.models)
     .filter(([, input]) => input !== undefined)
     .map(([key, input]) => {
       const model = findModel(schema, key)
-      return targetsOf(schema, model, merge(defaults, readOptions(input, model.name)))
+      const rules = rulesOf(
+        [...builtIn, ...pluginsIn(isObject(input) && input.use ? input : defaults)],
+        model.name,
+      )
+      return targetsOf(
+        schema,
+        model,
+        overDefaults(defaults, readOptions(input, rules, model.name), rules),
+        rules,
+      )
     })
   const all = groups.flat()
   const setUp = (target: Target) => {
     const plugins = [...builtIn, ...(target.options.use ?? [])]
     const column = new SlugColumn(
       target,
-      plugins.flatMap((plugin) => plugin.setup(target, all) ?? []),
+      plugins.flatMap((plugin) => plugin.setup(target, all) ?? []).flatMap(withCommitted),
       positionsOf(target, all),
     )
     checkIndex(column)
@@ -51,23 +63,21 @@ function findModel(schema: Schema, key: string): Model {
   throw new ConfigError(`the client has no such model. It has: ${known}.`, { model: key, option: 'models' })
 }
 
-function merge(defaults: Options, own: Options): Options {
-  const options = { ...defaults, ...own }
-  if (defaults.reserved && own.reserved) options.reserved = [...defaults.reserved, ...own.reserved]
-  return options
-}
-
-function targetsOf(schema: Schema, model: Model, options: Options): [Target, ...Target[]] {
+function targetsOf(
+  schema: Schema,
+  model: Model,
+  options: CoreOptions & Row,
+  rules: OptionRules,
+): [Target, ...Target[]] {
   const main = targetOf(schema, model, options)
   const translations = Object.entries(options.locales ?? {}).map(([locale, own]) => {
-    if (!options.from || !main.field || !own.from || !own.field) {
+    if (!main.field || !own.field)
       throw configError(
         main,
         `locales.${locale}`,
         'the model and each locale need their own `from` and `field`.',
       )
-    }
-    return targetOf(schema, model, { ...options, candidates: [], locale, ...own }, locale)
+    return targetOf(schema, model, { ...inheritedOf(options, rules), locale, ...own }, locale)
   })
   const fields = [main, ...translations].map((target) => target.field)
   if (new Set(fields).size < fields.length)
@@ -75,7 +85,7 @@ function targetsOf(schema: Schema, model: Model, options: Options): [Target, ...
   return [main, ...translations]
 }
 
-function targetOf(schema: Schema, model: Model, options: Options, translation?: string): Target {
+function targetOf(schema: Schema, model: Model, options: CoreOptions, translation?: string): Target {
   if (options.field === false) return { schema, model, field: undefined, translation, options }
   const name = options.field ?? 'slug'
   const field = model.fields.get(name)
@@ -83,7 +93,7 @@ function targetOf(schema: Schema, model: Model, options: Options, translation?: 
     const problem = field
       ? `\`${name}\` is not a String field. Declare it as:`
       : `there is no field \`${name}\`. Add it:`
-    const line = `${name} String ${options.scope ? '' : '@unique '}@default("")`
+    const line = `${name} String ${'scope' in options ? '' : '@unique '}@default("")`
     throw configError({ model }, 'field', problem + schemaLines(line), name)
   }
   const width = field.width ?? Infinity

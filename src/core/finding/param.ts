@@ -6,8 +6,7 @@ import type { Row } from '../schema'
 export function paramOf(model: FriendlyModel, record: Row, locale: string | undefined): string {
   const wanted = model.columnFor(locale)
   const column = wanted.slugOf(record) === null ? model.main : wanted
-  if (typeof column.target.options.param !== 'object')
-    requireFields(model.model, record, [wanted.name, column.name].filter(Boolean))
+  if (!column.has('hidesSlug')) requireFields(model.model, record, [wanted.name, column.name].filter(Boolean))
   const slug = column.slugOf(record) ?? undefined
   return (
     column.hooks.reduce((param, hooks) => hooks.toParam?.(record, param) ?? param, slug) ?? model.idOf(record)

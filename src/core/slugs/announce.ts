@@ -1,7 +1,7 @@
 // Tells the plugins what a write has done, which is how history is kept.
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
-import { scopeOf } from '../identity'
-import type { Change, Hooks } from '../plugin'
+import { isSameValue } from '../identity'
+import type { Change, CommittedChange, Context, Hooks } from '../plugin'
 import { fieldOf, type Row } from '../schema'
 import type { Store } from './store'
 
@@ -15,8 +15,9 @@ function isNews(
 ): boolean {
   if (before?.slug !== after.slug || before.id !== after.id || before.scope.text !== after.scope.text)
     return true
-  const fields = [...tracked, ...tracks].map((name) => fieldOf(model, name))
-  return scopeOf(fields, before.record).text !== scopeOf(fields, after.record).text
+  const isChanged = (name: string) =>
+    !isSameValue(fieldOf(model, name), before.record[name], after.record[name])
+  return tracked.some(isChanged) || tracks.some(isChanged)
 }
 
 function changesOf(model: FriendlyModel, records: readonly Saved[]) {
@@ -64,4 +65,29 @@ export async function announceDeleted(model: FriendlyModel, records: readonly Ro
     const versions = records.map((record) => column.versionOf(record))
     await tell(column, store, (hooks) => hooks.deleted?.(versions, store))
   }
+}
+
+/** A `committed` hook is a `saved` and a `deleted` that pass on what they are told, once it has been committed. */
+export function withCommitted(hooks: Hooks): Hooks[] {
+  if (!hooks.committed) return [hooks]
+  const deliver = (changes: readonly CommittedChange[]) => hooks.committed?.(changes)
+  const defer = (changes: readonly CommittedChange[], context: Context) =>
+    (context as Store).afterCommit(deliver, changes)
+  return [
+    hooks,
+    {
+      reads: hooks.reads,
+      tracks: hooks.tracks,
+      saved: (changes, context) =>
+        defer(
+          changes.map(({ before, after }) => (before ? { before, after } : { after })),
+          context,
+        ),
+      deleted: (records, context) =>
+        defer(
+          records.map((before) => ({ before })),
+          context,
+        ),
+    },
+  ]
 }

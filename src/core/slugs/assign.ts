@@ -1,168 +1,135 @@
 // From records to their slugs: what each wants, then what is free. Every write and backfill comes through here.
-import { foldCase } from '../../text/letter-case'
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
-import { hasNull, idOf } from '../identity'
-import type { Draft, Proposal } from '../plugin'
 import type { Row } from '../schema'
-import { Availability, type AvailabilityOptions, type Claim } from './availability'
+import { Availability, type AvailabilityOptions, type HandedOut } from './availability'
+import { wantsChange, type Bid, type Choice } from './bid'
 import { chooseSlugs } from './choose'
 import { evict, type Holder } from './holders'
-import { propose, proposeAhead } from './propose'
-import { randomSlug } from './sequence'
+import { wishOf, type Subject, type Wish } from './wish'
 
-/** A record that a write creates or changes. */
-export interface Subject {
-  /** As the write leaves it, but with the slugs that it had. `assignSlugs` puts the new ones here. */
+export type { Subject }
+
+/** A subject's record with its new slugs, and how far those can be relied on. */
+export type Assigned = {
   readonly record: Row
-  readonly before?: Row
-  /** By slug field, what the caller put there; `''` asks for a new slug. */
-  readonly given: Readonly<Record<string, string>>
-  /** The slug fields whose given value must be stored as it is. */
-  readonly verbatim?: readonly string[]
-  readonly skippable?: boolean
-  readonly refresh?: boolean
-  /** Ahead of a write, collects the names of the fields that its slugs were worked out from. */
-  readonly fieldsRead?: Set<string>
-  /** Its slugs were chosen ahead of the write from less than they depend on, and must be chosen again. */
-  isProvisional?: boolean
-  /** Other writers could not be kept from choosing the same slugs. */
-  isUnguarded?: boolean
-  /** The record with the slugs that were chosen ahead of its write. One that still fits is not changed. */
-  readonly chosenAhead?: Row
-  /** Why it got no slug. */
-  error?: unknown
-}
+  /** Ahead of a write, the fields that its slugs were worked out from. */
+  readonly fieldsRead: readonly string[]
+} & (
+  | { readonly kind: 'final' }
+  /** Chosen ahead of the write from less than they depend on, so they must be chosen again. */
+  | { readonly kind: 'guessed' }
+  /** Likewise, and other writers could not be kept from choosing the same. */
+  | { readonly kind: 'unlocked' }
+  /** A column got no slug. If that was only a guess, it may get one after the write. */
+  | { readonly kind: 'refused'; readonly error: unknown; readonly isGuess: boolean }
+)
 
 export interface Assignment extends AvailabilityOptions {
   /** The records are not written yet, so some of their values can be unknown. */
   readonly ahead?: boolean
   /** Records whose slugs are taken, although a lookup may not show that yet. */
-  readonly uncommitted?: readonly Subject[]
-  /** Note errors on the subjects instead of throwing the first. */
-  readonly tolerant?: boolean
+  readonly uncommitted?: readonly Row[]
 }
 
-/** Decides the subjects' slugs, in every column. The caller writes them. */
-export async function assignSlugs(model: FriendlyModel, subjects: readonly Subject[], how: Assignment) {
-  const { store, tolerant, dryRun, handedOut = new Map<string, string | undefined>() } = how
+/** Decides the subjects' slugs, in every column, and gives each subject's result in order. The caller writes them. */
+export async function assignSlugs(
+  model: FriendlyModel,
+  subjects: readonly Subject[],
+  options: Assignment,
+): Promise<Assigned[]> {
+  const how = { ...options, handedOut: options.handedOut ?? (new Map() as HandedOut) }
+  let results = subjects.map(({ record }): Assigned => ({ kind: 'final', record, fieldsRead: NONE }))
   let evictions: Holder[] = []
   // The main slug comes last, since what it must avoid depends on which translations the record has.
   for (const column of model.columns.toReversed()) {
-    const ask = () => claimsOf(column, subjects, how)
-    const claims = await (column.callsUser ? store.callUser(ask) : ask())
-    const availability = new Availability(column, { ...how, handedOut })
-    for (const { record } of how.uncommitted ?? []) availability.exclude(record, column.slugOf(record))
-    if (column !== model.main) await promiseGivenSlugs(availability, model.main, claims, how)
-    if (!dryRun) await guard(availability, claims, how)
-    await chooseSlugs(availability, [...claims.values()], how.ahead ?? false)
+    const availability = new Availability(column, how)
+    const wishes = await wishesOf(column, subjects, results, how)
+    for (const record of how.uncommitted ?? []) availability.exclude(record, column.slugOf(record))
+    if (column !== model.main) await promiseGivenSlugs(availability, model.main, subjects, wishes, how)
+    const bids = wishes.flatMap((wish) => ('bid' in wish ? wish.bid : []))
+    const unindexed = bids.filter((bid) => wantsChange(bid) && !column.isIndexed(bid.record))
+    const isLocked = !unindexed[0] || (await availability.lock(unindexed[0].scope, how.ahead ?? false))
+    const unlocked = new Set(isLocked ? [] : unindexed)
+    const choices = await chooseSlugs(availability, bids, how.ahead ?? false)
     evictions = evictions.concat(availability.evictions)
 
-    for (const [subject, { slug, error }] of claims) {
-      if (error && !tolerant) throw error
-      if (error) subject.error ??= error
-      else if (slug !== column.slugOf(subject.record) || !subject.before) subject.record[column.name] = slug
-    }
+    results = results.map((earlier, index) =>
+      combine(earlier, resultIn(column, earlier.record, wishes[index] as Wish, choices, unlocked)),
+    )
   }
-  if (!dryRun && evictions.length > 0) await evict(store, evictions)
+  if (!how.dryRun && evictions.length > 0) await evict(how.store, evictions)
+  return results
+}
+
+/** The record with its slugs, for a caller to whom a refusal is the end. */
+export function recordOrThrow(assigned: Assigned): Row {
+  if (assigned.kind === 'refused') throw assigned.error
+  return assigned.record
+}
+
+const NONE: readonly string[] = []
+const CERTAINTY = ['refused', 'unlocked', 'guessed', 'final']
+
+function resultIn(
+  column: SlugColumn,
+  record: Row,
+  wish: Wish,
+  choices: ReadonlyMap<Bid, Choice>,
+  unlocked: ReadonlySet<Bid>,
+): Assigned {
+  if (!('bid' in wish))
+    return { kind: 'refused', record, fieldsRead: NONE, error: wish.error, isGuess: false }
+  const { bid, isGuess, fieldsRead } = wish
+  const choice = choices.get(bid) ?? null
+  if (choice instanceof Error)
+    return { kind: 'refused', record, fieldsRead, error: choice, isGuess: isGuess || unlocked.has(bid) }
+  const isSame = !bid.isNew && choice === column.slugOf(record)
+  return {
+    kind: unlocked.has(bid) ? 'unlocked' : isGuess ? 'guessed' : 'final',
+    record: isSame ? record : { ...record, [column.name]: choice },
+    fieldsRead: bid.isNew ? NONE : fieldsRead,
+  }
+}
+
+/** A record's slugs are as certain as the least certain of them. */
+function combine(earlier: Assigned, next: Assigned): Assigned {
+  if (earlier.kind === 'final' && earlier.fieldsRead.length === 0) return next
+  const worst = CERTAINTY.indexOf(next.kind) < CERTAINTY.indexOf(earlier.kind) ? next : earlier
+  const both = { ...worst, record: next.record, fieldsRead: [...earlier.fieldsRead, ...next.fieldsRead] }
+  const isGuess = (result: Assigned) => (result.kind === 'refused' ? result.isGuess : result.kind !== 'final')
+  return both.kind === 'refused' ? { ...both, isGuess: isGuess(earlier) || isGuess(next) } : both
+}
+
+function wishesOf(
+  column: SlugColumn,
+  subjects: readonly Subject[],
+  soFar: readonly { record: Row }[],
+  how: Assignment,
+) {
+  const ask = async () => {
+    const wishes: Wish[] = []
+    for (const [index, subject] of subjects.entries())
+      wishes.push(await wishOf(column, subject, (soFar[index] ?? subject).record, how))
+    return wishes
+  }
+  return column.callsUser ? how.store.callUser(ask) : ask()
 }
 
 /** A record with no translation stands under its main slug, and one that the caller gave comes before generated ones. */
 async function promiseGivenSlugs(
   availability: Availability,
   main: SlugColumn,
-  claims: Map<Subject, Claim>,
+  subjects: readonly Subject[],
+  wishes: readonly Wish[],
   how: Assignment,
 ) {
-  const untranslated = [...claims].flatMap(([subject, { proposal }]) =>
-    subject.given[main.name] && 'slug' in proposal && proposal.slug === null ? [{ ...subject }] : [],
+  const slugOf = (wish: Wish | undefined) =>
+    wish && 'bid' in wish && 'slug' in wish.bid.proposal ? wish.bid.proposal.slug : undefined
+  const untranslated = subjects.filter(
+    ({ given }, index) => given[main.name] && slugOf(wishes[index]) === null,
   )
-  if (untranslated.length === 0) return
-  for (const { scope, proposal } of (
-    await how.store.callUser(() => claimsOf(main, untranslated, how))
-  ).values())
-    if ('slug' in proposal && proposal.slug !== null) availability.promise({ scope, slug: proposal.slug })
-}
-
-/** Where no index would catch two writers that choose the same slug, makes them take turns. */
-async function guard(availability: Availability, claims: Map<Subject, Claim>, { store, ahead }: Assignment) {
-  const { column } = availability
-  const exposed = [...claims].filter(([, claim]) => wantsChange(claim) && !column.isIndexed(claim.record))
-  const scope = exposed[0]?.[1].scope
-  if (!scope) return
-  if (ahead && !(await store.canGuardAhead(column.model))) {
-    for (const [subject] of exposed) subject.isProvisional = subject.isUnguarded = true
-    return
-  }
-  const hasOtherIndex = column.places(scope).some((place, index) => index > 0 && place.unique)
-  if (await store.takeTurns(column.model, { hasOtherIndex, isRequired: hasNull(scope) }))
-    availability.distrustSnapshot()
-}
-
-async function claimsOf(column: SlugColumn, subjects: readonly Subject[], how: Assignment) {
-  const claims = new Map<Subject, Claim>()
-  for (const subject of subjects) {
-    try {
-      const draft = draftOf(column, subject)
-      const proposal = await (how.ahead
-        ? wishAhead(column, subject, draft, how)
-        : propose(column, draft, how.store))
-      claims.set(subject, claimOf(column, draft, proposal, column.slugOf(subject.chosenAhead)))
-    } catch (error) {
-      if (!how.tolerant || how.store.isFault(error)) throw error
-      subject.error ??= error
-    }
-  }
-  return claims
-}
-
-async function wishAhead(column: SlugColumn, subject: Subject, draft: Draft, { store }: Assignment) {
-  const { proposal, isIncomplete, hasQueried } = await proposeAhead(column, draft, store, subject.fieldsRead)
-  if (isIncomplete || hasQueried) subject.isProvisional = true
-  if (!isIncomplete) return proposal
-  // Until more is known, the slug that a record has is the best guess.
-  if (column.slugOf(draft.before) !== null && !draft.given) return undefined
-  return proposal ?? { candidates: [randomSlug(column.target.options)] }
-}
-
-function draftOf(
-  column: SlugColumn,
-  { record, before, given, verbatim, skippable, refresh = false }: Subject,
-): Draft {
-  const moved = before !== undefined && column.hasMoved(before, record)
-  return {
-    record,
-    before,
-    given: given[column.name],
-    verbatim: verbatim?.includes(column.name),
-    skippable,
-    moved,
-    refresh,
+  for (const wish of untranslated.length > 0 ? await wishesOf(main, untranslated, [], how) : []) {
+    const slug = slugOf(wish)
+    if (slug && 'bid' in wish) availability.promise({ scope: wish.bid.scope, slug })
   }
 }
-
-export function claimOf(
-  column: SlugColumn,
-  { record, before, moved, given, skippable }: Omit<Draft, 'refresh'>,
-  proposal: Proposal | undefined,
-  chosenAhead: string | null = null,
-): Claim {
-  const slug = column.slugOf(record)
-  const ids = [idOf(column.model, record), before && idOf(column.model, before)].filter(
-    (id) => id !== undefined,
-  )
-  // A record that takes its slug along to another scope must find it free there, but it may be a reserved one.
-  const takesAlong = moved && slug !== null && slug === column.slugOf(before) && column.has('propose')
-  return {
-    record,
-    scope: column.scopeOf(record),
-    proposal: proposal ?? (takesAlong ? { keep: slug, candidates: [slug] } : { slug }),
-    ids: ids[0] === ids[1] ? ids.slice(1) : ids,
-    isNew: !before,
-    chosenAhead,
-    skippableText: skippable && given ? foldCase(given) : undefined,
-    current: moved ? null : column.slugOf(before),
-  }
-}
-
-const wantsChange = ({ proposal, current }: Claim) =>
-  !('slug' in proposal) || (proposal.slug !== null && proposal.slug !== current)

@@ -1,35 +1,19 @@
 import type { RetryState } from './retry-state'
 import type { SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
-import { findHolders, keyOf, type Ask, type Holder } from './holders'
+import { findHolders, keyOf, type Ask, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
-import type { Proposal, Scope } from '../plugin'
+import type { Scope } from '../plugin'
 import type { Row } from '../schema'
-import type { Coordination, Store } from './store'
+import type { Bid } from './bid'
+import { UNCOORDINATED, type Coordinator } from './coordinator'
+import type { Store } from './store'
 
-/** A record's bid for a slug in one column. */
-export interface Claim {
-  readonly scope: Scope
-  readonly proposal: Proposal
-  readonly record: Row
-  /** Its id, and the one it had before. */
-  readonly ids: readonly string[]
-  readonly isNew: boolean
-  /** The slug that it already has in this scope. */
-  readonly current: string | null
-  /** The slug that was chosen for it ahead of the write, if this is the choice after that. */
-  readonly chosenAhead: string | null
-  /** What the caller gave, if the record is left out without an error when that is taken. */
-  readonly skippableText: string | undefined
-  slug?: string | null
-  error?: Error
-}
-
-/** By a key of each slug, the `skippableText` of its claim. */
+/** By a key of each slug, the `skippableText` of its bid. */
 export type HandedOut = Map<string, string | undefined>
 
 export interface AvailabilityOptions {
-  readonly store: Store
+  readonly store: Store & { readonly coordinator: Coordinator }
   readonly retries: RetryState
   /** The slugs that were handed out earlier in the same job, and are not in the database. It is added to. */
   readonly handedOut?: HandedOut
@@ -43,8 +27,7 @@ export interface AvailabilityOptions {
 export class Availability {
   /** Rows that must be deleted before the chosen slugs can be written. */
   readonly evictions: Holder[] = []
-  /** Whether lookups must see past the transaction's snapshot. */
-  latest = false
+  #view: View = 'usual'
   readonly store: Store
   readonly retries: RetryState
   readonly #handedOut: HandedOut
@@ -61,8 +44,13 @@ export class Availability {
     this.#known = new Map(this.retries.attempt > 0 ? this.retries.lostIn(column) : undefined)
   }
 
-  get coordination(): Coordination {
-    return this.options.dryRun ? {} : this.store.coordination
+  get coordinator(): Coordinator {
+    return this.options.dryRun ? UNCOORDINATED : this.options.store.coordinator
+  }
+
+  /** Whether this writer has waited for others. */
+  get hasWaited(): boolean {
+    return this.#view === 'latest'
   }
 
   keyOf(ask: Ask): string {
@@ -78,31 +66,33 @@ export class Availability {
     // Nothing is taken in the scope of a parent that does not exist yet.
     const open = asks.filter((ask) => !this.#known.has(this.keyOf(ask)) && !hasUnknown(ask.scope))
     if (open.length === 0) return
-    for (const [key, holders] of await findHolders(
-      this.store,
-      this.column,
-      open,
-      this.latest ? 'latest' : 'snapshot',
-    )) {
+    for (const [key, holders] of await findHolders(this.store, this.column, open, this.#view))
       this.#known.set(key, holders)
-    }
   }
 
-  /** From here on, believes a slug to be free only after a look at the latest rows. */
-  distrustSnapshot(): void {
-    this.latest = true
+  /** After a wait for other writers, a slug is believed to be free only after a look at the latest rows. */
+  async wait(hasWaited: Promise<boolean> | boolean | undefined): Promise<void> {
+    if (!(await hasWaited)) return
+    this.#view = 'latest'
     for (const [key, holders] of this.#known) if (holders.length === 0) this.#known.delete(key)
+  }
+
+  /** Keeps other writers from the slugs that no index guards. Returns false if that must wait until after the write. */
+  async lock(scope: Scope, isAhead: boolean): Promise<boolean> {
+    const outcome = await this.coordinator.lockUnindexedSlugs(this.column, scope, isAhead)
+    await this.wait(outcome === 'locked')
+    return outcome !== 'later'
   }
 
   holders(ask: Ask): Holder[] {
     return (this.#known.get(this.keyOf(ask)) ?? []).filter((holder) => !holder.vacant)
   }
 
-  isFree(claim: Claim, slug: string): boolean {
-    const ask = { scope: claim.scope, slug }
+  isFree(bid: Bid, slug: string): boolean {
+    const ask = { scope: bid.scope, slug }
     const key = this.keyOf(ask)
-    const { proposal, record } = claim
-    if (slug === claim.current) return true
+    const { proposal, record } = bid
+    if (slug === bid.current) return true
     const isWanted = 'slug' in proposal || proposal.keep === slug
     const mayRepeat = isWanted && !this.column.ignoresCase && !this.column.index.admits(record)
     if (!mayRepeat && this.#jobKeysOf(ask, record).some((key) => this.#handedOut.has(key))) return false
@@ -111,19 +101,19 @@ export class Availability {
     if (!all?.length) return true
     // Two records can have had slugs that differ only in case. Each can return to its own.
     const exact = this.column.ignoresCase ? all.filter(({ row }) => row[0] === slug) : all
-    return (exact.some((holder) => this.#owns(claim, holder)) ? exact : all).every(
+    return (exact.some((holder) => this.#owns(bid, holder)) ? exact : all).every(
       (holder) =>
         holder.vacant ||
         (isWanted && holder.place.generatedOnly === true) ||
-        this.#owns(claim, holder) ||
+        this.#owns(bid, holder) ||
         this.#goesWithOwner(holder) ||
-        holder.place.appliesTo?.(claim.record) === false,
+        holder.place.appliesTo?.(bid.record) === false,
     )
   }
 
   /** The record that has or had a slug, if a lookup showed one. */
-  holderOf(claim: Claim, slug: string): SlugHolder | undefined {
-    const others = this.holders({ scope: claim.scope, slug }).filter((holder) => !this.#owns(claim, holder))
+  holderOf(bid: Bid, slug: string): SlugHolder | undefined {
+    const others = this.holders({ scope: bid.scope, slug }).filter((holder) => !this.#owns(bid, holder))
     const current = others.find(({ place }) => place.model === place.owner?.model)
     const { place, owner } = current ?? others[0] ?? {}
     if (!place?.owner || !owner) return undefined
@@ -145,7 +135,7 @@ export class Availability {
   }
 
   /** Whether another row of the same call got this slug from another text. The two are then no duplicates. */
-  isLostToOtherText({ scope, record, skippableText }: Claim, slug: string): boolean {
+  isLostToOtherText({ scope, record, skippableText }: Bid, slug: string): boolean {
     const texts = this.#jobKeysOf({ scope, slug }, record).map((key) => this.#handedOut.get(key))
     return skippableText !== undefined && texts.some((text) => text !== undefined && text !== skippableText)
   }
@@ -155,22 +145,17 @@ export class Availability {
     this.#promised.add(this.keyOf(ask))
   }
 
-  take(claim: Claim, slug: string): void {
-    const ask = { scope: claim.scope, slug }
+  /** Returns the slug. */
+  take(bid: Bid, slug: string): string {
+    const ask = { scope: bid.scope, slug }
     const key = this.keyOf(ask)
-    claim.slug = slug
-    this.exclude(claim.record, slug, claim.scope, claim.skippableText)
-    if (slug === claim.current) return
+    this.exclude(bid.record, slug, bid.scope, bid.skippableText)
+    if (slug === bid.current) return slug
     const holders = this.#known.get(key)
     for (const holder of holders ?? []) if (holder.vacant) this.evictions.push(holder)
-    const exact = 'slug' in claim.proposal && claim.proposal.orNumber === undefined
-    this.retries.tries.push({
-      scope: claim.scope,
-      slug,
-      column: this.column,
-      exact,
-      holders: holders?.length,
-    })
+    const exact = 'slug' in bid.proposal && bid.proposal.orNumber === undefined
+    this.retries.noteTry({ scope: bid.scope, slug, column: this.column, exact, holders: holders?.length })
+    return slug
   }
 
   /** The slug's key at each position where it stands, in its scope and in each part of that with an index of its own. */
@@ -192,10 +177,10 @@ export class Availability {
     return place.model === model || place.freedWithOwner === true
   }
 
-  #owns(claim: Claim, { place, owner }: Holder): boolean {
+  #owns(bid: Bid, { place, owner }: Holder): boolean {
     const model = this.column.model.name
-    if (owner === undefined || place.owner?.model !== model || !claim.ids.includes(owner)) return false
+    if (owner === undefined || place.owner?.model !== model || !bid.ids.includes(owner)) return false
     // Kept rows that name a new record's id were left by an earlier record with that id.
-    return !claim.isNew || place.model === model || place.freedWithOwner === true
+    return !bid.isNew || place.model === model || place.freedWithOwner === true
   }
 }

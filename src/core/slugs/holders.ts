@@ -48,10 +48,10 @@ export function holdersIn(place: Place, rows: readonly TextRow[] = []): Holder[]
 }
 
 /**
- * `'latest'` sees past the transaction's snapshot. `'lowerCased'` sees what an index on `lower(slug)` would, and can
+ * `'latest'` sees what other writers have committed up to now. `'lowerCased'` sees what an index on `lower(slug)` would, and can
  * scan the table.
  */
-export type View = 'snapshot' | 'latest' | 'lowerCased'
+export type View = 'usual' | 'latest' | 'lowerCased'
 
 interface Search {
   readonly place: Place
@@ -62,10 +62,13 @@ interface Search {
 /**
  * History has no row for the lower-case form of a slug with a space, or of one that 0.1.0 stored and no backfill has
  * seen. So unusual slugs are looked for in every case, and a single ordinary one in the commonest, which costs no more.
+ * Without history there are no such rows at all.
  */
 async function read(store: Store, column: SlugColumn, searches: readonly Search[], view: View) {
-  const seesTwins = !column.ignoresCase || view !== 'snapshot' || store.fold('A') === 'a'
-  const mayMissTwins = ({ place }: Search) => !seesTwins && isHistory(place)
+  const seesTwins = !column.ignoresCase || store.fold('A') === 'a'
+  const hasForms = column.has('aliased')
+  const mayMissTwins = ({ place }: Search) =>
+    !seesTwins && (!hasForms || (view === 'usual' && isHistory(place)))
   const isAlone = searches.every(({ slugs, scope }) => slugs.length <= 2 && scope === searches[0]?.scope)
   const queries = searches.map((search) => {
     const { place, slugs } = search
@@ -77,7 +80,7 @@ async function read(store: Store, column: SlugColumn, searches: readonly Search[
   const results = await store.tables.read(queries, { latest: view === 'latest' })
 
   for (const [index, search] of searches.entries()) {
-    const isUnusual = (slug: string) => /\s/.test(slug) || (isAlone && foldCase(slug) !== slug)
+    const isUnusual = (slug: string) => !hasForms || /\s/.test(slug) || (isAlone && foldCase(slug) !== slug)
     const texts = mayMissTwins(search) ? search.slugs.filter(isUnusual).map(foldCase) : []
     if (texts.length === 0) continue
     const { anyCase } = await store.search([], [queryOf(search.place, {})], texts)
@@ -92,7 +95,7 @@ export async function findHolders(
   store: Store,
   column: SlugColumn,
   asks: readonly Ask[],
-  view: View = 'snapshot',
+  view: View = 'usual',
 ): Promise<Map<string, Holder[]>> {
   const found = new Map<string, Holder[]>()
   for (const ask of asks) found.set(keyOf(store, column, ask), [])
@@ -116,7 +119,7 @@ export async function findHolders(
       for (const slug of matches) entryOf(found, keyOf(store, column, { scope, slug }), () => []).push(holder)
     }
   })
-  // A row newer than the snapshot would look like an orphan, because its record is not in the snapshot.
+  // A row that only this view shows would look like an orphan, since no other read shows its record.
   if (view !== 'latest') await markVacant(store, found.values())
   return found
 }

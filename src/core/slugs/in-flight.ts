@@ -16,16 +16,12 @@ export class Counter {
   }
 }
 
-/** No database sees a wait in this process, so one that is part of a deadlock has to end by itself. */
-const LONGEST_WAIT_MS = 1000
-
 /**
  * The slugs that this process is writing right now. Concurrent equal titles share a counter, so that they
  * try different numbers instead of all losing to one. Uniqueness never relies on this.
  */
 export class InFlight {
   readonly #counters = new Map<string, Counter>()
-  readonly #lastTurns = new Map<string, Promise<void>>()
 
   /** Whether a write of a record other than `id` wants this slug. */
   isWanted(key: string, id: string | undefined): boolean {
@@ -40,22 +36,5 @@ export class InFlight {
       if (counter.users.length === 0) this.#counters.delete(key)
     }
     return { counter, leave }
-  }
-
-  /** Waits for those who asked for this slug earlier, and returns the function that lets the next one go. */
-  async takeTurn(key: string): Promise<() => void> {
-    const previous = this.#lastTurns.get(key)
-    let end!: () => void
-    const turn = new Promise<void>((resolve) => (end = resolve))
-    this.#lastTurns.set(key, turn)
-    if (previous) {
-      let timer: NodeJS.Timeout | undefined
-      await Promise.race([previous, new Promise((resolve) => (timer = setTimeout(resolve, LONGEST_WAIT_MS)))])
-      clearTimeout(timer)
-    }
-    return () => {
-      if (this.#lastTurns.get(key) === turn) this.#lastTurns.delete(key)
-      end()
-    }
   }
 }

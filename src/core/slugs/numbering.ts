@@ -1,14 +1,16 @@
-import type { Availability, Claim } from './availability'
 import { entryOf, groupBy } from '../collections'
-import { ReservedSlugError } from '../errors'
+import { configError, quote, ReservedSlugError } from '../errors'
+import type { SlugColumn } from '../friendly-model'
 import { hasUnknown } from '../identity'
+import type { Availability } from './availability'
+import type { Bid, Choice } from './bid'
 import { holdersIn, queryOf, type Ask } from './holders'
 import { Counter } from './in-flight'
-import { findEnd, numbered, stemsFrom } from './sequence'
+import { findEnd, HIGHEST_NUMBER, highestNumber, numbered, stemsFrom } from './sequence'
 
 /** A record for which no candidate was free. */
 export interface Unnumbered {
-  readonly claim: Claim
+  readonly bid: Bid
   readonly base: string
 }
 
@@ -16,92 +18,119 @@ type Family = [Unnumbered, ...Unnumbered[]]
 
 /** About how many numbers one lookup asks for, over all sequences. */
 const PROBES = 2000
-const HIGHEST_NUMBER = 2 ** 48
 
 /** Gives each record its base with a free number. All sequences advance together, a lookup at a time. */
 export async function addNumbers(
   availability: Availability,
   unnumbered: readonly Unnumbered[],
-): Promise<void> {
-  await returnToOwn(availability, unnumbered)
-  const waiting = unnumbered.filter(({ claim }) => claim.slug === undefined)
+): Promise<Map<Bid, Choice>> {
+  const { column, coordinator } = availability
+  const choices = await returnToOwn(availability, unnumbered)
+  const waiting = unnumbered.filter(({ bid }) => !choices.has(bid))
   const families = [...groupBy(waiting, (member) => availability.keyOf(baseOf(member))).values()]
-  const [first, second] = families
-  if (!first) return
-  const { retries, coordination } = availability
-  const key = availability.flightKey(baseOf(first[0]))
-  const isShared = !second && !retries.inFlight.has(key) && !hasUnknown(first[0].claim.scope)
-  const flight = isShared ? coordination.inFlight?.join(key, first[0].claim.ids[0]) : undefined
-  if (flight) {
-    retries.inFlight.add(key)
-    retries.atEnd(flight.leave)
+  const [[first] = [], second] = families
+  if (!first) return choices
+  const isShared = !second && !hasUnknown(first.bid.scope)
+  const counter = isShared
+    ? coordinator.counterFor(availability.flightKey(baseOf(first)), first.bid.ids[0])
+    : undefined
+  const holdersOf = async (asks: readonly Ask[]) => {
+    await availability.look(asks)
+    return asks.map((ask) => availability.holders(ask))
   }
-  await queue(availability, families)
+  await availability.wait(
+    coordinator.beforeNumbering(
+      column,
+      families.map(([member]) => baseOf(member)),
+      holdersOf,
+    ),
+  )
 
   const width = Math.max(2, Math.min(32, Math.floor(PROBES / families.length)))
-  let searches = families.map((family) => numberFamily(availability, family, width, flight?.counter))
+  let searches = families.map((family) => numberFamily(availability, family, width, counter))
   while (searches.length > 0) {
     const steps = searches.map((search) => search.next())
     await availability.look(steps.flatMap((step) => (step.done ? [] : step.value)))
+    for (const step of steps) if (step.done) for (const [bid, choice] of step.value) choices.set(bid, choice)
     searches = searches.filter((_, index) => !steps[index]?.done)
   }
+  return choices
 }
 
-const baseOf = ({ claim, base }: Unnumbered): Ask => ({ scope: claim.scope, slug: base })
+const baseOf = ({ bid, base }: Unnumbered): Ask => ({ scope: bid.scope, slug: base })
 
+/** Yields the slugs to look up next. */
 function* numberFamily(
   availability: Availability,
   family: Family,
   width: number,
   counter = new Counter(),
-): Generator<Ask[], void> {
+): Generator<Ask[], [Bid, Choice][]> {
   const { column, retries } = availability
+  const { options } = column.target
   const base = baseOf(family[0])
-  const slugOf = (number: number) => {
-    if (number > HIGHEST_NUMBER)
-      throw new ReservedSlugError(column.details(base.slug), 'has no number that is allowed')
-    return numbered(base.slug, number, column.target.options)
-  }
-  const asks = (numbers: number[]) => numbers.map((number) => ({ scope: base.scope, slug: slugOf(number) }))
-  const isFree = (claim: Claim, slug: string) => availability.isFree(claim, slug) && !column.reserves(slug)
+  const highest = highestNumber(base.slug, options)
+  const slugOf = (number: number) => numbered(base.slug, number, options)
+  const asks = (numbers: number[]) =>
+    numbers
+      .filter((number) => number <= highest)
+      .map((number) => ({ scope: base.scope, slug: slugOf(number) }))
+  const isFree = (bid: Bid, slug: string) => availability.isFree(bid, slug) && !column.reserves(slug)
 
   // A base that only this write holds is unlikely to have a sequence yet.
   const mayHaveSequence = availability.holders(base).length > 0 || column.reserves(base.slug)
   let searchFrom = counter.next === 0 && mayHaveSequence ? 1 : undefined
-  let served = 0
-  for (let first = family.at(0); first; first = family[served]) {
+  const served: [Bid, Choice][] = []
+  for (let first = family.at(0); first; first = family[served.length]) {
     if (searchFrom !== undefined) {
-      const { claim } = first
-      const search = findEnd(searchFrom, width, (number) => !isFree(claim, slugOf(number)))
+      const { bid } = first
+      const search = findEnd(searchFrom, width, (number) => number <= highest && !isFree(bid, slugOf(number)))
       let step = search.next()
       for (; !step.done; step = search.next()) yield asks(step.value)
       counter.skipTo(step.value)
     }
     counter.skipTo(2)
-    const jump = retries.jump(counter.users.length)
-    const numbers = counter.draw(family.length - served).map((number) => number + jump)
+    if (counter.next > highest)
+      return [
+        ...served,
+        ...family
+          .slice(served.length)
+          .map(({ bid }): [Bid, Choice] => [bid, outOfNumbers(column, base.slug, highest)]),
+      ]
+    const count = family.length - served.length
+    const jump = retries.jump(counter.users.length, (highest - counter.next - count) / 2)
+    const numbers = counter.draw(count).map((number) => number + jump)
     const drawn = asks(numbers)
     yield drawn
     for (const { slug } of drawn) {
-      const claim = family[served]?.claim
-      if (!claim || !isFree(claim, slug)) continue
-      availability.take(claim, slug)
-      served++
+      const bid = family[served.length]?.bid
+      if (bid && isFree(bid, slug)) served.push([bid, availability.take(bid, slug)])
     }
     searchFrom = numbers.at(-1)
   }
+  return served
+}
+
+function outOfNumbers(column: SlugColumn, base: string, highest: number): Error {
+  if (highest === HIGHEST_NUMBER)
+    return new ReservedSlugError(column.details(base), 'has no number that is allowed')
+  const problem = `no number is left for the slug ${quote(base)} that leaves room for a letter of it. Raise \`maxLength\`.`
+  return configError(column.target, 'maxLength', problem, column.name)
 }
 
 /** A record that has had a numbered form of its base takes that again, so its URL comes back. */
-async function returnToOwn(availability: Availability, unnumbered: readonly Unnumbered[]): Promise<void> {
+async function returnToOwn(
+  availability: Availability,
+  unnumbered: readonly Unnumbered[],
+): Promise<Map<Bid, Choice>> {
   const { column, store } = availability
-  const existing = unnumbered.filter(({ claim }) => !claim.isNew && !hasUnknown(claim.scope))
-  const searches = [...groupBy(existing, ({ claim }) => claim.scope.text).values()].flatMap((group) => {
-    const { scope } = group[0].claim
+  const existing = unnumbered.filter(({ bid }) => !bid.isNew && !hasUnknown(bid.scope))
+  const searches = [...groupBy(existing, ({ bid }) => bid.scope.text).values()].flatMap((group) => {
+    const { scope } = group[0].bid
     return column.places(scope).flatMap((place) => {
       const [field, ...others] = place.owner?.fields ?? []
       if (!place.finds || !field || others.length > 0) return []
-      const ids = group.flatMap(({ claim }) => claim.ids.map((id) => (place.owner?.prefix ?? '') + id))
+      const ids = group.flatMap(({ bid }) => bid.ids.map((id) => (place.owner?.prefix ?? '') + id))
       return [{ place, scope, query: queryOf(place, { [field]: ids }) }]
     })
   })
@@ -114,56 +143,20 @@ async function returnToOwn(availability: Availability, unnumbered: readonly Unnu
       entryOf(byOwner, owner, () => []).push(row[0] ?? '')
   })
 
-  const options: (Ask & { claim: Claim })[] = []
-  for (const { claim, base } of unnumbered) {
-    const { scope, current, chosenAhead } = claim
+  const options: (Ask & { bid: Bid })[] = []
+  for (const { bid, base } of unnumbered) {
+    const { scope, current, chosenAhead } = bid
     const consider = (slug: string | null) => {
       if (slug && slug !== base && stemsFrom(slug, base, column.target.options) && !column.reserves(slug))
-        options.push({ claim, scope, slug })
+        options.push({ bid, scope, slug })
     }
     consider(current)
-    for (const id of claim.ids) former.get(scope.text)?.get(id)?.forEach(consider)
+    for (const id of bid.ids) former.get(scope.text)?.get(id)?.forEach(consider)
     consider(chosenAhead)
   }
-  await availability.look(options.filter(({ claim, slug }) => slug !== claim.current))
-  for (const { claim, slug } of options) {
-    if (claim.slug === undefined && availability.isFree(claim, slug)) availability.take(claim, slug)
-  }
-}
-
-/** Where losing a race can deadlock, the writers of a sequence take turns by locking its first record. */
-async function queue(availability: Availability, families: readonly Family[]): Promise<void> {
-  const { column, store } = availability
-  const { queueBehind, firstIdOf } = availability.coordination
-  if (!queueBehind) return
-  // A reserved word has no record of its own, so its writers queue behind the model's first.
-  const isReserved = ([{ base }]: Family) => column.reserves(base) !== undefined
-  const firstId = families.some(isReserved) ? await firstIdOf?.(column.model.name) : undefined
-  if (firstId !== undefined) {
-    await queueBehind(column.model.name, [firstId])
-    availability.distrustSnapshot()
-  }
-
-  const starts = families
-    .filter((family) => firstId === undefined || !isReserved(family))
-    .map(([member]) => {
-      const base = baseOf(member)
-      return { base, second: { ...base, slug: numbered(base.slug, 2, column.target.options) } }
-    })
-  const ownerOf = (ask: Ask) => availability.holders(ask).find(({ owner }) => owner !== undefined)
-  await availability.look(starts.filter(({ base }) => !ownerOf(base)).map(({ second }) => second))
-
-  const firsts = starts.flatMap(({ base, second }) => ownerOf(base) ?? ownerOf(second) ?? [])
-  for (const [model = '', holders] of groupBy(firsts, ({ place }) => place.owner?.model)) {
-    // A lock on a missing record would cover the gap where others insert theirs.
-    const doubtful = holders.filter(({ place }) => place.model !== model && !place.freedWithOwner)
-    const gone = await store.tables.gone(
-      model,
-      doubtful.flatMap(({ owner }) => owner ?? []),
-    )
-    const ids = holders.flatMap(({ owner = '' }) => (gone.has(owner) ? [] : [owner]))
-    if (ids.length === 0) continue
-    await queueBehind(model, ids)
-    availability.distrustSnapshot()
-  }
+  await availability.look(options.filter(({ bid, slug }) => slug !== bid.current))
+  const choices = new Map<Bid, Choice>()
+  for (const { bid, slug } of options)
+    if (!choices.has(bid) && availability.isFree(bid, slug)) choices.set(bid, availability.take(bid, slug))
+  return choices
 }

@@ -1,42 +1,49 @@
 // Asks the plugins which slugs a record wants, after its write or ahead of it.
 import type { SlugColumn } from '../friendly-model'
-import type { Context, Draft, Proposal } from '../plugin'
+import type { Context, SlugRequest, Proposal } from '../plugin'
 import type { Row } from '../schema'
 import { isUnknown, NotKnownYet } from '../unknown'
 import type { Store } from './store'
 
-export async function propose(column: SlugColumn, draft: Draft, context: Context) {
+export async function propose(column: SlugColumn, request: SlugRequest, context: Context) {
   let proposal: Proposal | undefined
   for (const hooks of column.hooks) {
-    if (hooks.propose) proposal = (await hooks.propose(draft, proposal, context)) ?? proposal
+    if (hooks.propose) proposal = (await hooks.propose(request, proposal, context)) ?? proposal
   }
   return proposal
 }
 
-export interface EarlyProposal {
-  proposal?: Proposal
+interface Observations {
   /** A plugin failed, or needed a value that is not known yet. */
   isIncomplete: boolean
   /** A plugin queried the database, which the write is about to change. */
   hasQueried: boolean
+  fieldsRead: string[]
 }
 
 /**
- * Like `propose`, for a record that is not written yet. Nobody can say beforehand which fields a function
- * reads, so its reads are observed, and their names are added to `fieldsRead`.
+ * Like `propose`, for a record that is not written yet. Nobody can say beforehand which fields a function reads, so
+ * its reads are observed.
  */
 export async function proposeAhead(
   column: SlugColumn,
-  draft: Draft,
+  request: SlugRequest,
   store: Store,
-  fieldsRead?: Set<string>,
-): Promise<EarlyProposal> {
-  const result: EarlyProposal = { isIncomplete: false, hasQueried: false }
+): Promise<Readonly<Observations & { proposal?: Proposal }>> {
+  const result: Observations & { proposal?: Proposal } = {
+    isIncomplete: false,
+    hasQueried: false,
+    fieldsRead: [],
+  }
   const wasInTransaction = store.isInTransaction
-  const record = observe(draft.record, result, fieldsRead)
-  const before = draft.before && observe(draft.before, result, fieldsRead)
+  const record = observe(request.record, result)
+  const before = request.before && observe(request.before, result)
   try {
-    result.proposal = await propose(column, { ...draft, record, before }, new ObservedContext(store, result))
+    result.proposal = await propose(
+      column,
+      { ...request, record, before },
+      new ObservedContext(store, result),
+    )
   } catch (error) {
     // The write may yet bring about what a query missed, and `structuredClone` refuses an observed record.
     const mayPassLater =
@@ -46,10 +53,10 @@ export async function proposeAhead(
   }
   if (!result.hasQueried || wasInTransaction) return result
   await store.begin()
-  return store.callUser(() => proposeAhead(column, draft, store, fieldsRead))
+  return store.callUser(() => proposeAhead(column, request, store))
 }
 
-function observe(row: Row, result: EarlyProposal, fieldsRead: Set<string> | undefined): Row {
+function observe(row: Row, result: Observations): Row {
   const readSoFar: unknown[] = []
   return new Proxy(row, {
     get(_, name: string) {
@@ -58,7 +65,7 @@ function observe(row: Row, result: EarlyProposal, fieldsRead: Set<string> | unde
         result.isIncomplete = true
         throw new NotKnownYet(readSoFar)
       }
-      fieldsRead?.add(name)
+      if (!result.fieldsRead.includes(name)) result.fieldsRead.push(name)
       readSoFar.push(value)
       return value
     },
@@ -69,7 +76,7 @@ function observe(row: Row, result: EarlyProposal, fieldsRead: Set<string> | unde
 class ObservedContext implements Context {
   constructor(
     private readonly store: Store,
-    private readonly result: EarlyProposal,
+    private readonly result: Observations,
   ) {}
 
   get client() {

@@ -18,18 +18,27 @@ interface Try extends Ask {
 /** What a write has learned over its attempts about the slugs that it lost. */
 export class RetryState {
   attempt = 0
-  /** An attempt went otherwise than was predicted, so the next ones take no shortcuts. */
-  isCautious = false
   /** How many attempts have lost a slug. */
   losses = 0
-  tries: Try[] = []
-  /** The slugs that this attempt has told other writers of the process about. It is no rival of its own. */
-  readonly inFlight = new Set<string>()
+  #tries: Try[] = []
   #suspects: Try[] = []
   #unexplained = 0
   #isExplained = false
-  #cleanups: (() => void)[] = []
   readonly #lost = new Map<SlugColumn, Map<string, Holder[]>>()
+
+  /** The slugs that this attempt has chosen, and may yet lose. */
+  get tries(): readonly Try[] {
+    return this.#tries
+  }
+
+  noteTry(tried: Try): void {
+    this.#tries.push(tried)
+  }
+
+  /** The slugs that were tried so far are written, so they cannot be to blame for a later conflict. */
+  noteWon(): void {
+    this.#tries = []
+  }
 
   /** Holders that a plain lookup might not show. */
   lostIn(column: SlugColumn): Map<string, Holder[]> {
@@ -40,22 +49,13 @@ export class RetryState {
    * How many numbers to leave out: none at first, then ever more, at random, so that rivals spread out. `crowd` is
    * how many other writes in this process want the same sequence, which suggests how many other processes have.
    */
-  jump(crowd: number): number {
+  jump(crowd: number, most: number): number {
     const pressure = Math.max(this.attempt - 8, 2 * this.#unexplained - 8)
     const range = Math.max(
       pressure > 0 ? 2 ** pressure : 0,
       this.losses > 0 && crowd >= CROWD ? crowd * 2 ** (this.losses + 1) : 0,
     )
-    return Math.floor(Math.random() * Math.min(range, 2 ** 24))
-  }
-
-  atEnd(cleanup: () => void): void {
-    this.#cleanups.push(cleanup)
-  }
-
-  end(): void {
-    this.inFlight.clear()
-    for (const cleanup of this.#cleanups.splice(0)) cleanup()
+    return Math.floor(Math.random() * Math.max(0, Math.min(range, 2 ** 24, most)))
   }
 
   /** Moves on to the next attempt. After `'conflict'` or `'blocked'`, a slug that was tried is to blame. */
@@ -65,17 +65,20 @@ export class RetryState {
     if (cause === 'conflict') this.losses++
     if (cause === 'blocked') this.#unexplained++
     this.#isExplained = false
-    this.tries = []
+    this.#tries = []
     this.attempt++
   }
 
   /**
-   * Finds out who won. If nobody can be seen twice running, the winner is hidden by a snapshot or by
-   * row-level security, and what was tried counts as taken.
+   * Finds out who won. If nobody can be seen twice running, the winner is hidden from this
+   * transaction, and what was tried counts as taken.
    */
-  async review(store: Store, latest: boolean): Promise<void> {
+  async review(store: Store): Promise<void> {
     const suspects = this.#suspects.splice(0)
-    if (suspects.length === 0 || (await this.#findWinners(store, suspects, latest ? 'latest' : 'snapshot')))
+    if (
+      suspects.length === 0 ||
+      (await this.#findWinners(store, suspects, store.contended ? 'latest' : 'usual'))
+    )
       return
     if (++this.#unexplained < 2 || (await this.#findWinners(store, suspects, 'lowerCased'))) return
 

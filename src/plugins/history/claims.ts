@@ -7,7 +7,7 @@ import { historyRows } from '.'
 import { publicSlugsOf } from './drafts'
 import { historyHooks } from './hooks'
 import { hasSlug, keyOf } from './needs'
-import { historyOptions } from './options'
+import { hasHistory, historyOptions } from './options'
 import { release, type Keepers } from './release'
 import { HistoryRows } from './rows'
 
@@ -121,5 +121,4 @@ export function claimHooks(position: Position, target: Target): Hooks {
 
 /** A model alone needs no claims at the position of its main slugs, which its own history guards. */
 export const hasClaims = ({ locale, own: { main, column } }: Position) =>
-  Boolean(main.options.history) &&
-  (main.options.namespace !== undefined || (locale !== undefined && column !== main))
+  hasHistory(main) && (main.options.namespace !== undefined || (locale !== undefined && column !== main))

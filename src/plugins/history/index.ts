@@ -3,10 +3,11 @@
 //   post: { from: 'title', history: true }
 import { configError } from '../../core/errors'
 import type { Change, Plugin, Target } from '../../core/plugin'
+import type { Row } from '../../core/schema'
 import { untagged } from '../../text/tagged'
 import { historyHooks } from './hooks'
 import { withoutLowerCaseForms } from './letter-case'
-import { historyOptions, historyType } from './options'
+import { hasHistory, HISTORY_RULES, historyOptions, historyType, type HistoryOption } from './options'
 import { childrenOf, noteOrigins, originPlace, originsOf, originType } from './origins'
 import { release } from './release'
 import { HistoryRows } from './rows'
@@ -19,7 +20,7 @@ export const historyRows = (target: Target, noteTypes?: readonly string[]) =>
 function checkType(target: Target, all: readonly Target[]): void {
   const { type } = historyOptions(target)
   const twin = all.find(
-    (other) => other.model !== target.model && other.options.history && historyOptions(other).type === type,
+    (other) => other.model !== target.model && hasHistory(other) && historyOptions(other).type === type,
   )
   if (twin)
     throw configError(
@@ -35,10 +36,11 @@ function withIdAsSlug({ before, after }: Change): Change {
   return hasLeft ? { before: { ...before, slug: before.id }, after } : { before, after }
 }
 
-export const history: Plugin = {
+export const history: Plugin<Row, unknown, HistoryOption> = {
   name: 'history',
+  options: HISTORY_RULES,
   setup(target, all) {
-    if (!target.options.history || !target.field) return undefined
+    if (!hasHistory(target)) return undefined
     checkType(target, all)
     const { followMoves } = historyOptions(target)
     const isMain = !target.translation

@@ -4,7 +4,7 @@ import type { Context, Place, Scope, Target, Version } from '../../core/plugin'
 import { scopeOf } from '../../core/identity'
 import { fieldOf, type Field } from '../../core/schema'
 import { scopeFields } from '../scoped'
-import { historyType } from './options'
+import { hasHistory, historyType } from './options'
 import type { HistoryRows } from './rows'
 import { HistoryTable } from './table'
 
@@ -25,7 +25,7 @@ interface Child {
 /** The columns with history whose scope holds the key of this model. */
 export function childrenOf({ model }: Target, all: readonly Target[]): Child[] {
   return all.flatMap((target) => {
-    const scope = target.options.history && target.field ? scopeFields(target) : []
+    const scope = hasHistory(target) ? scopeFields(target) : []
     return [...target.model.fields.values()].flatMap(({ type, relation }) => {
       const isParent =
         type === model.name && relation?.references.some((name) => model.key.fields.includes(name))

@@ -3,8 +3,9 @@ import { SlugLost, UnsupportedWriteError } from '../../core/errors'
 import type { Change, Context, Filter, Place, Query, Scope, Target, Version } from '../../core/plugin'
 import type { Row } from '../../core/schema'
 import { storedForms } from '../../text/tagged'
+import type { DraftOptions } from '../is-draft'
 import { hasSlug, keyOf, neededBy, withTags, type Need, type Slugged } from './needs'
-import { historyOptions } from './options'
+import { historyOptions, type HistoryOption } from './options'
 import { HistoryTable } from './table'
 
 interface Kind {
@@ -35,7 +36,7 @@ export class HistoryRows {
   readonly #keeps: boolean
 
   constructor(
-    readonly target: Target,
+    readonly target: Target<DraftOptions & HistoryOption>,
     readonly type: string,
     { prefix = '', noteTypes = [], isClaims = false, fallback = '' }: Kind = {},
   ) {

@@ -1,5 +1,6 @@
 // What differs between driver adapters, as opposed to databases.
-import { ConfigError, messageOf, UnsupportedWriteError } from '../../core/errors'
+import { ConfigError, UnsupportedWriteError } from '../../core/errors'
+import { lackIn } from '../faults'
 import { describe, type AdapterFactory, type Client } from '../internals'
 import { watchLibsql } from './libsql'
 
@@ -7,6 +8,12 @@ import { watchLibsql } from './libsql'
 const UNLIMITED = 2 ** 31 - 1
 /** Accelerate refuses a longer transaction with P6005, unless the project's limit was raised. */
 const ACCELERATE_LIMIT = 15_000
+
+const LACKS = {
+  savepoints:
+    'has no savepoints, which a write with slugs needs inside `$transaction`. Make the write outside of it, or use another adapter.',
+  transactions: 'has no transactions in this mode, and the write needs one. Use its WebSocket mode.',
+}
 
 type Preparation = () => Promise<void> | undefined
 
@@ -28,6 +35,11 @@ export class Driver {
   readonly hasSingleConnection: boolean
   /** Whether a statement can be several, which run without a gap. */
   runsScripts = false
+  /** The server is MySQL 8 or later, on a connection that can hold a named lock. Known once it is `ready`. */
+  isMysql = false
+  /** The database is SQLite behind a server, where a transaction that has read cannot wait to write. */
+  isRemoteSqlite = false
+  readonly hasTransactions: boolean
   readonly timeLimit: number
   readonly #name: string
   /** To be awaited before a statement of ours is built. It returns nothing once there is nothing to wait for. */
@@ -44,10 +56,12 @@ export class Driver {
     }
     this.schemaName = adapter?.options?.schema
     this.hasSingleConnection = this.#name === '@prisma/adapter-better-sqlite3'
+    // Neon's adapters for HTTP and for WebSockets have the same `adapterName`.
+    this.hasTransactions = !/NeonHttp/i.test(adapter?.constructor.name ?? '')
     this.timeLimit = usesAccelerate ? ACCELERATE_LIMIT : UNLIMITED
     if (adapter && provider === 'mysql') this.ready = once(this.#watchDatabase(root, adapter))
     if (adapter && this.#name === '@prisma/adapter-libsql') {
-      const repair = watchLibsql(root, adapter)
+      const repair = watchLibsql(root, adapter, () => (this.isRemoteSqlite = true))
       this.readyToWrite = once(async () => {
         this.runsScripts = await repair()
       })
@@ -56,14 +70,15 @@ export class Driver {
 
   /** Names the cause if a transaction or savepoint could not begin because the adapter has none. */
   refusal(error: unknown, model: string): Error | undefined {
-    const message = messageOf(error)
-    const problem = message.includes('createSavepoint is not implemented')
-      ? 'has no savepoints, which a write with slugs needs inside `$transaction`. Make the write outside of it, or use another adapter.'
-      : message.includes('Transactions are not supported') &&
-        'has no transactions in this mode, and the write needs one. Use its WebSocket mode.'
-    return problem
-      ? new UnsupportedWriteError({ model, cause: error }, `${this.#name} ${problem}`)
-      : undefined
+    const lack = lackIn(error)
+    return lack && new UnsupportedWriteError({ model, cause: error }, `${this.#name} ${LACKS[lack]}`)
+  }
+
+  #learnFrom(adapter: Awaited<ReturnType<AdapterFactory['connect']>>): void {
+    const { schemaName, supportsRelationJoins } = adapter.getConnectionInfo?.() ?? {}
+    this.schemaName = schemaName
+    // MariaDB has no lateral joins, and that is all that the adapter tells of the server's make.
+    this.isMysql = supportsRelationJoins === true && this.#name === '@prisma/adapter-mariadb'
   }
 
   /** These adapters keep their options private, and tell the database only once they are connected. */
@@ -72,7 +87,7 @@ export class Driver {
     const seen = { connection: false }
     factory.connect = async () => {
       const adapter = await connect()
-      this.schemaName = adapter.getConnectionInfo?.().schemaName
+      this.#learnFrom(adapter)
       seen.connection = true
       return adapter
     }

@@ -2,6 +2,7 @@
 // its connection commits nothing, although it acknowledges every write, and it can keep the file locked.
 // So such a connection is replaced, and the statements that wait for a lock run as scripts, which are reset.
 import type { Row } from '../../core/schema'
+import { faultOf } from '../faults'
 import { runSql, type AdapterFactory, type Client } from '../internals'
 
 interface Executor {
@@ -27,15 +28,20 @@ const PROBE = '-- Implicit check of the connection\nSELECT 1'
 
 /**
  * Returns the function that finds the adapter's client and, if that is on a local file, repairs it and all later
- * ones. Its result says whether it did.
+ * ones. Its result says whether it did. `onRemote` is called as soon as the client is known to have a server.
  */
-export function watchLibsql(root: Client, adapter: AdapterFactory): () => Promise<boolean> {
+export function watchLibsql(
+  root: Client,
+  adapter: AdapterFactory,
+  onRemote: () => void,
+): () => Promise<boolean> {
   const factory = adapter as unknown as LibsqlFactory
   const createClient = factory.createClient.bind(factory)
   const made: LibsqlClient[] = []
   let isFile: boolean | undefined
   factory.createClient = (config) => {
     const client = createClient(config)
+    if (client.protocol !== 'file') onRemote()
     if (isFile) repair(client)
     if (isFile === undefined) made.push(client)
     return client
@@ -46,6 +52,7 @@ export function watchLibsql(root: Client, adapter: AdapterFactory): () => Promis
     const found = made.length > 0 ? undefined : await inTurn(() => findClient(root, createClient))
     if (found) made.push(found)
     const client = made.findLast(({ closed }) => !closed)
+    if (client?.protocol !== 'file') onRemote()
     // A database in memory is never busy, and would be lost to a transaction that the call does not need.
     const files =
       client?.protocol === 'file' ? await client.execute({ sql: 'PRAGMA database_list' }) : undefined
@@ -91,7 +98,7 @@ function repair(client: LibsqlClient): void {
   const execute = client.execute.bind(client)
   client.execute = (...args) =>
     execute(...args).catch(async (error: unknown) => {
-      if ((error as { code?: string }).code?.startsWith('SQLITE_BUSY')) await client.reconnect?.()
+      if (faultOf(error)?.kind === 'busy') await client.reconnect?.()
       throw error
     })
 

@@ -14,6 +14,7 @@ const MAX_TEXTS_BY_INDEX = 64
 interface Database {
   readonly dialect: Dialect
   readonly driver: { ready(): Promise<void> | undefined }
+  readonly historyModel: string | undefined
   table(model: string): TableSyntax
 }
 
@@ -66,12 +67,15 @@ export abstract class SqlTables {
     const table = this.database.table(model)
     const names = Object.keys(rows[0] ?? {})
     for (const values of this.#valueChunks(table, names, rows)) {
-      await this.#claim((bind) => `${insertInto(table, names)} ${this.dialect.insertSource(values, bind)}`)
+      await this.#write(
+        model,
+        (bind) => `${insertInto(table, names)} ${this.dialect.insertSource(values, bind)}`,
+      )
     }
   }
 
   async insertUnless(model: string, row: Row, where: Filter, provided?: Filter): Promise<boolean> {
-    if (this.dialect.racesDeadlock) {
+    if (this.dialect.plainReadsCanBeStale) {
       // As one statement, the look would lock the index entries that every concurrent insert needs.
       const filters = provided ? [where, provided] : [where]
       const [found, needed] = await this.read(filters.map((where) => ({ model, fields: [], where })))
@@ -81,7 +85,7 @@ export abstract class SqlTables {
     }
     const table = this.database.table(model)
     const names = Object.keys(row)
-    const count = await this.#claim((bind) => {
+    const count = await this.#write(model, (bind) => {
       const values = names.map((name) => table.value(name, row[name], bind)).join(', ')
       const exists = (filter: Filter) =>
         `EXISTS (SELECT 1 FROM ${table.name} WHERE ${table.where(filter, bind)})`
@@ -114,12 +118,13 @@ export abstract class SqlTables {
     // A slug can itself be the key. Neither such a column nor a list fits into a table of values.
     const isAwkward = (name: string) => keys.includes(name) || fieldOf(table.model, name).list
     if (changes.length === 1 || targets.some(isAwkward)) {
-      for (const { key, values } of changes) await this.#claim((bind) => updateOf(table, key, values, bind))
+      for (const { key, values } of changes)
+        await this.#write(model, (bind) => updateOf(table, key, values, bind))
       return
     }
     const rows = changes.map(({ key, values }) => Object.assign({}, key, values))
     for (const values of this.#valueChunks(table, [...keys, ...targets], rows)) {
-      await this.#claim((bind) => this.dialect.updateEach(values, keys.length, bind))
+      await this.#write(model, (bind) => this.dialect.updateEach(values, keys.length, bind))
     }
   }
 
@@ -201,24 +206,30 @@ export abstract class SqlTables {
     }))
   }
 
+  protected statementOf(kind: Statement['kind'], build: (bind: Bind) => string): Statement {
+    const values: unknown[] = []
+    return { kind, text: build((value) => this.dialect.placeholder(values.push(value))), values }
+  }
+
   async #send(kind: Statement['kind'], build: (bind: Bind) => string): Promise<unknown> {
     const connecting = this.database.driver.ready()
     if (connecting) await connecting
-    const values: unknown[] = []
-    return this.send({ kind, text: build((value) => this.dialect.placeholder(values.push(value))), values })
+    return this.send(this.statementOf(kind, build))
   }
 
   #execute(build: (bind: Bind) => string): Promise<number> {
     return this.#send('execute', build) as Promise<number>
   }
 
-  /** Runs a statement that writes slugs, so that a unique violation means that another writer was faster. */
-  #claim(build: (bind: Bind) => string): Promise<number> {
-    return this.#execute(build).catch((cause: unknown) => {
-      const isLost = faultOf(cause)?.kind === 'UniqueConstraintViolation'
-      throw isLost ? new SlugLost('A slug was lost.', { cause }) : cause
-    })
+  /** In history, a unique violation means that another writer was faster. Elsewhere it may have any cause. */
+  #write(model: string, build: (bind: Bind) => string): Promise<number> {
+    const result = this.#execute(build)
+    return model === this.database.historyModel ? result.catch(asLostSlug) : result
   }
+}
+
+export function asLostSlug(cause: unknown): never {
+  throw faultOf(cause)?.kind === 'unique-violation' ? new SlugLost('A slug was lost.', { cause }) : cause
 }
 
 const insertInto = (table: TableSyntax, names: readonly string[]) =>

@@ -1,8 +1,8 @@
 import { faultOf } from '../faults'
-import type { Dialect } from '../sql/dialects/dialect'
 
 /** Short, since a caller's transaction has five seconds by default. */
 const MAX_PAUSE_MS = 60
+const BUSY_TIMEOUT_MS = 5000
 
 /** Waits for a random time that grows with the attempt, so that rivals stop meeting. */
 export function backOff(attempt: number): Promise<void> {
@@ -10,16 +10,13 @@ export function backOff(attempt: number): Promise<void> {
 }
 
 /** Runs `work` again while another process has locked the database, and in the end throws the database's error. */
-export async function whileBusy<T>(dialect: Dialect, work: () => Promise<T>): Promise<T> {
-  const { busyTimeout } = dialect
-  if (busyTimeout === undefined) return work()
+export async function whileBusy<T>(work: () => Promise<T>, timeout = BUSY_TIMEOUT_MS): Promise<T> {
   const start = Date.now()
   for (let attempt = 1; ; attempt++) {
     try {
       return await work()
     } catch (error) {
-      // Both SQLite adapters report SQLITE_BUSY as a timeout.
-      if (faultOf(error)?.kind !== 'SocketTimeout' || Date.now() - start >= busyTimeout) throw error
+      if (faultOf(error)?.kind !== 'busy' || Date.now() - start >= timeout) throw error
       await backOff(attempt)
     }
   }

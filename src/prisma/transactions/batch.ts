@@ -1,14 +1,8 @@
 import { entryOf } from '../../core/collections'
-import { faultOf } from '../faults'
+import { faultOf, isContention } from '../faults'
 import { type BatchTransaction } from '../internals'
-import type { Dialect } from '../sql/dialects/dialect'
 import { backOff, whileBusy } from './backoff'
 import type { OpenTransaction, Transaction, TransactionManager } from './manager'
-
-interface Database {
-  readonly transactions: TransactionManager
-  readonly dialect: Dialect
-}
 
 export interface Member {
   /** Whether it is a probe or a write with slugs, which need an interactive transaction to look and retry in. */
@@ -31,7 +25,11 @@ const batches = new WeakMap<object, Batch>()
  * Runs one member of a `$transaction([...])`. If any member is ours, they all run in order in an interactive
  * transaction with the batch's options. Otherwise they go on to Prisma as the batch they were.
  */
-export async function joinBatch(database: Database, transaction: BatchTransaction, member: Member) {
+export async function joinBatch(
+  transactions: TransactionManager,
+  transaction: BatchTransaction,
+  member: Member,
+) {
   const batch = entryOf(batches, transaction.lock, () => ({ members: new Map() }))
   batch.members.set(transaction.index, member)
   await transaction.lock
@@ -39,11 +37,11 @@ export async function joinBatch(database: Database, transaction: BatchTransactio
   if (batch.lock || (!batch.results && ![...batch.members.values()].some(({ isOurs }) => isOurs))) {
     return member.run({ ...transaction, lock: (batch.lock ??= latch(batch.members.size)) })
   }
-  batch.results ??= runInteractively(database, batch, transaction)
+  batch.results ??= runInteractively(transactions, batch, transaction)
   return (await batch.results).get(transaction.index)
 }
 
-function runInteractively({ transactions, dialect }: Database, batch: Batch, options: BatchTransaction) {
+function runInteractively(transactions: TransactionManager, batch: Batch, options: BatchTransaction) {
   const { maxWait, timeout, isolationLevel } = options
   const limits = maxWait && timeout ? { maxWait, timeout } : {}
   const parent = [...batch.members.values()].find(({ parent }) => parent)?.parent
@@ -56,13 +54,12 @@ function runInteractively({ transactions, dialect }: Database, batch: Batch, opt
         return await runInOrder(batch, await transactions.begin(undefined, { ...limits, isolationLevel }))
       } catch (error) {
         // No code of the caller's runs between the members, so a deadlocked batch can simply run again.
-        const fault = faultOf(error)
-        if (!fault || !dialect.isContention(fault) || attempt === MAX_ATTEMPTS) throw error
+        if (!isContention(faultOf(error)) || attempt === MAX_ATTEMPTS) throw error
         await backOff(attempt + 2)
       }
     }
   }
-  return transactions.runBare(() => whileBusy(dialect, runUntilCommitted))
+  return transactions.runBare(() => whileBusy(runUntilCommitted))
 }
 
 async function runInOrder({ members }: Batch, open: OpenTransaction) {

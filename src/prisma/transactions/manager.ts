@@ -1,18 +1,20 @@
 // Opens our transactions and savepoints, and makes every request wait its turn around them.
 import { entryOf } from '../../core/collections'
 import type { Driver } from '../drivers/driver'
+import { faultOf, isContention } from '../faults'
 import {
   delayDisconnect,
   interceptTransactions,
   runSql,
   type Client,
   type InteractiveTransaction,
+  type RunStep,
   type TransactionOptions,
-  type Transactions,
 } from '../internals'
 import type { Dialect } from '../sql/dialects/dialect'
 import { whileBusy } from './backoff'
 import { ConnectionMutex } from './connection-mutex'
+import { deliver, Endings } from './endings'
 import { TransactionQueue } from './queue'
 
 /** A transaction of ours has its own queue: the queue of the one around it is held by the very same write. */
@@ -32,9 +34,10 @@ export interface OpenTransaction {
 const isRead = (action: string) => /^(find|count|aggregate|groupBy)/.test(action)
 
 export class TransactionManager {
+  readonly endings: Endings
   readonly #mutex: ConnectionMutex | undefined
   readonly #queues = new Map<string, TransactionQueue>()
-  readonly #engine: Transactions
+  readonly #engine: RunStep
   readonly #bareWrites = new Set<Promise<unknown>>()
 
   constructor(
@@ -43,7 +46,13 @@ export class TransactionManager {
     private readonly dialect: Dialect,
   ) {
     this.#mutex = driver.hasSingleConnection ? new ConnectionMutex() : undefined
-    this.#engine = interceptTransactions(root, (id, step) => this.#queues.get(id)?.step(step) ?? step())
+    this.endings = new Endings((statement, transaction) => runSql(root, statement, transaction))
+    this.#engine = interceptTransactions(root, async (step, { id, newTxId, timeout }, run) => {
+      const inTurn = <T>(work: () => Promise<T>) =>
+        this.#queues.get(id ?? newTxId ?? '')?.step(work) ?? work()
+      if (step === 'start') return inTurn(async () => this.#began(await run(), timeout))
+      return deliver(await inTurn(() => this.endings.end(id ?? '', step, run)))
+    })
     delayDisconnect(root, () => Promise.allSettled(this.#bareWrites))
   }
 
@@ -51,7 +60,7 @@ export class TransactionManager {
    * Whether Prisma must be kept from opening a transaction by itself. On a local SQLite file, its rollback can take
    * others' writes along, and a commit that finds the file busy leaves it open for good.
    */
-  get mustOpenAll(): boolean {
+  get replacesImplicitTransactions(): boolean {
     return this.driver.hasSingleConnection || this.driver.runsScripts
   }
 
@@ -72,7 +81,7 @@ export class TransactionManager {
 
   /** Sends a request when its turn has come. */
   inTurn<T>(transaction: Transaction | undefined, action: string, send: () => Promise<T>): Promise<T> {
-    if (transaction) return this.queueOf(transaction).together(send)
+    if (transaction) return this.queueOf(transaction).together(() => this.#watch(transaction, send()))
     return this.#mutex ? this.#mutex.pass(!isRead(action), send) : send()
   }
 
@@ -82,33 +91,52 @@ export class TransactionManager {
     // A transaction first waits for the adapter, and must not keep others out while it does.
     let release = parent && (await mutex?.acquire())
     const { timeLimit } = this.driver
-    const begun = await this.#engine
-      .begin({ maxWait: timeLimit, timeout: timeLimit, ...options }, parent)
-      .catch((error: unknown) => {
-        release?.()
-        throw error
-      })
-    const end = async (step: 'commit' | 'rollback') => {
-      await this.#engine.end(step, begun).finally(release)
-    }
+    const limits = { maxWait: timeLimit, timeout: timeLimit, ...options }
+    const info = await this.#engine('start', { ...limits, newTxId: parent?.id }).catch((error: unknown) => {
+      release?.()
+      throw error
+    })
+    const begun: InteractiveTransaction = { kind: 'itx', ...this.#began(info, limits.timeout) }
+    const end = (step: 'commit' | 'rollback') =>
+      this.endings.end(begun.id, step, () => this.#engine(step, begun)).finally(release)
     const open: OpenTransaction = {
       transaction: { ...begun, queue: new TransactionQueue(), holdsMutex: true },
-      commit: () => end('commit'),
-      rollback: (cause) => end('rollback').catch(() => parent && this.queueOf(parent).break(cause)),
+      commit: () => end('commit').then(deliver),
+      rollback: (cause) =>
+        end('rollback').then(
+          () => undefined,
+          () => parent && this.queueOf(parent).break(cause),
+        ),
     }
-    if (parent || !this.mustOpenAll) return open
-
-    // On a local SQLite file we take the write lock now, and commit by ourselves, so that a busy file can be waited
-    // for and rolled back from. Prisma is left with an empty transaction to end.
     const orRollBack = (step: Promise<void>) =>
       step.catch(async (error: unknown) => {
         await open.rollback(error)
         throw error
       })
+    if (parent) return { ...open, commit: () => orRollBack(open.commit()) }
+    if (!this.replacesImplicitTransactions) return open
+
+    // On a local SQLite file we take the write lock now, and commit by ourselves, so that a busy file can be waited
+    // for and rolled back from. Prisma is left with an empty transaction to end.
     release = await mutex?.acquire()
     await orRollBack(this.#commitAndBegin(begun, 'BEGIN IMMEDIATE'))
-    const commit = () => whileBusy(this.dialect, () => this.#commitAndBegin(begun, 'BEGIN'))
+    const commit = () => whileBusy(() => this.#commitAndBegin(begun, 'BEGIN'))
     return { ...open, commit: () => orRollBack(commit()).then(() => open.commit()) }
+  }
+
+  #began<Info extends { id: string }>(info: Info, timeout: number | undefined): Info {
+    this.endings.began({ kind: 'itx', ...info }, timeout)
+    return info
+  }
+
+  #watch<T>({ id }: Transaction, request: Promise<T>): Promise<T> {
+    if (!this.endings.hasNews(id)) return request
+    return request.catch((error: unknown) => {
+      const fault = faultOf(error)
+      if (fault)
+        this.endings.noteFailure(id, isContention(fault) && this.dialect.contentionEndsTransaction === true)
+      throw error
+    })
   }
 
   async #commitAndBegin(transaction: InteractiveTransaction, begin: string): Promise<void> {

@@ -1,61 +1,46 @@
-// What the stages of one attempt at a write share.
+// What every stage of one attempt at a write is given.
 import type { FriendlyModel } from '../../core/friendly-model'
-import type { Row } from '../../core/schema'
-import type { Subject } from '../../core/slugs/assign'
-import type { HandedOut } from '../../core/slugs/availability'
+import type { Model, Row } from '../../core/schema'
 import type { RetryState } from '../../core/slugs/retry-state'
 import type { Request } from '../internals'
 import type { Session } from '../session'
-import type { Change, Creation, WritePlan } from './plan/plan'
+import type { Creation, WritePlan } from './plan/plan'
+import { Restart } from './retry'
 
 /** How many records are handled at a time, which bounds the memory that a bulk write needs. */
 export const BATCH_SIZE = 5000
 
-export interface Attempt {
+/** What earlier attempts have taught. */
+export interface Approach {
+  /**
+   * A `'fast'` attempt trusts its predictions. Once one was wrong, a `'locked'` attempt locks all that it reads, and
+   * gives new rows placeholders to find them by.
+   */
+  readonly mode: 'fast' | 'locked'
+  /** The `skipDuplicates` rows whose given slug turned out to be taken only after the call. */
+  readonly skipped: ReadonlySet<Creation>
+}
+
+export interface Attempt extends Approach {
   readonly request: Request
+  /** The model that the call is made on. */
+  readonly root: Model
   readonly plan: WritePlan
   readonly models: ReadonlyMap<string, FriendlyModel>
   readonly session: Session
   readonly retries: RetryState
-  /** The ordinals of `skipDuplicates` rows whose given slug is taken. They outlive the attempt. */
-  readonly skipped: Set<number>
-  /** The slugs that were chosen ahead of the call. */
-  readonly handedOut: HandedOut
   /** Runs the call, or a variant of it, on the caller's client. */
-  send(args: Row, overrides?: Partial<Request>): Promise<unknown>
+  readonly call: (args: Row, overrides?: Partial<Request>) => Promise<unknown>
 }
 
-/** A record that exists before the call, and that the call may change or delete. */
-export interface ExistingRecord {
-  before: Row
-  /** The steps that reach it. */
-  changes: readonly Change[]
-  /** How it is expected to be afterwards, with the slugs that were chosen ahead. */
-  predicted?: Subject
-  /** Those slugs are in the call's data, so it needs no second write. */
-  hasSlugsInCall?: boolean
-  /** The provisional slug that it was given before the call, to be out of the way of a move. */
-  steppedAside?: string
+/** Ends an attempt, and says how the next is to differ. */
+export class ChangeOfApproach extends Restart {
+  constructor(readonly change: Partial<Approach>) {
+    super()
+  }
 }
 
-/** A record that the call may create. `record` is how it is expected to be, with the slugs in the call's data. */
-export interface NewRecord extends Subject {
-  readonly creation: Creation
-  /** False if it is expected not to be created, as on the other side of an upsert. */
-  readonly isExpected: boolean
-  /** Its main slug is a provisional one that no other record has, in any scope. */
-  hasUniqueSlug?: boolean
-  wasFound?: boolean
-}
-
-/** One model's part in the call. */
-export interface ModelWrite {
-  readonly model: FriendlyModel
-  /** By id. */
-  readonly existing: Map<string, ExistingRecord>
-  /** For each of the model's steps, how many records its filter matched. */
-  readonly matches: Map<Change, number>
-  readonly created: NewRecord[]
-  /** A `limit` made it enough to read only the first of the records that match. */
-  isPartial?: boolean
+/** The records were not as predicted. A locked attempt has nothing more to try, and goes on. */
+export function restartIfFast({ mode }: Approach): void {
+  if (mode === 'fast') throw new ChangeOfApproach({ mode: 'locked' })
 }

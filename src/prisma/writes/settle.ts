@@ -1,67 +1,73 @@
-// After the call: gives its own slugs to each record that does not have them yet, and tells the plugins.
+// The stage that gives its own slugs to each record that does not have them yet, and tells the plugins.
 import { pick } from '../../core/collections'
+import { SlugTakenError } from '../../core/errors'
 import type { FriendlyModel } from '../../core/friendly-model'
-import { valueText } from '../../core/identity'
-import { fieldOf, type Row } from '../../core/schema'
-import { announceSaved } from '../../core/slugs/announce'
-import { assignSlugs, type Subject } from '../../core/slugs/assign'
-import { isUnknown } from '../../core/unknown'
-import { isPlain, writeSlugs } from '../records'
-import type { Attempt } from './attempt'
-import type { CallResult } from './result'
+import type { Row } from '../../core/schema'
+import { announceDeleted, announceSaved } from '../../core/slugs/announce'
+import { assignSlugs, type Assigned } from '../../core/slugs/assign'
+import { writeSlugs } from '../records'
+import { ChangeOfApproach, type Attempt } from './attempt'
+import type { Located, Open } from './locate/located'
+import type { Outcome } from './result'
+import { Restart } from './retry'
 
-/** A record that the call wrote. */
-export interface Written extends Subject {
-  /** As the call left it. */
-  readonly stored: Row
-  /** It has the slugs that were chosen for it ahead, and is as they were chosen for. */
-  readonly isFinal: boolean
-}
-
-/** Whether two values of a field are the same. Any that cannot be told apart cheaply count as the same. */
-export function isSame({ model }: FriendlyModel, name: string, a: unknown, b: unknown): boolean {
-  if (a === b || isUnknown(a) || isUnknown(b) || a === undefined || b === undefined) return true
-  const field = fieldOf(model, name)
-  if (a === null || b === null || isPlain(field)) return false
-  const textOf = (value: unknown) => (field.type === 'Json' ? JSON.stringify(value) : valueText(field, value))
-  return textOf(a) === textOf(b)
-}
-
-/** Whether a record is stored as it was predicted, in all that its slugs were worked out from. */
-export function isAsPredicted(model: FriendlyModel, { record, fieldsRead }: Subject, stored: Row): boolean {
-  const names = [...model.slugFields, ...model.position, ...(fieldsRead ?? model.sources)]
-  return names.every(
-    (name) => !model.model.fields.has(name) || isSame(model, name, record[name], stored[name]),
-  )
-}
-
-/** `onErrors` gets the records that can have no slug; without it, the first error is thrown. */
-export async function settle<W extends Written>(
-  { session, retries }: Attempt,
+export async function settle(
+  attempt: Attempt,
   model: FriendlyModel,
-  records: readonly W[],
-  result: CallResult,
-  onErrors?: (failed: W[]) => never,
-): Promise<void> {
-  const final = records.filter(({ isFinal }) => isFinal)
-  await announceSaved(
-    model,
-    final.map(({ before, stored }) => ({ before, record: stored })),
-    session,
-  )
-
-  const open = records.filter(({ isFinal }) => !isFinal)
-  if (open.length === 0) return
-  // What was written so far has won its slugs, and cannot be to blame for a conflict.
-  retries.tries = []
-  await assignSlugs(model, open, { store: session, retries, tolerant: onErrors !== undefined })
-  const failed = open.filter((record) => 'error' in record)
-  if (failed.length > 0) onErrors?.(failed)
-  if (model.generates && (await writeSlugs(session, model, open))) {
-    result.noteSecondWrite(
-      model.model,
-      open.map(({ stored, record }) => [stored, { ...stored, ...pick(record, model.slugFields) }]),
+  rows: readonly Located[],
+  outcome: Outcome,
+): Promise<Outcome> {
+  const { session, retries, root } = attempt
+  // Deletions come first, since they free slugs.
+  const deleted = rows.filter((row) => row.kind === 'deleted')
+  if (deleted.length > 0)
+    await announceDeleted(
+      model,
+      deleted.map(({ before }) => before),
+      session,
     )
+  const final = rows.filter((row) => row.kind === 'final')
+  if (final.length > 0) await announceSaved(model, final, session)
+
+  const open = rows.filter((row) => row.kind === 'open')
+  if (open.length === 0) return outcome
+  retries.noteWon()
+  const assigned = await assignSlugs(model, open, { store: session, retries })
+  checkRefusals(attempt, open, assigned)
+  const settled = open.map(({ stored, before }, index) => ({
+    stored,
+    before,
+    record: assigned[index]?.record ?? stored,
+  }))
+  const hasWritten = model.generates && (await writeSlugs(session, model, settled))
+  await announceSaved(model, settled, session)
+  if (!hasWritten) return outcome
+
+  const keyHasSlug = model.model === root && root.key.fields.some((name) => model.slugFields.includes(name))
+  const moves = (keyHasSlug ? settled : []).map(({ stored, record }): [string, Row] => [
+    model.idOf(stored),
+    model.keyOf({ ...stored, ...pick(record, model.slugFields) }),
+  ])
+  return {
+    ...outcome,
+    mustReadAgain: true,
+    newKeys: moves.length > 0 ? new Map([...outcome.newKeys, ...moves]) : outcome.newKeys,
   }
-  await announceSaved(model, open, session)
+}
+
+/** A refusal fails the write, unless `skipDuplicates` lets the next attempt leave the row out. */
+function checkRefusals(
+  { skipped, plan, retries }: Attempt,
+  open: readonly Open[],
+  assigned: readonly Assigned[],
+): void {
+  const taken = assigned.flatMap((result, index) => {
+    if (result.kind !== 'refused') return []
+    const creation = open[index]?.creation
+    if (!(result.error instanceof SlugTakenError)) throw result.error
+    if (creation?.isSkippable) return creation
+    // The record that an upsert looked for may have been created, with this very slug, since it looked.
+    throw retries.attempt === 0 && plan.creations.some(({ branch }) => branch) ? new Restart() : result.error
+  })
+  if (taken.length > 0) throw new ChangeOfApproach({ skipped: new Set([...skipped, ...taken]) })
 }

@@ -1,5 +1,7 @@
 import type { Field, Model } from '../../../core/schema'
-import type { DriverFault } from '../../faults'
+import type { Coordinator } from '../../../core/slugs/coordinator'
+import type { InFlight } from '../../../core/slugs/in-flight'
+import type { UniqueViolation } from '../../faults'
 
 /** Adds a parameter to the statement being built, and returns its placeholder. */
 export type Bind = (value: unknown) => string
@@ -35,6 +37,25 @@ export interface Selection {
   readonly where: (allBroad?: boolean) => string
 }
 
+/** One attempt at a write, as a dialect needs it to keep it out of the way of others. */
+export interface Writer {
+  readonly transaction: object | undefined
+  readonly inFlight: InFlight
+  readonly databaseName: string | undefined
+  /** It is in a transaction of the caller's, on a server that keeps the locks of an insert that it has undone. */
+  readonly keepsLocksOfUndoneInserts: boolean
+  readonly run: RunSql
+  begin(): Promise<void>
+  /** Runs once the attempt is over. */
+  atEnd(cleanUp: () => void): void
+  /** Sends a statement right before the outermost transaction ends. */
+  beforeOutermostEnd(build: (bind: Bind) => string): void
+  gone(model: string, ids: readonly string[]): Promise<Set<string>>
+  firstIdOf(model: Model): Promise<string | undefined>
+  /** Locks records until the transaction ends. */
+  lockIds(model: string, ids: readonly string[]): Promise<void>
+}
+
 /** All that differs between databases. */
 export interface Dialect {
   /** The most values to put in one statement of ours. */
@@ -47,16 +68,16 @@ export interface Dialect {
   readonly rowLock?: string
   /** The most values to put in one list of a read that sees past the snapshot, if that is fewer than usual. */
   readonly maxLatestValues?: number
-  /** Writers that race for one index entry can deadlock, so they must queue instead. */
-  readonly racesDeadlock: boolean
+  /** Writers lock rows and never the gaps between them, so those of different rows do not wait for each other. */
+  readonly locksOnlyRows: boolean
+  /** A deadlock or a serialization failure rolls back the whole transaction, and later statements run outside of it. */
+  readonly contentionEndsTransaction?: boolean
   /** Prisma's `update` and `delete` return the row that they wrote, and so notice when there was none. */
   readonly hasReturning: boolean
   /** In a transaction, plain reads show a snapshot while writes and locking reads meet the latest rows. */
-  readonly writesPastSnapshot: boolean
+  readonly plainReadsCanBeStale: boolean
   /** An update puts a row elsewhere in its table, which changes the order of a scan. */
   readonly movesUpdatedRows?: boolean
-  /** For how many milliseconds to try again while another process has locked the whole database. */
-  readonly busyTimeout?: number
 
   quote(name: string): string
   table(model: Model): string
@@ -84,16 +105,11 @@ export interface Dialect {
   /** An UPDATE of many rows, each found by its first `keyLength` values and set to the rest. */
   updateEach(values: Values, keyLength: number, bind: Bind): string
 
-  /** Makes other transactions that call this for the model wait. Returns whether later reads show their rows. */
-  lockModel(model: Model, run: RunSql): Promise<boolean>
+  coordinatorFor(writer: Writer): Coordinator
   /** Missing where there is no row-level security. Whether the table has it, and whether it binds this connection. */
   rowSecurity?(model: Model, run: RunSql): Promise<{ isEnabled: boolean; isActive: boolean }>
   /** Whether a unique violation came from an index on this column. Indexes can have any name. */
-  violates(fault: DriverFault, model: Model, field: Field, run: RunSql): Promise<boolean>
-  /** Whether the database gave up on a statement only because of another transaction. */
-  isContention(fault: DriverFault): boolean
-  /** Whether a transaction that met this can go on from a savepoint. */
-  survives(fault: DriverFault): boolean
+  violates(violation: UniqueViolation, model: Model, field: Field, run: RunSql): Promise<boolean>
 }
 
 export const doubleQuote = (name: string) => `"${name.replaceAll('"', '""')}"`

@@ -1,23 +1,14 @@
 import { fieldOf, type Model } from '../../../core/schema'
-import type { DriverFault } from '../../faults'
 import { inList, pairings, valuesList, type Dialect } from './dialect'
+import { queueing, Turns } from './innodb'
 import { foldAsMysql } from './mysql-collation'
 
 const quote = (name: string) => `\`${name.replaceAll('`', '``')}\``
 
-/** Deadlock, and a row that changed under `innodb_snapshot_isolation`. Both end the transaction. */
-const CONTENTION = ['1213', '1020']
-
-/** The adapter cuts an index's name at a space or a dot, so it is read from the server's own message. */
-function indexNames({ constraint, originalMessage = '' }: DriverFault, { table }: Model): string[] {
-  const name = /^.* for key '(.*)'/s.exec(originalMessage)?.[1] ?? constraint?.index ?? ''
-  // MySQL, unlike MariaDB, puts the table's name before it.
-  return [name, name.replace(`${table}.`, '')]
-}
-
 export function mysql(database: () => string | undefined): Dialect {
   const table = (model: Model) =>
     [database(), model.table].flatMap((name) => (name ? quote(name) : [])).join('.')
+  const turns = new Turns()
   return {
     maxParameters: 5000,
     maxFilterValues: 10_000,
@@ -25,11 +16,10 @@ export function mysql(database: () => string | undefined): Dialect {
     rowLock: 'FOR UPDATE',
     // For a list of values the planner may scan a small index whole, and a locking read would lock all of it.
     maxLatestValues: 1,
-    // Locking reads and failed inserts lock the gaps between index entries. Two writers that both hold such a
-    // lock and then insert are deadlocked.
-    racesDeadlock: true,
+    locksOnlyRows: false,
+    contentionEndsTransaction: true,
     hasReturning: false,
-    writesPastSnapshot: true,
+    plainReadsCanBeStale: true,
 
     quote,
     table,
@@ -61,22 +51,22 @@ export function mysql(database: () => string | undefined): Dialect {
       return `UPDATE (${selects.join(' UNION ALL ')}) AS v STRAIGHT_JOIN ${table(model)} AS t ON ${on} SET ${assignments}`
     },
 
-    // There is no named lock that ends with the transaction, so the table's first row stands in for one.
-    async lockModel(model, run) {
-      const key = model.key.fields.map((name) => quote(fieldOf(model, name).column)).join(', ')
-      await run(() => `SELECT 1 FROM ${table(model)} ORDER BY ${key} LIMIT 1 FOR UPDATE`)
-      return true
-    },
+    coordinatorFor: (writer) =>
+      // There is no named lock that ends with the transaction, so the table's first row stands in for one.
+      queueing(writer, turns, async (model) => {
+        const key = model.key.fields.map((name) => quote(fieldOf(model, name).column)).join(', ')
+        await writer.run(() => `SELECT 1 FROM ${table(model)} ORDER BY ${key} LIMIT 1 FOR UPDATE`)
+        return true
+      }),
 
-    async violates(fault, model, { column }, run) {
+    async violates({ index = '' }, model, { column }, run) {
+      // MySQL, unlike MariaDB, puts the table's name before that of the index.
+      const names = [index, index.replace(`${model.table}.`, '')]
       const rows = await run(
         (bind) =>
-          `SELECT 1 FROM information_schema.statistics WHERE table_schema = coalesce(${bind(database() ?? null)}, DATABASE()) AND table_name = ${bind(model.table)} AND ${inList('index_name', indexNames(fault, model), bind)} AND column_name = ${bind(column)}`,
+          `SELECT 1 FROM information_schema.statistics WHERE table_schema = coalesce(${bind(database() ?? null)}, DATABASE()) AND table_name = ${bind(model.table)} AND ${inList('index_name', names, bind)} AND column_name = ${bind(column)}`,
       )
       return rows.length > 0
     },
-
-    isContention: ({ originalCode }) => CONTENTION.includes(originalCode ?? ''),
-    survives: () => false,
   }
 }

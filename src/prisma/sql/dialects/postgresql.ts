@@ -12,8 +12,7 @@ import {
   type Selection,
   type Values,
 } from './dialect'
-
-const DEADLOCK = '40P01'
+import { racing } from './racing'
 
 function elementText(value: unknown): string {
   if (value instanceof Date) return value.toISOString()
@@ -52,9 +51,9 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
     maxParameters: 30_000,
     maxFilterValues: 10_000,
     rowLock: 'FOR NO KEY UPDATE',
-    racesDeadlock: false,
+    locksOnlyRows: true,
     hasReturning: true,
-    writesPastSnapshot: false,
+    plainReadsCanBeStale: false,
     movesUpdatedRows: true,
 
     quote,
@@ -97,9 +96,10 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       const list = (values: string, type: string) =>
         texts.length === 1 ? `${bind(values)}::${type}[]` : `(SELECT ${bind(values)}::${type}[])`
       const bounds = `unnest(${list(lows, 'text')}, ${list(highs, 'text')}, ${list(positions, 'int')}) AS bounds(_low, _high, _text)`
-      // ORDER BY and LIMIT keep the planner on the index: it cannot know how narrow the ranges are.
+      // ORDER BY and LIMIT keep the planner on the index: it cannot know how narrow the ranges are. One of
+      // the two rows may be the record's own.
       const branch = ({ columns, table, column, where }: Selection) =>
-        `(SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND translate(${column}, ${capitals ?? ''}, ${others ?? ''}) = ${wanted ?? ''} AND ${where(true)} ORDER BY ${column} LIMIT 1)`
+        `(SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND translate(${column}, ${capitals ?? ''}, ${others ?? ''}) = ${wanted ?? ''} AND ${where(true)} ORDER BY ${column} LIMIT 2)`
       const needed = unless ? ` WHERE NOT EXISTS (SELECT FROM ${unless.table} WHERE ${unless.where()})` : ''
       return `SELECT found.* FROM ${bounds}, LATERAL (${selections.map(branch).join(' UNION ALL ')}) AS found${needed}`
     },
@@ -132,13 +132,14 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       return `UPDATE ${table(values.model)} AS t SET ${set.join(', ')} FROM ${rowSet(values, bind)} WHERE ${on} AND ${keys}`
     },
 
-    async lockModel(model, run) {
-      const [row] = await run(
-        (bind) =>
-          `SELECT current_setting('transaction_isolation') FROM pg_advisory_xact_lock(hashtextextended(${bind(`friendly-id ${table(model)}`)}, 0))`,
-      )
-      return row?.[0] !== 'repeatable read'
-    },
+    coordinatorFor: (writer) =>
+      racing(writer, async (model) => {
+        const [row] = await writer.run(
+          (bind) =>
+            `SELECT current_setting('transaction_isolation') FROM pg_advisory_xact_lock(hashtextextended(${bind(`friendly-id ${table(model)}`)}, 0))`,
+        )
+        return row?.[0] !== 'repeatable read'
+      }),
 
     async rowSecurity(model, run) {
       const [row] = await run(
@@ -148,19 +149,15 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       return { isEnabled: row?.[0] === true, isActive: row?.[1] === true }
     },
 
-    async violates({ constraint }, model, { column }, run) {
-      if (!constraint?.index)
-        return constraint?.fields?.some((name) => name.replaceAll('"', '') === column) ?? false
+    async violates({ index, columns }, model, { column }, run) {
+      if (index === undefined) return columns?.includes(column) ?? false
       // Each key column or expression, and not what the index only includes or is limited by.
       const keys = await run(
         (bind) =>
-          `SELECT pg_get_indexdef(i.indexrelid, generate_series(1, i.indnkeyatts), false) FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid WHERE c.relname = ${bind(constraint.index)} AND coalesce(pg_partition_root(i.indrelid), i.indrelid::regclass) = ${bind(table(model))}::text::regclass`,
+          `SELECT pg_get_indexdef(i.indexrelid, generate_series(1, i.indnkeyatts), false) FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid WHERE c.relname = ${bind(index)} AND coalesce(pg_partition_root(i.indrelid), i.indrelid::regclass) = ${bind(table(model))}::text::regclass`,
       )
       const names = keys.flatMap(([key]) => String(key).match(/"(?:[^"]|"")+"|'[^']*'|[\p{L}\d_$]+/gu) ?? [])
       return names.includes(column) || names.includes(quote(column))
     },
-
-    isContention: ({ originalCode }) => originalCode === DEADLOCK || originalCode === '40001',
-    survives: ({ originalCode }) => originalCode === DEADLOCK,
   }
 }

@@ -1,13 +1,13 @@
 import { casePairs, spellingsOf } from '../../../text/letter-case'
 import { doubleQuote as quote, inList, pairings, valuesList, type Dialect, type Selection } from './dialect'
+import { racing } from './racing'
 
 export const sqlite: Dialect = {
   maxParameters: 5000,
   maxFilterValues: 900,
-  racesDeadlock: false,
+  locksOnlyRows: false,
   hasReturning: true,
-  writesPastSnapshot: false,
-  busyTimeout: 5000,
+  plainReadsCanBeStale: false,
 
   quote,
   table: (model) => quote(model.table),
@@ -60,13 +60,11 @@ export const sqlite: Dialect = {
   },
 
   // A transaction that has written is the only writer.
-  lockModel: () => Promise.resolve(true),
+  coordinatorFor: (writer) => racing(writer, () => Promise.resolve(true)),
 
-  async violates({ table, constraint, originalMessage = '' }, model, { column }, run) {
+  async violates({ index, table, columns }, model, { column }, run) {
     // An index on an expression is reported by its name, and any other by its columns.
-    const index = /failed: index '(.*)'$/s.exec(originalMessage)?.[1]
-    if (index === undefined)
-      return (table ?? model.table) === model.table && (constraint?.fields?.includes(column) ?? false)
+    if (index === undefined) return table === model.table && (columns?.includes(column) ?? false)
     const [row] = await run(
       (bind) =>
         `SELECT sql FROM sqlite_master WHERE name = ${bind(index)} AND tbl_name = ${bind(model.table)}`,
@@ -75,7 +73,4 @@ export const sqlite: Dialect = {
       .replace(/^[^(]*|\bWHERE\b.*/gis, '')
       .includes(column)
   },
-
-  isContention: () => false,
-  survives: () => false,
 }

@@ -4,10 +4,10 @@ import type { Field, Model, Row } from '../../../core/schema'
 import { Unknown } from '../../../core/unknown'
 
 export interface WritePlan {
-  /** A copy of the call's arguments, for the slugs to be put in. */
+  /** A copy of the call's arguments. Creations and steps point into it, to say where their slugs go. */
   readonly args: Row
-  readonly creations: Creation[]
-  readonly changes: Change[]
+  readonly creations: readonly Creation[]
+  readonly steps: readonly Step[]
   /** Whether the call writes through a relation. */
   readonly isNested: boolean
 }
@@ -57,12 +57,10 @@ export interface Creation extends GivenSlugs {
   readonly isSkippable: boolean
   /** The relations that lead from it up to the record of the call. */
   readonly trail: readonly Field[]
-  /** Its position among the call's creations, the same on every attempt. */
-  readonly ordinal: number
 }
 
 /** A step of the call that reaches existing records. */
-export interface Change extends GivenSlugs {
+export interface Step extends GivenSlugs {
   readonly model: FriendlyModel
   /** A `'link'` sets a foreign key from the other side, and a `'filter'` only names records by their slugs. */
   readonly kind: 'update' | 'link' | 'delete' | 'filter'

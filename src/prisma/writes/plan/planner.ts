@@ -16,7 +16,7 @@ import {
   visitCopies,
 } from './arguments'
 import type { RecordRef, WritePlan } from './plan'
-import { StepList, type ChangeDetails, type Node } from './steps'
+import { StepList, type StepDetails, type Node } from './steps'
 import { foreignKey } from './values'
 
 /** The record whose relations are being walked. */
@@ -34,9 +34,8 @@ export class Planner {
   constructor(
     private readonly schema: PrismaSchema,
     models: ReadonlyMap<string, FriendlyModel>,
-    skipped?: ReadonlySet<number>,
   ) {
-    this.#steps = new StepList(schema, models, skipped)
+    this.#steps = new StepList(schema, models)
   }
 
   /** `undefined` if the call has nothing to do with slugs. */
@@ -62,11 +61,7 @@ export class Planner {
   #createMany(node: Node, args: Row): void {
     if (this.#steps.slugFields(node.model).length === 0) return
     const how = { isSkippable: args.skipDuplicates === true }
-    const skipped = new Set<unknown>()
-    visitCopies(args, 'data', (data) => {
-      if (!this.#steps.create(node, data, how)) skipped.add(data)
-    })
-    if (skipped.size > 0) args.data = listOf(args.data).filter((data) => !skipped.has(data))
+    visitCopies(args, 'data', (data) => this.#steps.create(node, data, how))
   }
 
   /** `{ where, data }`, or an upsert's `{ where, create, update }`. */
@@ -199,7 +194,7 @@ export class Planner {
   #links(node: Node, field: Field, back: Field, steps: Row, members: Row | undefined): Row[] {
     const { model, inherited } = node
     const orphaned = foreignKey(model, back, null)
-    const link = (where: Row, details: ChangeDetails) => this.#steps.change(node, 'link', where, details)
+    const link = (where: Row, details: StepDetails) => this.#steps.change(node, 'link', where, details)
     const displacing = field.list ? ['set'] : ['connect', 'connectOrCreate', 'create', 'disconnect']
     if (members && displacing.some((step) => isGiven(steps[step]) && steps[step] !== false)) {
       if (!field.list) visitCopies(steps, 'disconnect', () => undefined)

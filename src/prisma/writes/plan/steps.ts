@@ -4,7 +4,7 @@ import type { FriendlyModel } from '../../../core/friendly-model'
 import type { Field, Model, Row } from '../../../core/schema'
 import type { PrismaSchema } from '../../schema/parse'
 import { conditionOn, isGiven, mentions, unwrap } from './arguments'
-import type { Branch, Change, Creation, WritePlan } from './plan'
+import type { Branch, Step, Creation, WritePlan } from './plan'
 import { assignedBy, createdValues } from './values'
 
 /** Where in the tree of a call's arguments we are. */
@@ -18,39 +18,36 @@ export interface Node {
   readonly inherited?: Row
 }
 
-export type ChangeDetails = Partial<Omit<Change, 'model' | 'kind' | 'where' | 'isRoot' | 'isFirst'>>
+export type StepDetails = Partial<Omit<Step, 'model' | 'kind' | 'where' | 'isRoot' | 'isFirst'>>
 
 const NOTHING: Record<string, never> = Object.freeze({})
 
 export class StepList {
   readonly #creations: Creation[] = []
-  readonly #changes: Change[] = []
+  readonly #steps: Step[] = []
   readonly #written = new Set<FriendlyModel>()
-  #ordinal = 0
 
   constructor(
     private readonly schema: PrismaSchema,
     private readonly models: ReadonlyMap<string, FriendlyModel>,
-    /** The ordinals of `skipDuplicates` rows that are to be left out. */
-    private readonly skipped?: ReadonlySet<number>,
   ) {}
 
   /** `undefined` if no step concerns slugs. */
-  finish(): Pick<WritePlan, 'creations' | 'changes'> | undefined {
+  finish(): Pick<WritePlan, 'creations' | 'steps'> | undefined {
     // A filter, or a deletion that no plugin is told of, matters only beside a step that does.
-    const matters = ({ kind, model }: Change) =>
+    const matters = ({ kind, model }: Step) =>
       kind !== 'filter' && (kind !== 'delete' || model.has('deleted'))
-    const models = new Set(this.#changes.filter(matters).map(({ model }) => model))
+    const models = new Set(this.#steps.filter(matters).map(({ model }) => model))
     for (const { model } of this.#creations) models.add(model)
-    if (models.size === 0 && this.#ordinal === 0) return undefined
-    return { creations: this.#creations, changes: this.#changes.filter(({ model }) => models.has(model)) }
+    if (models.size === 0) return undefined
+    return { creations: this.#creations, steps: this.#steps.filter(({ model }) => models.has(model)) }
   }
 
   slugFields({ name }: Model): readonly string[] {
     return this.models.get(name)?.slugFields ?? []
   }
 
-  /** Returns false if the row is to be left out of the call. `filter` is that of an upsert or `connectOrCreate`. */
+  /** `filter` is that of an upsert or `connectOrCreate`. */
   create(
     node: Node,
     data: Row,
@@ -58,20 +55,17 @@ export class StepList {
   ) {
     const model = this.models.get(node.model.name)
     const given = model && givenSlugs(this.schema, model, data, false)
-    if (!model || !given || !concerns(model, given)) return true
-    const ordinal = this.#ordinal++
-    if (this.skipped?.has(ordinal)) return false
+    if (!model || !given || !concerns(model, given)) return
     const assigned = Object.assign(assignedBy(this.schema, node.model, data), node.inherited)
     const values = createdValues(node.model, assigned, model.reads)
     const { branch, trail } = node
     const verbatim =
       filter && Object.keys(given).filter((name) => conditionOn(node.model, filter, name) === given[name])
-    this.#creations.push({ model, data, values, given, verbatim, branch, isSkippable, trail, ordinal })
+    this.#creations.push({ model, data, values, given, verbatim, branch, isSkippable, trail })
     this.#written.add(model)
-    return true
   }
 
-  update(node: Node, where: Row, data: Row, details: ChangeDetails): void {
+  update(node: Node, where: Row, data: Row, details: StepDetails): void {
     const model = this.models.get(node.model.name)
     const given = model && givenSlugs(this.schema, model, data, true)
     if (!given) return
@@ -83,7 +77,7 @@ export class StepList {
     })
   }
 
-  change(node: Node, kind: Change['kind'], where: Row, details: ChangeDetails = {}): void {
+  change(node: Node, kind: Step['kind'], where: Row, details: StepDetails = {}): void {
     const model = this.models.get(node.model.name)
     if (!model) return
     const { assigned = NOTHING, given = NOTHING, filter } = details
@@ -91,9 +85,9 @@ export class StepList {
     const matters =
       kind === 'delete' ||
       (Object.keys(assigned).some((name) => model.watches.has(name)) && concerns(model, given))
-    if (matters) this.#changes.push({ ...details, ...step, kind, assigned, given })
+    if (matters) this.#steps.push({ ...details, ...step, kind, assigned, given })
     else if (mentions(filter, model.slugFields))
-      this.#changes.push({
+      this.#steps.push({
         ...step,
         kind: 'filter',
         isSingle: details.isSingle,
@@ -128,7 +122,7 @@ export function givenSlugs(schema: PrismaSchema, model: FriendlyModel, data: Row
 
 /** A column that the application writes needs us only for a plugin's sake, or where no index guards it. */
 function concerns(model: FriendlyModel, given: Record<string, string>): boolean {
-  if (model.generates || model.has('saved') || model.has('places')) return true
+  if (model.generates || model.has('saved') || model.has('places') || model.main.ignoresCase) return true
   return model.columns.some((column) => {
     const slug = given[column.name]
     return column.scope.some((field) => field.optional) || (slug && column.reserves(slug))

@@ -1,13 +1,13 @@
 // Before a `createMany` with `skipDuplicates`: tells which rows it will skip, so that they use up no slugs.
-import { chunks } from '../../core/collections'
-import type { FriendlyModel } from '../../core/friendly-model'
-import { valueText } from '../../core/identity'
-import { fieldOf, type Row } from '../../core/schema'
-import { isUnknown } from '../../core/unknown'
-import { isPlain, readRecords } from '../records'
-import type { Session } from '../session'
-import type { Creation } from './plan/plan'
-import { assignedBy, createdValues } from './plan/values'
+import { chunks } from '../../../core/collections'
+import type { FriendlyModel } from '../../../core/friendly-model'
+import { valueText } from '../../../core/identity'
+import { fieldOf, type Row } from '../../../core/schema'
+import { isUnknown } from '../../../core/unknown'
+import { isPlain, readRecords } from '../../records'
+import type { Session } from '../../session'
+import type { Creation } from '../plan/plan'
+import { assignedBy, createdValues } from '../plan/values'
 
 /** The rows that repeat a stored record, or an earlier row, in a unique index other than a generated slug's. */
 export async function findDuplicates(session: Session, friendly: FriendlyModel, rows: readonly Creation[]) {

@@ -1,12 +1,12 @@
 // Before the call: looks up the records that it names, to know its foreign keys and which branches it takes.
-import { entryOf } from '../../core/collections'
-import type { FriendlyModel } from '../../core/friendly-model'
-import { fieldOf, type Row } from '../../core/schema'
-import { Unknown, UNKNOWN } from '../../core/unknown'
-import type { Session } from '../session'
-import { isGiven } from './plan/arguments'
-import { ParentKey, type Branch, type RecordRef } from './plan/plan'
-import { literal } from './plan/values'
+import { entryOf } from '../../../core/collections'
+import type { FriendlyModel } from '../../../core/friendly-model'
+import { fieldOf, type Row } from '../../../core/schema'
+import { Unknown, UNKNOWN } from '../../../core/unknown'
+import type { Session } from '../../session'
+import { isGiven } from '../plan/arguments'
+import { ParentKey, type Branch, type RecordRef, type Step } from '../plan/plan'
+import { literal } from '../plan/values'
 
 /** The key of a parent that the same call creates. No record has it yet, so nothing is taken in its scope. */
 export class NewParentKey extends Unknown {}
@@ -32,9 +32,9 @@ export class References {
     this.#counted.set(where, count)
   }
 
-  async isTaken(branch: Branch | undefined): Promise<boolean> {
+  async branchWillRun(branch: Branch | undefined): Promise<boolean> {
     if (!branch) return true
-    if (!(await this.isTaken(branch.outer))) return false
+    if (!(await this.branchWillRun(branch.outer))) return false
     const { record, when } = branch
     const count =
       (record.where && this.#counted.get(record.where)) ??
@@ -42,12 +42,19 @@ export class References {
     return count > 0 === (when === 'found')
   }
 
-  /** Replaces the foreign keys among `names` that Prisma will copy from a parent, as far as they can be known. */
-  async resolve(values: Row, names: readonly string[]): Promise<void> {
+  /** The values, with those foreign keys among `names` that Prisma will copy from a parent, as far as they can be known. */
+  async resolve(values: Row, names: readonly string[]): Promise<Row> {
+    let resolved = values
     for (const name of names) {
       const value = values[name]
-      if (value instanceof ParentKey) values[name] = await this.#valueOf(value)
+      if (value instanceof ParentKey) resolved = { ...resolved, [name]: await this.#valueOf(value) }
     }
+    return resolved
+  }
+
+  async resolveStep(step: Step): Promise<Step> {
+    const assigned = await this.resolve(step.assigned, step.model.reads)
+    return assigned === step.assigned ? step : { ...step, assigned }
   }
 
   async #valueOf({ parent, field }: ParentKey): Promise<unknown> {

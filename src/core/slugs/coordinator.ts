@@ -1,0 +1,47 @@
+import type { SlugColumn } from '../friendly-model'
+import type { Scope } from '../plugin'
+import type { Ask, Holder } from './holders'
+import type { Counter } from './in-flight'
+
+/**
+ * How writers that want the same slug keep out of each other's way, which each dialect does as suits its database.
+ * A `key` names a slug in its column and scope. A method that may have waited for another writer resolves to true,
+ * and lookups must then see the latest rows.
+ */
+export interface Coordinator {
+  /**
+   * Makes other writers wait, where no index would catch two that choose the same slug. `'later'` if that can be
+   * done only once the write has stored its rows.
+   */
+  lockUnindexedSlugs(
+    column: SlugColumn,
+    scope: Scope,
+    isAhead: boolean,
+  ): Promise<'locked' | 'needless' | 'later'>
+  /** Before the slug that a lone new record wants is looked up. */
+  beforeLookup(key: string): Promise<boolean> | undefined
+  /** Before numbers are sought for these slugs. */
+  beforeNumbering(
+    column: SlugColumn,
+    bases: readonly Ask[],
+    holdersOf: HoldersOf,
+  ): Promise<boolean> | undefined
+  /** Before a lone record's slug is written, unless its writer has waited for others already. */
+  beforeWrite(key: string): Promise<void> | undefined
+  /** Tells this process's other writes that a record takes the slug. Returns false if one of them was first. */
+  announce(key: string, id: string | undefined, isForced: boolean): boolean
+  /** The counter that this process's writes share for the slug's numbers. */
+  counterFor(key: string, id: string | undefined): Counter | undefined
+}
+
+export type HoldersOf = (asks: readonly Ask[]) => Promise<Holder[][]>
+
+/** For a dry run, which locks nothing and is nobody's rival. */
+export const UNCOORDINATED: Coordinator = {
+  lockUnindexedSlugs: () => Promise.resolve('needless'),
+  beforeLookup: () => undefined,
+  beforeNumbering: () => undefined,
+  beforeWrite: () => undefined,
+  announce: () => true,
+  counterFor: () => undefined,
+}
