@@ -36,7 +36,7 @@ export interface Query {
   /** Which of these records have left the scope. Missing where `find` does not follow them. */
   readonly hasLeft?: (ids: readonly string[]) => Promise<boolean[]>
   /** Finds one key, with these ways to reach the database. */
-  readonly run: (key: unknown, ways: Omit<Search, 'column'>) => Promise<SearchResult>
+  readonly run: (key: unknown, ways: Omit<Search, 'column' | 'canAskBoth'>) => Promise<SearchResult>
 }
 
 /** `undefined` if no record can be in the scope. */
@@ -54,7 +54,11 @@ export function prepare(access: Access, options: SearchOptions): Query | undefin
     column.scope.length > 0 && column.places(scope).some(({ finds }) => finds === 'anywhere')
 
   const run: Query['run'] = async (key, ways) => {
-    const outcome = await find(model, key, { column, ...ways })
+    const outcome = await find(model, key, {
+      column,
+      canAskBoth: !access.connection.dialect.scansForOr,
+      ...ways,
+    })
     const { holder } = outcome
     if (!outcome.record) return { found: null, holder }
     const param = paramOf(model, outcome.record, locale)

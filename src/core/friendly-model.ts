@@ -200,7 +200,7 @@ export class FriendlyModel {
         ...readBy('saved', 'deleted'),
       ]),
     ]
-    this.reads = [...new Set([...this.announced, ...this.sources])]
+    this.reads = [...new Set([...this.announced, ...this.sources, ...readBy('places')])]
     const paramReads = main.hooks.flatMap((hook) => (hook.toParam ? expand(hook.reads ?? 'all') : []))
     this.paramFields = [...new Set([...model.key.fields, ...slugs, ...scope, ...paramReads])]
     this.watches = new Set([

@@ -54,6 +54,27 @@ export function parseValue(field: Field, text: string): unknown {
   }
 }
 
+/** What `valueText` gives for a value that SQL has cast to text, which each database does in its own way. */
+export function fromSqlText(field: Field, text: string | null): string | null {
+  if (text === null) return null
+  switch (field.type) {
+    case 'Boolean':
+      return String(text !== 'false' && text !== '0')
+    case 'Bytes':
+      return text.replace(/^\\x/, '')
+    case 'Float':
+    case 'Decimal':
+      return valueText(field, parseValue(field, text) ?? text)
+    case 'DateTime': {
+      const inUtc = /:\d\d(\.\d+)?$/.test(text) && !/[+-]\d\d:\d\d$/.test(text) ? `${text}Z` : text
+      const time = new Date(INTEGER.test(text) ? Number(text) : inUtc)
+      return Number.isNaN(time.getTime()) ? text : time.toISOString()
+    }
+    default:
+      return text
+  }
+}
+
 /** One field's text as it is, and a composite key as a JSON list. */
 export function joinId(parts: readonly (string | null)[]): string {
   return parts.length === 1 ? (parts[0] ?? '') : JSON.stringify(parts)

@@ -35,7 +35,7 @@ export interface Hooks<R = Row, Client = unknown> {
   scope?: readonly string[]
   /** Two slugs that differ only in letter case or Unicode form cannot go to two records. */
   ignoresCase?: boolean
-  /** The fields that `propose`, `saved`, `deleted`, `committed` and `toParam` read. Default: all of them. */
+  /** The fields that its hooks, and the `appliesTo` of its places, read. Default: all of them. */
   reads?: readonly string[] | 'all'
   /** Updates that set none of these fields, nor the slug, scope or id, are not looked at. */
   watches?: readonly string[] | 'all'

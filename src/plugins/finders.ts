@@ -56,7 +56,7 @@ function plainIds(target: Target, id: Field): Hooks {
   if (target.options.from === undefined || id === target.field) return { toId }
   const { name } = target.model
   const ids = [{ model: name, field: id.name, where: {}, owner: { model: name, fields: [id.name] } }]
-  if (!shape) return { toId, places: () => ids }
+  if (!shape) return { toId, reads: [], places: () => ids }
   return { toId, reserves: (slug) => (shape.test(slug) ? ID_SHAPED : undefined) }
 }
 

@@ -60,7 +60,9 @@ export const positions: Plugin = {
       )
     const places = [...always.values(), ...asFallback]
     return [
-      ...(places.length > 0 ? [{ places: (scope: Scope) => places.map((place) => place(scope)) }] : []),
+      ...(places.length > 0
+        ? [{ reads: [], places: (scope: Scope) => places.map((place) => place(scope)) }]
+        : []),
       ...ours.filter(hasClaims).map((position) => claimHooks(position, target)),
     ]
   },

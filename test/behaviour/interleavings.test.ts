@@ -130,3 +130,23 @@ describe.runIf(provider !== 'sqlite')('beside another connection', () => {
     expect(await prisma.post.count({ where: { slug: { startsWith: 'taken' } } })).toBe(20)
   })
 })
+
+test.runIf(provider !== 'sqlite').each([{ from: 'title', optimistic: true }, {}, { from: 'title' }])(
+  'a slug whose record was deleted since the transaction first read is filed under its new record, with %o',
+  async (options) => {
+    const [db, other] = [prisma, await another()].map((client) =>
+      client.$extends(friendlyId({ models: { post: { ...options, history: true } } })),
+    )
+    const oslo = { title: 'Oslo', ...(!options.from && { slug: 'oslo' }) }
+    const { id } = await db.post.create({ data: oslo })
+    await db.$transaction(async (tx) => {
+      await tx.post.count()
+      await other.post.delete({ where: { id } })
+      await tx.post.createMany({ data: [oslo] })
+    }, PATIENT)
+    const [post] = await prisma.post.findMany()
+    expect(await prisma.friendlyIdSlug.findMany()).toMatchObject([
+      { slug: post.slug, sluggableId: String(post.id) },
+    ])
+  },
+)

@@ -214,3 +214,29 @@ describe('moves between scopes', () => {
     expect([moved.slug, moved.city.slug]).toEqual(['cafe', 'east'])
   })
 })
+
+describe.each([false, true])(
+  'an update that deletes its own record by a cascade (history: %s)',
+  (history) => {
+    test.each(
+      [{}, { name: 'Renamed' }].flatMap((data) =>
+        [{}, { select: { name: true } }, { include: { children: true } }].map((shape) => [data, shape]),
+      ),
+    )('ends as it does in plain Prisma, with %o and %o', async (data, shape) => {
+      const outcomes = []
+      for (const { category } of [prisma, extend({ category: { from: 'name', scope: 'parent', history } })]) {
+        const { id } = await category.create({
+          data: { name: 'Child', slug: 'child', parent: { create: { name: 'Parent', slug: 'parent' } } },
+        })
+        const update = category.update({
+          where: { id },
+          data: { ...data, parent: { delete: true } },
+          ...shape,
+        })
+        outcomes.push([await update.catch(({ code }) => code), await prisma.category.count()])
+        await category.deleteMany()
+      }
+      expect(outcomes[1]).toEqual(outcomes[0])
+    })
+  },
+)

@@ -300,3 +300,23 @@ describe('suggest', () => {
     })
   })
 })
+
+describe('a chosen slug that looks like a random one', () => {
+  test.each(['r2d2c3p4-kit', 'a1b2c3d4', 'x9y8z7w6--2'])('%s outlives a rename', async (slug) => {
+    const db = extend({ post: { from: 'title', history: true } })
+    const { id } = await db.post.create({ data: { title: 'Droids', slug } })
+    expect((await db.post.update({ where: { id }, data: { title: 'Robots' } })).slug).toBe(slug)
+  })
+})
+
+describe.each([4, 5])('with a maxLength of %i', (maxLength) => {
+  test.each(['create', 'createMany'])('%s keeps a base, or names the option', async (action) => {
+    const { post } = extend({ post: { from: 'title', maxLength } })
+    const room = 10 ** (maxLength - 3) - 1
+    await post.createMany({ data: Array(room).fill({ title: 'Hello' }) })
+    await expect(post[action]({ data: { title: 'Hello' } })).rejects.toThrow(/maxLength/)
+    const stored = await slugs('post')
+    expect(stored.filter((slug) => !slug.startsWith('h') || slug.length > maxLength)).toEqual([])
+    expect(new Set(stored).size).toBe(room)
+  })
+})

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { friendlyId } from '../../src'
 import { provider, times, useDatabase } from '../support/suite'
 
-const { another, slugs } = await useDatabase()
+const { prisma, extend, another, slugs } = await useDatabase()
 const withPosts = (client, options) =>
   client.$extends(friendlyId({ models: { post: { from: 'title', history: true, ...options } } }))
 const createAll = (db, count) =>
@@ -57,5 +57,23 @@ test.runIf(provider === 'postgresql')(
       (await client.$queryRaw`SHOW transaction_isolation`)[0].transaction_isolation
     const db = withPosts(await another({ transactionOptions: { isolationLevel: 'Serializable' } }), { from })
     expect(await createAll(db, 1)).toMatchObject([{ slug: 'read-committed' }])
+  },
+)
+
+test.runIf(provider === 'postgresql')(
+  "a function's raw write through the outer client outlives our failure",
+  async () => {
+    async function from({ title }) {
+      await db.$queryRaw`INSERT INTO "Author" (name) VALUES (${title}) RETURNING id`
+      await db.$queryRaw`WITH made AS (INSERT INTO "User" (login) VALUES (md5(random()::text)) RETURNING id) SELECT * FROM made`
+      return title
+    }
+    const db = extend({ post: { from, history: true } })
+    const { id } = await prisma.post.create({ data: { title: 'Old', slug: 'old' } })
+    await prisma.post.create({ data: { title: 'Other', slug: 'other', code: 'taken' } })
+    const update = db.post.update({ where: { id }, data: { title: 'New one', slug: '', code: 'taken' } })
+    await expect(update).rejects.toMatchObject({ code: 'P2002' })
+    expect(await prisma.author.count({ where: { name: 'New one' } })).toBeGreaterThan(0)
+    expect(await prisma.user.count()).toBe(await prisma.author.count())
   },
 )

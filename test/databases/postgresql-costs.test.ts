@@ -6,7 +6,7 @@ import { afterAll, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
 import { connect } from '../support/database'
 import { startProxy } from '../support/proxy'
-import { useDatabase } from '../support/suite'
+import { times, useDatabase } from '../support/suite'
 
 const { prisma, database, extend, slugs } = await useDatabase()
 const proxy = await startProxy(database.url)
@@ -73,4 +73,25 @@ test.each([
     count,
   ])
   await prisma.$executeRaw`TRUNCATE "Topic", "Reply", friendly_id_slugs`
+})
+
+test('the rows that `createMany` reads grow linearly, although the statistics say that its tables are empty', async () => {
+  const db = extend({ ticket: { from: 'title', scope: 'tenant', history: true } })
+  const rowsRead = async (tx) => {
+    const [{ sum }] =
+      await tx.$queryRaw`SELECT sum(pg_stat_get_xact_tuples_returned(oid))::int FROM pg_class WHERE relnamespace = 'public'::regnamespace`
+    return sum
+  }
+  const tickets = (count) => ({ data: times(count, (index) => ({ title: `Row ${index}` })) })
+  await db.ticket.createMany(tickets(50))
+  await db.ticket.deleteMany()
+  await prisma.$executeRaw`ANALYZE "Ticket", friendly_id_slugs`
+  const work = async (tx) => {
+    const before = await rowsRead(tx)
+    await tx.ticket.createMany(tickets(60_000))
+    return (await rowsRead(tx)) - before
+  }
+  // Four scans of the table and four of history. One for every 5,000 rows would be more than twice as many.
+  expect(await db.$transaction(work, { timeout: 100_000 })).toBeLessThan(8 * 60_000)
+  await prisma.$executeRaw`TRUNCATE "Ticket", friendly_id_slugs`
 })

@@ -42,8 +42,8 @@ export async function checkRecords(
     )
     const isCurrent = ({ place }: Holder) => place.model === model && place.field === column.name
     const isOwn = ({ place, owner }: Holder) => place.owner?.model === model && owner === id
-    const others = all.filter((holder) => !isCurrent(holder) && holder.place.appliesTo?.(record) !== false)
     const clashes = ({ place }: Holder) => !place.generatedOnly && place.appliesTo?.(record) !== false
+    const others = all.filter((holder) => !isCurrent(holder) && clashes(holder))
     return {
       current: all.filter((holder) => isCurrent(holder) && clashes(holder) && !isOwn(holder)),
       own: others.filter(isOwn),

@@ -22,6 +22,8 @@ export interface Match {
 export interface Search {
   /** The column of the locale that was asked for. */
   readonly column: SlugColumn
+  /** A match may have both a slug and a key, as the database can use an index for each. */
+  readonly canAskBoth: boolean
   /** Loads the record that matches, through the caller's client and filter. */
   load(match: Match): PromiseLike<Row | null>
   /** Reads the rows that hold a key, past the caller's filter. */
@@ -60,7 +62,8 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   const asId = id && parseId(model.model, id.id)
   // Rows outside a partial index can share their slug with the one row inside it.
   const indexed = column.index.conditions.length > 0 ? await search.load({ slug: key, indexed: true }) : null
-  const record = indexed ?? (await search.load({ slug: key, key: asId }))
+  const match = search.canAskBoth ? { slug: key, key: asId } : likelierOf(column, key, asId)
+  const record = indexed ?? (await search.load(match))
   // A collation may ignore case, accents and trailing spaces, and an exact old slug comes before those.
   if (record && column.slugOf(record) === key) return { record, matchedBy: 'slug' }
 
@@ -74,18 +77,25 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   }
   const { exact, anyCase } = await search.lookUp(key)
   // If no record was loaded, the column itself has been asked. If one was, by its id, another may have the slug.
+  const hasMissed = !record && (!asId || search.canAskBoth)
   const isAsked = ({ place }: KeyHolder) =>
-    !record && place.model === column.model.name && place.field === column.name
+    hasMissed && place.model === column.model.name && place.field === column.name
   const holder = exact.find((holder) => !isAsked(holder))
   // A slug that belongs to a record leads to that record or to nothing.
   if (holder) return follow(holder)
-  if (record && asId) {
-    if (idOf(model.model, record) === idOf(model.model, asId)) return { record, matchedBy: 'id' }
+  if (asId && (record || !match.key)) {
+    if (record && idOf(model.model, record) === idOf(model.model, asId)) return { record, matchedBy: 'id' }
     const outcome = await byId(id.id, 'id')
     if (outcome.record) return outcome
   }
   if (anyCase[0]) return follow(anyCase[0])
   return id ? afterMove(id.id) : {}
+}
+
+/** A number, or a key that no slug may look like, is most likely an id. The lookup shows if it is a slug after all. */
+function likelierOf(column: SlugColumn, slug: string, key: Row | undefined): Match {
+  const isId = key && (typeof Object.values(key)[0] !== 'string' || column.isReserved(slug))
+  return isId ? { key } : { slug }
 }
 
 export function isKey(key: unknown): key is string | number | bigint {

@@ -59,7 +59,7 @@ export async function lookUpKeys(
   )
   const holdersOf = (rows: TextRow[][], penalty: number) =>
     sources.flatMap(({ place, column, rank }, index) =>
-      holdersIn(place, rows[index]).map((holder) => ({ ...holder, column, rank: rank + penalty })),
+      holdersIn(column, place, rows[index]).map((holder) => ({ ...holder, column, rank: rank + penalty })),
     )
   const slugOf = ({ row }: Holder) => untagged(row[0] ?? '', fold)
   const exact = groupBy(holdersOf(results.exact, 0), slugOf)
@@ -85,5 +85,7 @@ export async function formerMembers(
   const results = await store.tables.read(
     places.map((place) => queryOf(place, { [place.owner?.fields[0] ?? '']: ids })),
   )
-  return new Set(places.flatMap((place, index) => holdersIn(place, results[index]).map(({ owner }) => owner)))
+  return new Set(
+    places.flatMap((place, index) => holdersIn(model.main, place, results[index]).map(({ owner }) => owner)),
+  )
 }

@@ -70,6 +70,16 @@ export class Availability {
       this.#known.set(key, holders)
   }
 
+  /** Looks again at slugs that seem taken, before a write is refused or a row is skipped because of them. */
+  async confirmTaken(asks: readonly Ask[]): Promise<void> {
+    if (asks.length === 0 || this.hasWaited) return
+    for (const [key, latest] of await findHolders(this.store, this.column, asks, 'latest')) {
+      const remains = ({ place, owner }: Holder) =>
+        latest.some((holder) => holder.place.model === place.model && holder.owner === owner)
+      this.#known.set(key, this.#known.get(key)?.filter(remains) ?? [])
+    }
+  }
+
   /** After a wait for other writers, a slug is believed to be free only after a look at the latest rows. */
   async wait(hasWaited: Promise<boolean> | boolean | undefined): Promise<void> {
     if (!(await hasWaited)) return

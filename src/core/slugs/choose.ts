@@ -29,6 +29,7 @@ export async function chooseSlugs(
   for (const { bid, slugs } of wishes)
     for (const slug of slugs) if (slug !== bid.current) asks.push({ scope: bid.scope, slug })
   if (!(mayGuess && isWorthGuessing(availability, bids))) await availability.look(asks)
+  if (coordinator.showsOldHolders) await availability.confirmTaken(refusedAmong(availability, bids))
 
   // What a record already has comes first, then what it cannot do without, then what it would like to keep.
   const rank = ({ bid, slugs }: (typeof wishes)[number]) =>
@@ -76,6 +77,16 @@ function chooseUnnumbered(
   }
   const base = baseToNumber(column, proposal.candidates)
   return base instanceof Error ? base : { bid, base }
+}
+
+/** The slugs that bids cannot do without, and that a lookup has shown to be another record's. */
+function refusedAmong(availability: Availability, bids: readonly Bid[]): Ask[] {
+  return bids.flatMap((bid) => {
+    const { proposal, scope } = bid
+    if (!('slug' in proposal) || proposal.slug === null || proposal.orNumber !== undefined) return []
+    const ask = { scope, slug: proposal.slug }
+    return availability.holders(ask).length > 0 && !availability.isFree(bid, ask.slug) ? ask : []
+  })
 }
 
 function slugsWanted(column: SlugColumn, { proposal, chosenAhead }: Bid): string[] {

@@ -9,6 +9,8 @@ import type { Counter } from './in-flight'
  * and lookups must then see the latest rows.
  */
 export interface Coordinator {
+  /** A usual lookup can show a holder that another writer has long since removed. */
+  readonly showsOldHolders: boolean
   /**
    * Makes other writers wait, where no index would catch two that choose the same slug. `'later'` if that can be
    * done only once the write has stored its rows.
@@ -38,6 +40,7 @@ export type HoldersOf = (asks: readonly Ask[]) => Promise<Holder[][]>
 
 /** For a dry run, which locks nothing and is nobody's rival. */
 export const UNCOORDINATED: Coordinator = {
+  showsOldHolders: false,
   lockUnindexedSlugs: () => Promise.resolve('needless'),
   beforeLookup: () => undefined,
   beforeNumbering: () => undefined,

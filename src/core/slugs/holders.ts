@@ -2,8 +2,9 @@ import { commonCases, foldCase, isAlike } from '../../text/letter-case'
 import { storedForms, untagged } from '../../text/tagged'
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
-import { joinId } from '../identity'
+import { fromSqlText, joinId } from '../identity'
 import type { Place, Query, Scope, TextRow } from '../plugin'
+import { fieldOf } from '../schema'
 import type { Store } from './store'
 
 export interface Ask {
@@ -36,12 +37,13 @@ export function queryOf(place: Place, where: Query['where']): Query {
   return { model: place.model, fields, where: { ...place.where, ...where } }
 }
 
-export function holdersIn(place: Place, rows: readonly TextRow[] = []): Holder[] {
+export function holdersIn({ target }: SlugColumn, place: Place, rows: readonly TextRow[] = []): Holder[] {
   if (!place.owner) return rows.map((row) => ({ place, row, owner: undefined }))
   const { prefix = '' } = place.owner
+  const fields = place.owner.fields.map((name) => fieldOf(target.schema.model(place.model), name))
   const holders: Holder[] = []
   for (const row of rows) {
-    const id = joinId(row.slice(1))
+    const id = joinId(fields.map((field, index) => fromSqlText(field, row[index + 1] ?? null)))
     if (id.startsWith(prefix)) holders.push({ place, row, owner: id.slice(prefix.length) })
   }
   return holders
@@ -111,7 +113,7 @@ export async function findHolders(
   if (results.every((rows) => rows.length === 0)) return found
 
   searches.forEach(({ place, scope, slugs }, index) => {
-    for (const holder of holdersIn(place, results[index])) {
+    for (const holder of holdersIn(column, place, results[index])) {
       const stored = untagged(holder.row[0] ?? '', store.fold)
       // A collation other than the usual one can equate more than `fold` knows of.
       const isAsked = found.has(keyOf(store, column, { scope, slug: stored }))

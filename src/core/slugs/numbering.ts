@@ -139,7 +139,7 @@ async function returnToOwn(
   const former = new Map<string, Map<string, string[]>>()
   searches.forEach(({ place, scope }, index) => {
     const byOwner = entryOf(former, scope.text, () => new Map())
-    for (const { owner = '', row } of holdersIn(place, results[index]))
+    for (const { owner = '', row } of holdersIn(column, place, results[index]))
       entryOf(byOwner, owner, () => []).push(row[0] ?? '')
   })
 

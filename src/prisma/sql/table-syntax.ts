@@ -40,7 +40,10 @@ export class TableSyntax {
     const list: string[] = []
     for (let index = 0; index < width; index++) {
       const name = names[index]
-      list.push(`${this.dialect.asText(name === undefined ? 'NULL' : this.column(name))} AS _${index}`)
+      const isBytes = name !== undefined && fieldOf(this.model, name).type === 'Bytes'
+      list.push(
+        `${this.dialect.asText(name === undefined ? 'NULL' : this.column(name), isBytes)} AS _${index}`,
+      )
     }
     return list
   }

@@ -1,4 +1,4 @@
-import { chunks } from '../../core/collections'
+import { chunks, pick } from '../../core/collections'
 import { SlugLost } from '../../core/errors'
 import type { Filter, Query, TextRow } from '../../core/plugin'
 import { fieldOf, type Model, type Row } from '../../core/schema'
@@ -34,7 +34,7 @@ export abstract class SqlTables {
     const { dialect } = this
     const values = queries.reduce((sum, query) => sum + valueCount(query), 0)
     const size = latest && values <= MAX_TERMS ? dialect.maxLatestValues : undefined
-    return this.#select(queries, size ?? dialect.maxParameters, (selections) =>
+    return this.#select(queries, size ?? this.#maxValuesRead, (selections) =>
       selections.map((selection) => this.#branch(selection, latest)),
     )
   }
@@ -134,7 +134,10 @@ export abstract class SqlTables {
     const [first = '', ...others] = model.key.fields
     const groups =
       others.length > 0
-        ? chunks(keys, MAX_TERMS)
+        ? chunks(
+            keys.map((key) => pick(key, model.key.fields)),
+            MAX_TERMS,
+          )
         : chunks(keys, this.dialect.maxParameters).map((chunk) => [
             { [first]: chunk.map((key) => key[first]) },
           ])
@@ -146,6 +149,10 @@ export abstract class SqlTables {
       locked.push(await this.run((bind) => `${select()} WHERE ${where(bind)} ${order}`))
     }
     return locked.flat() as TextRow[]
+  }
+
+  get #maxValuesRead(): number {
+    return this.dialect.maxListValues ?? this.dialect.maxParameters
   }
 
   #anyCase(
@@ -175,7 +182,7 @@ export abstract class SqlTables {
   ): Promise<TextRow[][]> {
     const results = queries.map((): TextRow[] => [])
     const width = queries.reduce((widest, { fields }) => Math.max(widest, fields.length), 0)
-    for (const branches of pack(queries, size, this.dialect.maxParameters)) {
+    for (const branches of pack(queries, size, this.#maxValuesRead)) {
       const rows = await this.run((bind) => {
         const selections = branches.map(({ index, model, fields, where }): Selection => {
           const table = this.database.table(model)

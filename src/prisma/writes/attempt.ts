@@ -10,6 +10,12 @@ import { Restart } from './retry'
 /** How many records are handled at a time, which bounds the memory that a bulk write needs. */
 export const BATCH_SIZE = 5000
 
+/**
+ * The size of the batches in which `count` new records are handled. While a table's statistics say that it is empty,
+ * PostgreSQL may scan an index for each batch, so a large `createMany` has larger batches and not more of them.
+ */
+export const batchSizeForNew = (count: number) => Math.max(BATCH_SIZE, Math.ceil(count / 4))
+
 /** What earlier attempts have taught. */
 export interface Approach {
   /**

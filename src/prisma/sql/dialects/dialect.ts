@@ -40,6 +40,7 @@ export interface Selection {
 /** One attempt at a write, as a dialect needs it to keep it out of the way of others. */
 export interface Writer {
   readonly transaction: object | undefined
+  readonly caller: { readonly transaction: object | undefined }
   readonly inFlight: InFlight
   readonly databaseName: string | undefined
   /** It is in a transaction of the caller's, on a server that keeps the locks of an insert that it has undone. */
@@ -60,6 +61,8 @@ export interface Writer {
 export interface Dialect {
   /** The most values to put in one statement of ours. */
   readonly maxParameters: number
+  /** The most values for one read, if a list of them is sent as a single parameter. */
+  readonly maxListValues?: number
   /** The most values to put in one Prisma filter. */
   readonly maxFilterValues: number
   /** The width of a `String` column with no native type. */
@@ -78,11 +81,14 @@ export interface Dialect {
   readonly plainReadsCanBeStale: boolean
   /** An update puts a row elsewhere in its table, which changes the order of a scan. */
   readonly movesUpdatedRows?: boolean
+  /** For `a OR b`, it reads all of a tenant's rows by one index rather than one row by each of two. */
+  readonly scansForOr?: boolean
 
   quote(name: string): string
   table(model: Model): string
   placeholder(position: number): string
-  asText(expression: string): string
+  /** Bytes are given in hexadecimal. */
+  asText(expression: string, isBytes: boolean): string
   readonly fold: (text: string) => string
   anyOf(match: Match, bind: Bind): string
   /** Makes a SELECT fit to stand in a UNION. */

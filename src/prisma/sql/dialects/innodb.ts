@@ -45,15 +45,19 @@ export function queueing(
 ): Coordinator {
   const outside = racing(writer, lockFirstRow)
   const taken = new Map<string, Promise<void>>()
+  let queuesForTable = false
   return {
+    showsOldHolders: writer.caller.transaction !== undefined,
     async lockUnindexedSlugs({ model }, _scope, isAhead) {
+      queuesForTable = true
       // In an empty table the lock would be on a gap, which all writers can hold.
       if (isAhead && (await writer.firstIdOf(model)) === undefined) return 'later'
       await writer.begin()
       await lockFirstRow(model)
       return 'locked'
     },
-    beforeLookup: (key) => (writer.keepsLocksOfUndoneInserts ? lockTitle(writer, key) : undefined),
+    beforeLookup: (key) =>
+      writer.keepsLocksOfUndoneInserts && !queuesForTable ? lockTitle(writer, key) : undefined,
     beforeNumbering: (column, bases, holdersOf) =>
       writer.transaction && queueBehindFirstRecords(writer, column, bases, holdersOf),
     // Where there is no record to queue behind, two writers that wait for a third deadlock if that rolls back.

@@ -49,6 +49,7 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
 
   return {
     maxParameters: 30_000,
+    maxListValues: 1_000_000,
     maxFilterValues: 10_000,
     rowLock: 'FOR NO KEY UPDATE',
     locksOnlyRows: true,

@@ -12,7 +12,8 @@ export const sqlite: Dialect = {
   quote,
   table: (model) => quote(model.table),
   placeholder: () => '?',
-  asText: (expression) => `CAST(${expression} AS TEXT)`,
+  asText: (expression, isBytes) =>
+    isBytes ? `nullif(lower(hex(${expression})), '')` : `CAST(${expression} AS TEXT)`,
   fold: (text) => text,
   // Without statistics, the planner expects ten rows for any value, even of `sluggable_type`.
   anyOf({ column, values, isBroad }, bind) {

@@ -6,7 +6,7 @@ import type { Row } from '../../../core/schema'
 import { assignSlugs, type Assigned, type Subject } from '../../../core/slugs/assign'
 import type { HandedOut } from '../../../core/slugs/availability'
 import { isUnknown } from '../../../core/unknown'
-import { BATCH_SIZE, type Attempt } from '../attempt'
+import { BATCH_SIZE, batchSizeForNew, type Attempt } from '../attempt'
 import type { Step } from '../plan/plan'
 import { labelOf, NewParentKey } from '../read/references'
 import type { Existing, Newcomer, Part, Snapshot } from '../read/snapshot'
@@ -103,7 +103,7 @@ async function choose(
   const givesSlug = (index: number) => Number(Object.values(subjects[index]?.given ?? {}).some(Boolean))
   if (indexes.length > BATCH_SIZE) indexes.sort((a, b) => givesSlug(b) - givesSlug(a))
   const assigned = new Array<Assigned | undefined>(subjects.length)
-  for (const batch of chunks(indexes, BATCH_SIZE)) {
+  for (const batch of chunks(indexes, batchSizeForNew(newcomers.length))) {
     const own = batch.map((index) => subjects[index] as Subject)
     const results = await assignSlugs(model, own, {
       store: session,

@@ -1,7 +1,7 @@
 // Tells which records the call created.
 import { chunks } from '../../../core/collections'
 import type { Row } from '../../../core/schema'
-import { BATCH_SIZE, restartIfFast, type Attempt } from '../attempt'
+import { batchSizeForNew, restartIfFast, type Attempt } from '../attempt'
 import { hasPlaceholder, type Decision, type NewEntry } from '../decide/entries'
 import { everySlug } from '../decide/placeholders'
 import { countOf, rootKeyOf, type Outcome } from '../result'
@@ -23,7 +23,7 @@ export async function* locateCreated(
   )
   const missing: NewEntry[] = []
   let count = 0
-  for (const batch of chunks(tracked, BATCH_SIZE)) {
+  for (const batch of chunks(tracked, batchSizeForNew(tracked.length))) {
     const sought = batch.filter((entry) => !isRoot(entry))
     const found =
       sought.length > 0
