@@ -1,4 +1,5 @@
-// Runs the SQLite suite on the oldest Prisma that the peer range allows, in a copy of this checkout.
+// Runs tests on the oldest Prisma that the peer range allows, in a copy of this checkout: the suite on SQLite and, if
+// TEST_POSTGRES_URL is set, all that depends on the adapter on PostgreSQL.
 // Another version can be tried with: npm run check:oldest -- 7.4.2
 import { execFileSync } from 'node:child_process'
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
@@ -8,14 +9,27 @@ import { root } from './generate.js'
 
 const { peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const [version = peerDependencies['@prisma/client'].replace('^', ''), ...filters] = process.argv.slice(2)
-const packages = ['prisma', '@prisma/client', '@prisma/adapter-better-sqlite3', '@prisma/adapter-libsql']
+const adapters = ['better-sqlite3', 'libsql', 'pg', 'neon', 'ppg'].map((name) => `@prisma/adapter-${name}`)
+const packages = ['prisma', '@prisma/client', ...adapters]
+const hasPostgres = Boolean(process.env.TEST_POSTGRES_URL)
+const ON_POSTGRES = [
+  'postgresql-',
+  'postgresql.',
+  'fault',
+  'constraints',
+  'transactions',
+  'committed',
+  'interleavings',
+  'nested',
+  'differential',
+]
 
 // Generating a client never runs the schema engine, so the one already installed saves downloading another.
 const engines = join(root, 'node_modules/@prisma/engines')
 const engine = readdirSync(engines).find((name) => name.startsWith('schema-engine'))
 const env = {
   ...process.env,
-  GENERATE_ONLY: 'sqlite',
+  GENERATE_ONLY: hasPostgres ? 'sqlite,postgresql' : 'sqlite',
   ...(engine && { PRISMA_SCHEMA_ENGINE_BINARY: join(engines, engine) }),
 }
 
@@ -39,6 +53,17 @@ try {
   )
   console.log(`The SQLite suite on Prisma ${version}:`)
   run('npm', 'test', '--', '--project=better-sqlite3', '--project=libsql', ...filters)
+  if (hasPostgres) {
+    console.log(`PostgreSQL's adapters on Prisma ${version}:`)
+    run(
+      'npm',
+      'test',
+      '--',
+      '--project=postgresql',
+      '--exclude=**/*-costs.*',
+      ...(filters.length > 0 ? filters : ON_POSTGRES),
+    )
+  }
 } finally {
   rmSync(copy, { recursive: true, force: true })
 }

@@ -14,6 +14,7 @@ const CLIENTS = [
   ...['sqlite', 'postgresql', 'mysql'].flatMap((provider) => [
     { models: 'test', provider },
     { models: 'mixed', provider },
+    { models: 'keys', provider },
     {
       models: 'test',
       provider,
@@ -92,9 +93,9 @@ datasource db {
   writeFileSync(stamp, `${hash} ${version}`)
 }
 
-export function generateAll(provider) {
+export function generateAll(providers) {
   for (const { models, only, ...client } of CLIENTS) {
-    if (provider && client.provider !== provider) continue
+    if (providers && !providers.split(',').includes(client.provider)) continue
     const source = join(root, 'prisma', models)
     const files = Object.fromEntries(
       (only ?? readdirSync(source)).map((file) => [file, readFileSync(join(source, file), 'utf8')]),

@@ -1,5 +1,6 @@
 import { checkBackfill, type BackfillOptions, type BackfillResult } from '../backfill/backfill'
 import type { FriendlyInternals } from '../client/introspect'
+import { sayDatabase } from './database'
 import { withModels, type ClientFlags } from './load'
 import { EXIT, number, say, sayJson, showId, showSlug, warn } from './output'
 import { Progress } from './progress'
@@ -21,6 +22,7 @@ export function backfill(names: string[], { client, envFile, json, ...options }:
     // All are checked first, so that a refusal does not come after half the work.
     for (const [, { model }] of models) checkBackfill(model, options)
     process.on('SIGINT', stop).on('SIGTERM', stop)
+    await sayDatabase(models)
 
     const results: (BackfillResult & { model: string })[] = []
     for (const [name, internals] of models) {

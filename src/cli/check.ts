@@ -1,5 +1,6 @@
 import { check as checkModel } from '../backfill/check'
 import type { ProblemKind } from '../backfill/check/problems'
+import { sayDatabase } from './database'
 import { withModels, type ClientFlags } from './load'
 import { EXIT, number, say, sayJson, showId, showSlug } from './output'
 
@@ -25,6 +26,7 @@ export function check(
   { json, ...flags }: ClientFlags & { json?: boolean },
 ): Promise<number> {
   return withModels(flags, names, async (models) => {
+    await sayDatabase(models)
     const results = []
     for (const [name, internals] of models) {
       const { scanned, problems } = await checkModel(await internals.caller(), internals.model)

@@ -57,7 +57,7 @@ const modelCommand = (name: string, description: string) =>
     )
     .option(
       '--env-file <file>',
-      'file of environment variables (default: what the Prisma config loads, or .env)',
+      'file of environment variables (default: what the Prisma config loads, or .env; with Next.js, its files too)',
     )
 
 command('init', 'add the history model to the Prisma schema')

@@ -44,6 +44,9 @@ function convertedFrom(error: unknown): Converted | undefined {
   if (failure.originalCode !== undefined) return failure as Converted
   if (name === 'DriverAdapterError') return cause
   if (meta?.driverAdapterError) return meta.driverAdapterError.cause
+  // Prisma passes on the code of an error that no adapter converted, and ends its own message with that error's.
+  if (name === 'PrismaClientKnownRequestError' && typeof code === 'string' && !/^P[1-6]\d{3}$/.test(code))
+    return { originalCode: code, originalMessage: message.slice(message.lastIndexOf('\n') + 1) }
   // Neon's adapter for HTTP converts nothing, and libsql's does not at a commit. Some hosts' errors have no code.
   const isDrivers = failure.severity !== undefined || /^Libsql(Batch)?Error$/.test(name ?? '')
   if (!isDrivers && !ENDED_BY_HOST.test(message) && !CONNECTION_LOST.test(message)) return undefined

@@ -43,6 +43,9 @@ export interface Client {
 export interface AdapterFactory {
   readonly adapterName?: string
   readonly options?: { schema?: string }
+  /** PostgreSQL's adapters keep what they were given in one of these. */
+  readonly config?: { connectionString?: string; host?: string; port?: number }
+  readonly connectionString?: string
   connect(): Promise<{
     getConnectionInfo?(): { schemaName?: string; supportsRelationJoins?: boolean }
     dispose(): Promise<void>

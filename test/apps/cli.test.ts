@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { afterEach, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest'
 import { prisma as prismaCli, root } from '../../scripts/generate.js'
@@ -8,6 +8,7 @@ import { HISTORY_MODEL } from '../../src/plugins/history/table'
 import { sequence, times, useDatabase } from '../support/suite'
 
 const { prisma, database, slugs, history } = await useDatabase()
+const USING = `Using the SQLite database ${realpathSync(database.url.slice('file:'.length))}.\n`
 let directory
 beforeAll(() => void execFileSync('npm', ['run', '-s', 'build'], { cwd: root }))
 beforeEach(() => void (directory = mkdtempSync(join(root, 'generated', 'cli-'))))
@@ -109,8 +110,82 @@ describe('in a Next.js project', () => {
     expect(await run('check', ...flags)).toEqual({
       code: 0,
       stdout: 'page: 0 checked, no problems\n',
-      stderr: 'Using the client in lib/db.ts.\n',
+      stderr: `Using the client in lib/db.ts.\n${USING}`,
     })
+  })
+
+  async function checkWith(files, ...flags) {
+    for (const [file, text] of Object.entries({ ...files, 'lib/db.ts': source })) write(file, text)
+    const { code, stderr } = await run('check', '--client', 'lib/db.ts', ...flags)
+    return { code, stderr }
+  }
+
+  test.each([
+    ['a byte order mark', `\ufeff${right}`],
+    ['a line of spaces', `A=1\n   \n${right}\n`],
+    ['CRLF, `export` and a comment', `# First\r\nexport ${right} # Ours\r\n`],
+    ['UTF-16', Buffer.from(`\ufeff${right}\r\n`, 'utf16le')],
+  ])('a file of variables may have %s', async (_, text) => {
+    expect(await checkWith({ '.env': text })).toEqual({ code: 0, stderr: USING })
+    expect(await checkWith({ '.env': wrong, 'a.env': text }, '--env-file', 'a.env')).toEqual({
+      code: 0,
+      stderr: USING,
+    })
+  })
+
+  const next = { 'package.json': '{ "dependencies": { "next": "16" } }' }
+  const dotenv = { 'prisma.config.ts': "import 'dotenv/config'\nexport default {}" }
+  const [indirect, other] = ['CLI_TEST_URL=${OTHER}', `OTHER=${database.url}`]
+
+  test.each([
+    ['.env.local', { '.env.local': right }],
+    ['what .env leaves unset', { '.env': 'A=1', '.env.development': right }],
+    ['what the config leaves unset', { ...dotenv, '.env': 'A=1', '.env.local': right }],
+    [
+      'the first of the siblings',
+      { '.env.development.local': right, '.env.local': wrong, '.env.production': wrong },
+    ],
+    ['those for production', { '.env.development': wrong, '.env.production': right }, 'production'],
+    ['those for tests', { '.env.local': wrong, '.env.test': right }, 'test'],
+    ['a reference', { '.env': `${other}\n${indirect}` }],
+    ['a reference to another file', { '.env': indirect, '.env.local': other }],
+    ['a reference that the config left as it was', { ...dotenv, '.env': indirect, '.env.local': other }],
+    ['a default', { '.env': `CLI_TEST_URL=\${UNSET:-${database.url}}` }],
+    ['two files that agree', { '.env': right, '.env.local': `${other}\n${indirect}` }],
+  ])("with Next.js's rules, it takes %s", async (_, files, mode) => {
+    vi.stubEnv('NODE_ENV', mode)
+    expect(await checkWith({ ...next, ...files })).toEqual({ code: 0, stderr: USING })
+  })
+
+  test.each([
+    ['.env', { '.env': right }, []],
+    ['.env', { ...dotenv, '.env': right }, []],
+    ['a.env', { 'a.env': `${other}\n${indirect}`, '.env': 'OTHER=' + database.url }, ['--env-file', 'a.env']],
+  ])(
+    'a value from %s goes on winning, with a warning that has no value in it',
+    async (file, files, flags) => {
+      vi.stubEnv('NODE_ENV', undefined)
+      expect(await checkWith({ 'next.config.ts': '', '.env.local': wrong, ...files }, ...flags)).toEqual({
+        code: 0,
+        stderr: `warning: CLI_TEST_URL is taken from ${file}, but Next.js would take another value from .env.local.\n${USING}`,
+      })
+    },
+  )
+
+  test('a variable that is set already wins without a warning', async () => {
+    vi.stubEnv('NODE_ENV', undefined).stubEnv('CLI_TEST_URL', database.url)
+    expect(await checkWith({ ...next, '.env': wrong, '.env.local': indirect })).toEqual({
+      code: 0,
+      stderr: USING,
+    })
+  })
+
+  test('without Next.js, nothing is expanded and .env.local is not read', async () => {
+    const { stderr } = await checkWith({
+      '.env': `${other}\nCLI_TEST_URL=file:a$OTHER.db`,
+      '.env.local': right,
+    })
+    expect(stderr).toContain(`${directory}/a$OTHER.db`)
   })
 
   test('says what to do if there is no client, or it was not generated', async () => {
@@ -147,7 +222,9 @@ describe('with a client', () => {
     const real = await run('backfill', ...client, '--json')
     expect(real).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^page: 3\/3 rows, [\d,]+ rows\/s, 0s left\n$/),
+      stderr: expect.stringMatching(
+        /^Using the SQLite database .*\npage: 3\/3 rows, [\d,]+ rows\/s, 0s left\n$/,
+      ),
     })
     expect(JSON.parse(real.stdout).models[0]).toEqual({
       model: 'page',
@@ -163,7 +240,7 @@ describe('with a client', () => {
   ])('backfill stops on %s, and a second run finishes', async (signal, code) => {
     await prisma.page.createMany({ data: times(3000, () => ({ title: 'Same' })) })
     const { child, result } = start('backfill', 'page', ...client, '--batch-size', '2')
-    await once(child.stderr, 'data')
+    while (!String(await once(child.stderr, 'data')).includes('rows/s'));
     child.kill(signal)
     expect((await result).code).toBe(code)
     expect(await slugs('page')).toContain(null)

@@ -4,6 +4,7 @@ import { friendlyId } from '../../src'
 import { problemsOf, useDatabase } from '../support/suite'
 
 const { prisma, extend, slugs, sentBy } = await useDatabase()
+const withJson = await useDatabase({ models: 'keys' })
 const plugin = (hooks) => ({ name: 'mine', setup: () => hooks })
 const withHooks = (hooks, options = { from: 'title' }, name = 'post') =>
   extend({ [name]: { ...options, use: [plugin(hooks)] } })
@@ -115,7 +116,9 @@ test.each([false, true])('`ignoresCase` holds (history: %s)', async (history) =>
 test('`tracks` tells `saved` of a change to a field, a Json one too, and of nothing else', async () => {
   const seen = []
   const saved = (changes) => void seen.push(...changes.map(({ after }) => after.record.settings))
-  const { listing } = withHooks({ tracks: ['settings'], saved }, { from: 'title' }, 'listing')
+  const { listing } = withJson.extend({
+    listing: { from: 'title', use: [plugin({ tracks: ['settings'], saved })] },
+  })
   const { slug } = await listing.create({
     data: { productId: 1, language: 'EN', title: 'A', settings: { a: 1, b: [1] } },
   })

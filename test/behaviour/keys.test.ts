@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest'
 import { problemsOf, times, useDatabase } from '../support/suite'
 
-const { prisma, extend } = await useDatabase()
+const { prisma, extend } = await useDatabase({ models: 'keys' })
 const LANGUAGES = ['SV', 'DE', 'EN']
 
 describe.each([

@@ -42,9 +42,11 @@ test.each(['url key', 'Legacy.slug_unique'])('a race is settled on an index call
 describe('in the transactions of several servers', () => {
   const PATIENT = { maxWait: 100_000, timeout: 100_000 }
   /** Forty transactions on four clients that share nothing. Returns the codes of those that failed. */
-  async function race(work) {
+  async function race(work, options) {
     const clients = await Promise.all(
-      times(4, async () => (await another()).$extends(friendlyId({ models }))),
+      times(4, async () =>
+        (await another()).$extends(friendlyId({ models: { post: { ...models.post, ...options } } })),
+      ),
     )
     const results = await Promise.allSettled(
       times(40, (index) => clients[index % 4].$transaction(work, PATIENT)),
@@ -54,6 +56,21 @@ describe('in the transactions of several servers', () => {
   }
   const create = (title) => (client) => client.post.create({ data: { title } })
   const db = prisma.$extends(friendlyId({ models }))
+
+  describe.each([{ history: false }, { history: false, optimistic: true }, { history: true }])(
+    'with %j',
+    (options) => {
+      const title = () => `Title ${crypto.randomUUID()}`
+      test('one title deadlocks nobody', async () => {
+        for (let round = 0; round < 3; round++) expect(await race(create(title()), options)).toEqual([])
+      })
+
+      test('nor does it after each transaction has read', async () => {
+        const write = create(title())
+        expect(await race(async (tx) => (await tx.post.count(), write(tx)), options)).toEqual([])
+      })
+    },
+  )
 
   test('a reserved title deadlocks nobody', async () => {
     await create('Any')(db)

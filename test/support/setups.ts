@@ -2,9 +2,18 @@
 export const SETUPS = {
   'better-sqlite3': {
     provider: 'sqlite',
-    more: ['databases/rails', 'databases/partial-indexes', 'databases/*sqlite', 'apps/*'],
+    more: [
+      'databases/rails',
+      'databases/partial-indexes',
+      'databases/*sqlite',
+      'databases/remote-libsql',
+      'apps/*',
+    ],
   },
-  libsql: { provider: 'sqlite', more: ['databases/rails', 'databases/partial-indexes', 'databases/*sqlite'] },
+  libsql: {
+    provider: 'sqlite',
+    more: ['databases/rails', 'databases/partial-indexes', 'databases/*sqlite'],
+  },
   postgresql: {
     provider: 'postgresql',
     variable: 'TEST_POSTGRES_URL',

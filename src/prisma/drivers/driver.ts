@@ -39,6 +39,8 @@ export class Driver {
   isMysql = false
   /** The database is SQLite behind a server, where a transaction that has read cannot wait to write. */
   isRemoteSqlite = false
+  /** Its URL, unless the client connected before it was extended. */
+  remoteUrl: string | undefined
   readonly hasTransactions: boolean
   readonly timeLimit: number
   readonly #name: string
@@ -61,7 +63,10 @@ export class Driver {
     this.timeLimit = usesAccelerate ? ACCELERATE_LIMIT : UNLIMITED
     if (adapter && provider === 'mysql') this.ready = once(this.#watchDatabase(root, adapter))
     if (adapter && this.#name === '@prisma/adapter-libsql') {
-      const repair = watchLibsql(root, adapter, () => (this.isRemoteSqlite = true))
+      const repair = watchLibsql(root, adapter, (url) => {
+        this.isRemoteSqlite = true
+        this.remoteUrl ??= url
+      })
       this.readyToWrite = once(async () => {
         this.runsScripts = await repair()
       })

@@ -33,7 +33,7 @@ const PROBE = '-- Implicit check of the connection\nSELECT 1'
 export function watchLibsql(
   root: Client,
   adapter: AdapterFactory,
-  onRemote: () => void,
+  onRemote: (url?: string) => void,
 ): () => Promise<boolean> {
   const factory = adapter as unknown as LibsqlFactory
   const createClient = factory.createClient.bind(factory)
@@ -41,7 +41,7 @@ export function watchLibsql(
   let isFile: boolean | undefined
   factory.createClient = (config) => {
     const client = createClient(config)
-    if (client.protocol !== 'file') onRemote()
+    if (client.protocol !== 'file') onRemote(config.url)
     if (isFile) repair(client)
     if (isFile === undefined) made.push(client)
     return client

@@ -1,0 +1,26 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { parse } from 'dotenv'
+
+export type Variables = Record<string, string>
+
+/** Windows PowerShell saves text as UTF-16, with a byte order mark. */
+export function readEnvFile(file: string): Variables {
+  const bytes = readFileSync(file)
+  const mark = bytes.subarray(0, 2).toString('hex')
+  const text = new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8').decode(bytes)
+  if (text.includes('\0')) throw new Error(`${file} is not UTF-8 text. Save it as UTF-8.`)
+  return parse(text)
+}
+
+/** A Python project's `.env` can be a folder, and a password manager's a named pipe. */
+export const isEnvFile = (file: string) => statSync(file, { throwIfNoEntry: false })?.isDirectory() === false
+
+/** The files of variables in this folder that give a variable this value. */
+export function filesWith(name: string, value: string): string[] {
+  return readdirSync('.').filter(
+    (file) =>
+      /^\.env(\.|$)/.test(file) &&
+      statSync(file, { throwIfNoEntry: false })?.isFile() &&
+      parse(readFileSync(file))[name] === value,
+  )
+}
