@@ -61,6 +61,8 @@ try {
       '--',
       '--project=postgresql',
       '--exclude=**/*-costs.*',
+      // In Prisma 7.5 a batch transaction takes no `timeout`.
+      '--testNamePattern=^(?!.*its options hold)',
       ...(filters.length > 0 ? filters : ON_POSTGRES),
     )
   }

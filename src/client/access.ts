@@ -2,7 +2,7 @@
 // those that its client may update. Every method reaches the database through this class, and has no other way to it.
 import { chunks, isObject } from '../core/collections'
 import { SlugTakenError } from '../core/errors'
-import type { FriendlyModel } from '../core/friendly-model'
+import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import { idOf } from '../core/identity'
 import { delegateName, type Row } from '../core/schema'
 import { withTombstone } from '../plugins/history/tombstones'
@@ -55,6 +55,11 @@ export class Access {
   /** Whatever is loaded through this, the client can read. */
   get delegate(): Delegate {
     return this.handle.delegate()
+  }
+
+  /** The slug columns of every model. */
+  get allColumns(): SlugColumn[] {
+    return [...this.installation.models.values()].flatMap(({ columns }) => columns)
   }
 
   /** For `backfill` and `check`, which are maintenance tools and see every row. */

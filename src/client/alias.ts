@@ -13,8 +13,9 @@ import type { RetryState } from '../core/slugs/retry-state'
 import { ID_SHAPED } from '../plugins/finders'
 import type { Slugged } from '../plugins/history/needs'
 import type { Session } from '../prisma/session'
-import { unescaped } from '../text/percent-decode'
+import { isPathAlias, storedAlias } from '../text/path-alias'
 import type { Access } from './access'
+import { checkPathsAreFree } from './path-owners'
 import { asRecord, requireHistory, storedIn } from './records'
 
 interface Alias {
@@ -30,7 +31,7 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
   const aliases = entries.flatMap((entry) => {
     const { record, slugs } = asRecord(model, entry)
     return listOf<unknown>(slugs ?? null).map((slug): Alias => {
-      const text = typeof slug === 'string' && unescaped(slug)
+      const text = typeof slug === 'string' && storedAlias(slug)
       if (text && isKey(text)) return { record: asRecord(model, record), slug: text }
       throw new InvalidArgumentError(
         { model: model.model.name },
@@ -45,14 +46,22 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
       ...column.versionOf(storedIn(permitted, model, record)),
       slug,
     }))
-    for (const batch of chunks(versions, BATCH_SIZE)) await addBatch(session, retries, column, batch)
+    for (const batch of chunks(versions, BATCH_SIZE)) {
+      await checkPathsAreFree(
+        session,
+        column,
+        access.allColumns,
+        batch.filter(({ slug }) => isPathAlias(slug)),
+      )
+      await addBatch(session, retries, column, batch)
+    }
   })
 }
 
 async function addBatch(session: Session, retries: RetryState, column: SlugColumn, versions: Slugged[]) {
   const availability = new Availability(column, { store: session, retries })
   for (const { id, slug } of versions) {
-    const named = column.idIn(slug)
+    const named = isPathAlias(slug) ? undefined : column.idIn(slug)
     if (named?.only && named.id !== id) throw new ReservedSlugError(column.details(slug), ID_SHAPED.reason)
   }
   await availability.look(versions)

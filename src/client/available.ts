@@ -11,6 +11,7 @@ import { RetryState } from '../core/slugs/retry-state'
 import { numbered, randomSlug } from '../core/slugs/sequence'
 import { baseOf } from '../plugins/copies'
 import { asStored } from '../plugins/chosen'
+import { spellingFor } from '../plugins/source'
 import type { Session } from '../prisma/session'
 import type { Access } from './access'
 import { asRecord, storedIn } from './records'
@@ -40,7 +41,7 @@ export async function available(access: Access, text: unknown, options: Availabl
   const edited = options.for && asRecord(model, options.for)
   const readable = edited ? await access.readable([edited]) : []
   return access.lookUp(async (session) => {
-    const stored = await session.findByKeys(model.model, model.announced, readable)
+    const stored = await session.findByKeys(model.model, model.reads, readable)
     const before = edited && storedIn(new Map(stored.map((row) => [model.idOf(row), row])), model, edited)
     const scope = readScope(column, { ...before, ...options.scope })
     if (!scope) throw refuse('No record can be in this scope.')
@@ -62,7 +63,7 @@ async function judge(
   }
 
   const isKept = text === column.slugOf(before) || (!column.has('propose') && isKey(text))
-  const slug = isKept ? text : asStored(text, column.target.options)
+  const slug = isKept ? text : asStored(text, spellingFor(column.target, record))
   const choice = slug ? await choose({ slug }) : null
   if (typeof choice === 'string') return { slug, available: true, suggestion: slug }
 

@@ -5,6 +5,7 @@ import type { FriendlyModel } from '../core/friendly-model'
 import { paramOf } from '../core/finding/param'
 import type { Row } from '../core/schema'
 import { selectOf } from '../prisma/filters'
+import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access'
 import { alias } from './alias'
 import { available, type AvailableOptions } from './available'
@@ -86,6 +87,7 @@ export class Friendly {
       caller: () => access.unrestricted(),
       search: (key, options) => search(access, key, options),
       holderOf: async (slug, options) => (await prepare(access, options)?.lookUp([slug]))?.[0]?.exact[0],
+      keysAlong: (links) => access.lookUp((session) => keysAlong(session, links)),
       isGone: (holder) => isGone(access, holder),
       originOf: (holder, scope) => originOf(access, holder, scope),
     }

@@ -3,6 +3,7 @@ import type { KeyHolder } from '../core/finding/look-up'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import type { Caller } from '../prisma/session'
+import type { ChainLink } from '../prisma/sql/chain'
 import type { Access } from './access'
 import type { SearchOptions, SearchResult } from './search'
 
@@ -16,6 +17,7 @@ export interface FriendlyInternals {
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
   /** The row that has exactly this slug. */
   holderOf(slug: string, options: SearchOptions): Promise<KeyHolder | undefined>
+  keysAlong(links: readonly ChainLink[]): Promise<Row[][]>
   isGone(holder: KeyHolder): Promise<boolean>
   originOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
 }

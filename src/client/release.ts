@@ -7,7 +7,7 @@ import type { Row } from '../core/schema'
 import { findHolders, isHistory } from '../core/slugs/holders'
 import { isOrigin } from '../plugins/history/origins'
 import type { Session } from '../prisma/session'
-import { unescaped } from '../text/percent-decode'
+import { storedAlias } from '../text/path-alias'
 import type { Access } from './access'
 
 export async function release(
@@ -17,8 +17,8 @@ export async function release(
   scopeValues?: Row,
 ): Promise<boolean> {
   const isReleased = await releaseExactly(access, column, slug, scopeValues)
-  if (isReleased || typeof slug !== 'string' || unescaped(slug) === slug) return isReleased
-  return releaseExactly(access, column, unescaped(slug), scopeValues)
+  if (isReleased || typeof slug !== 'string' || storedAlias(slug) === slug) return isReleased
+  return releaseExactly(access, column, storedAlias(slug), scopeValues)
 }
 
 async function releaseExactly(access: Access, column: SlugColumn, slug: unknown, scopeValues?: Row) {

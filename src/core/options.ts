@@ -52,6 +52,9 @@ export interface SpellingOptions extends TextOptions {
   sequenceSeparator?: '--' | '-' | '_' | ':'
 }
 
+/** A language tag for each record. */
+export type LocaleOf<R = Row> = (record: R) => string | null | undefined
+
 export interface ColumnOptions<Column extends string = string> extends SpellingOptions {
   /** The slug column. Default `'slug'`; `false` if there is none. */
   field?: Column | false
@@ -72,7 +75,7 @@ export const COLUMN_RULES: OptionRules<ColumnOptions> = {
     accepts: (value) => Number.isInteger(value) && Number(value) >= 4,
     expected: 'a whole number of at least 4',
   }),
-  locale: inherited(TEXT),
+  locale: inherited(either(TEXT, FUNCTION)),
   unicode: inherited(BOOLEAN),
   replacements: inherited({
     accepts: (value) => isObject(value) && Object.values(value).every((text) => typeof text === 'string'),

@@ -1,4 +1,4 @@
-import type { Awaitable, ColumnOptions, OptionRules } from './options'
+import type { Awaitable, ColumnOptions, LocaleOf, OptionRules } from './options'
 import type { Field, Model, Row, Schema } from './schema'
 
 export interface CoreOptions extends ColumnOptions {
@@ -28,6 +28,8 @@ export interface Target<Options = object> {
   readonly translation: string | undefined
   /** The model's options, laid over the defaults. */
   readonly options: Options & CoreOptions
+  /** The `locale` option, if that is a function. `options` then has none. */
+  readonly localeOf?: LocaleOf
 }
 
 export interface Hooks<R = Row, Client = unknown> {

@@ -29,7 +29,7 @@ export const copies: Plugin<Row, unknown, CopyOptions, SluggedOptions> = {
       async propose({ record, given, verbatim }, earlier, context) {
         if (!given || verbatim || !earlier || !('slug' in earlier) || earlier.slug === null) return earlier
         const source = /\d$/.test(earlier.slug)
-          ? slugText(target, await readSource(from, record, context))
+          ? slugText(target, await readSource(from, record, context), record)
           : null
         return { slug: earlier.slug, orNumber: baseOf(target, earlier.slug, source) }
       },

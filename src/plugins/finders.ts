@@ -20,8 +20,8 @@ export interface IdCodec {
 export interface FinderOptions {
   /** Whether `friendly.find` also accepts an id. Default `true`. */
   findById?: boolean
-  /** What stands in URLs: the slug, `42-hello-world`, or an id that a codec encodes. Default `'slug'`. */
-  param?: 'slug' | 'id-slug' | IdCodec
+  /** What stands in URLs: the slug, `42-hello-world`, `hello-world-42`, or an id that a codec encodes. Default `'slug'`. */
+  param?: 'slug' | 'id-slug' | 'slug-id' | IdCodec
 }
 
 type Target = AnyTarget<FinderOptions & SluggedOptions>
@@ -60,7 +60,24 @@ function plainIds(target: Target, id: Field): Hooks {
   return { toId, reserves: (slug) => (shape.test(slug) ? ID_SHAPED : undefined) }
 }
 
-function idWithSlug(target: Target, id: Field): Hooks {
+/** The id at the start of `42-hello-world`. */
+function leadingId(key: string, shape: RegExp) {
+  const id = (shape === UUID ? /^.{36}(?=-|$)/s : /^-?[^-]+/).exec(key)?.[0] ?? ''
+  return shape.test(id) ? { id, only: true, slug: key.slice(id.length + 1) } : undefined
+}
+
+/** The id at the end of `hello-world-42`. `hello--2` is a numbered slug sooner than the id -2. */
+function trailingId(key: string, shape: RegExp) {
+  const start = shape === UUID ? key.length - 36 : key.lastIndexOf('-') + 1
+  const isNegative = shape === INTEGER && start > 0 && (start === 1 || key[start - 2] === '-')
+  const [before, id] = [key.slice(0, start - Number(isNegative)), key.slice(start - Number(isNegative))]
+  const isApart = start >= 0 && (before === '' || before.endsWith('-'))
+  return isApart && shape.test(id)
+    ? { id, only: !isNegative || !before, slug: before.slice(0, -1) }
+    : undefined
+}
+
+function idWithSlug(target: Target, id: Field, form: 'id-slug' | 'slug-id'): Hooks {
   const { from } = target.options
   if (!target.field && typeof from === 'function') {
     throw configError(
@@ -74,23 +91,22 @@ function idWithSlug(target: Target, id: Field): Hooks {
     throw configError(
       target,
       'param',
-      "'id-slug' needs an integer, uuid, cuid or ulid id, to tell where it ends.",
+      `'${form}' needs an integer, uuid, cuid or ulid id, to tell where it ends.`,
     )
   }
   const names = from === undefined || target.field ? [] : (fieldsOf(from) ?? [])
   return {
-    reads: names,
+    reads: names.length > 0 && target.localeOf ? 'all' : names,
     toParam(record, slug) {
       requireFields(target.model, record, names)
-      return [requireId(target.model, record), slug ?? slugText(target, readFields(names, record))]
-        .filter(Boolean)
-        .join('-')
+      const idText = requireId(target.model, record)
+      const words = slug ?? slugText(target, readFields(names, record), record)
+      // A slug that ended in a hyphen would make the id look negative.
+      const parts = form === 'id-slug' ? [idText, words] : [words?.replace(/(?<!-)-+$/, ''), idText]
+      return parts.filter(Boolean).join('-')
     },
-    toId(key) {
-      if (typeof key !== 'string') return numericId(key)
-      const head = (shape === UUID ? /^.{36}(?=-|$)/s : /^-?[^-]+/).exec(key)?.[0] ?? ''
-      return shape.test(head) ? { id: head, only: true, slug: key.slice(head.length + 1) } : undefined
-    },
+    toId: (key) =>
+      typeof key === 'string' ? (form === 'id-slug' ? leadingId : trailingId)(key, shape) : numericId(key),
   }
 }
 
@@ -122,7 +138,11 @@ export function finderHooks(target: Target): Hooks | undefined {
   const id = idField(target)
   if (param === 'slug') {
     if (!target.field)
-      throw configError(target, 'field', "with no slug column, set `param` to 'id-slug' or a codec.")
+      throw configError(
+        target,
+        'field',
+        "with no slug column, set `param` to 'id-slug', 'slug-id' or a codec.",
+      )
     return id && findById ? plainIds(target, id) : undefined
   }
   if (!id)
@@ -131,21 +151,21 @@ export function finderHooks(target: Target): Hooks | undefined {
       'param',
       'an id can stand in URLs only if it is one Int, BigInt or String field.',
     )
-  if (param !== 'id-slug') return opaqueIds(target, id, param)
+  if (typeof param !== 'string') return opaqueIds(target, id, param)
   if (!findById)
     throw configError(
       target,
       'findById',
-      "`findById` cannot be off with `param: 'id-slug'`, which shows the id in every URL.",
+      `\`findById\` cannot be off with \`param: '${param}'\`, which shows the id in every URL.`,
     )
-  return idWithSlug(target, id)
+  return idWithSlug(target, id, param)
 }
 
 export const finders: Plugin<Row, unknown, FinderOptions, SluggedOptions> = {
   name: 'finders',
   options: {
     findById: BOOLEAN,
-    param: either(oneOf('slug', 'id-slug'), {
+    param: either(oneOf('slug', 'id-slug', 'slug-id'), {
       accepts: (value) => hasMethods(value, 'encode', 'decode'),
       expected: '{ encode, decode }',
     }),

@@ -1,5 +1,5 @@
 // The built-in plugins, and the types that have all their options. A new one is listed twice here.
-import type { ColumnOptions, SpellingOptions } from '../core/options'
+import type { ColumnOptions, LocaleOf, SpellingOptions } from '../core/options'
 import type * as core from '../core/plugin'
 import type { Row } from '../core/schema'
 import { copies, type CopyOptions } from './copies'
@@ -41,7 +41,7 @@ export interface Options<
   Relation extends string = string,
 >
   extends
-    ColumnOptions<Column>,
+    Omit<ColumnOptions<Column>, 'locale'>,
     SluggedOptions<R, Client, Name>,
     DraftOptions<R>,
     CopyOptions,
@@ -50,6 +50,8 @@ export interface Options<
     ReservedOptions,
     FinderOptions,
     PluginOptions {
+  /** A language tag such as `'de'`, for that language's own spelling, or a function that gives each record's. */
+  locale?: string | LocaleOf<R>
   /** Translated slugs: for each locale, its own slug column and source. */
   locales?: Readonly<
     Record<string, SpellingOptions & SluggedOptions<R, Client, Name> & { field: Column; from: unknown }>
@@ -59,7 +61,7 @@ export interface Options<
 }
 
 /** One slug column of one model. */
-export type Target = core.Target<Options>
+export type Target = core.Target<Omit<Options, 'locale'>>
 
 /**
  * Adds behaviour to a model whose records are of type `R`. The built-in plugins are made from this interface too.
@@ -70,7 +72,12 @@ export type Target = core.Target<Options>
  *   setup: () => ({ reserves: (slug) => (slug.length < 3 ? { reason: 'is too short' } : undefined) }),
  * }
  */
-export interface Plugin<R = Row, Client = unknown> extends core.Plugin<R, Client, object, Options> {
+export interface Plugin<R = Row, Client = unknown> extends core.Plugin<
+  R,
+  Client,
+  object,
+  Omit<Options, 'locale'>
+> {
   /** The options that it adds to a model, each with its check. */
   options?: core.Plugin<R, Client, Row>['options']
 }

@@ -31,9 +31,11 @@ export const namespace: Plugin<Row, unknown, object, FinderOptions & HistoryOpti
       throw refuse(`${misfit.model.name} is in the same namespace, so both need a scope of the same columns.`)
 
     const finders = siblings.flatMap((sibling) => finderHooks(sibling) ?? [])
-    // `7-eleven` is the path of record 7 of a model with `'id-slug'`.
-    const isOthersPath = (slug: string) =>
-      param === 'slug' && finders.some((hooks) => hooks.toId?.(slug)?.only)
+    // `7-eleven` is the path of record 7 of a model with `'id-slug'`, as `catch-22` is of one with `'slug-id'`.
+    const readers = siblings
+      .filter(({ options }) => options.param !== param)
+      .flatMap((sibling) => finderHooks(sibling) ?? [])
+    const isOthersPath = (slug: string) => readers.some((hooks) => hooks.toId?.(slug)?.only)
     return {
       reserves: (slug) =>
         finders.map((hooks) => hooks.reserves?.(slug)).find(Boolean) ??

@@ -20,14 +20,14 @@ import type { Row } from '../core/schema'
 import { canBeNumbered, randomProposal, stemsFrom, stemsFromRandom } from '../core/slugs/sequence'
 import { asStored, asStoredApart } from './chosen'
 import type { HistoryOption } from './history/options'
-import { checkFields, fieldsOf, readSource, slugText, type Source } from './source'
+import { checkFields, fieldsOf, readSource, slugText, spellingFor, type Source } from './source'
 
 export interface SluggedOptions<R = Row, Client = unknown, Name extends string = string> {
   /** The field, fields or function that the slug is made from. Without `from`, your application writes the slug column. */
   from?: Source<R, Client, Name>
   /** Other sources, tried in order when the slug from `from` is taken, reserved or blank. */
   candidates?: readonly Source<R, Client, Name>[]
-  /** The fields that a `from` or `regenerate` function reads. Updates that set none of them cost nothing. */
+  /** The fields that a `from`, `locale` or `regenerate` function reads. Updates that set none of them cost nothing. */
   dependsOn?: readonly Name[]
   /**
    * When an update makes a new slug. With `'onChange'`, a generated slug follows its source, and with `'always'` a
@@ -63,7 +63,7 @@ export const slugged: Plugin<Row, unknown, SluggedOptions, HistoryOption> = {
 }
 
 export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Hooks | undefined {
-  const { field, options } = target
+  const { field, options, localeOf } = target
   const { from, candidates = [], dependsOn } = options
   if (from === undefined) {
     if (candidates.length > 0)
@@ -90,7 +90,7 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     for (const source of sources) {
       const text = await readSource(source, record, context)
       // A form sends a translation that is left empty as '' or as spaces.
-      slugs.push(target.translation && text?.trim() === '' ? null : slugText(target, text))
+      slugs.push(target.translation && text?.trim() === '' ? null : slugText(target, text, record))
     }
     return slugs
   }
@@ -120,7 +120,7 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     for (const source of sources) {
       const text = await readSource(source, record, context)
       // A text that has a spelling today may have had none.
-      for (const base of text ? earlierSlugs(text, options) : [])
+      for (const base of text ? earlierSlugs(text, spellingFor(target, record)) : [])
         if (base ? stemsFrom(slug, base, options) : standsIn(slug, [], request)) return true
     }
     return standsIn(slug, await slugsOf(record, context), request)
@@ -138,8 +138,8 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     if (typeof regenerate === 'function') return regenerate(before, record)
     if (regenerate === 'never') return false
     const [old, now] = [await readSource(main, before, context), await readSource(main, record, context)]
-    const oldBase = old === now ? undefined : slugText(target, old)
-    if (oldBase === undefined || oldBase === slugText(target, now)) return false
+    const oldBase = old === now && !localeOf ? undefined : slugText(target, old, before)
+    if (oldBase === undefined || oldBase === slugText(target, now, record)) return false
     if (regenerate === 'always' || (oldBase && stemsFrom(slug, oldBase, options))) return true
     return cameFrom(before, slug, request, context)
   }
@@ -151,8 +151,8 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     return slugs.some((base) => base && stemsFrom(slug, base, options)) || standsIn(slug, slugs, request)
   }
 
-  const usesFunction = [...sources, regenerate].some((source) => typeof source === 'function')
-  const watched = typeof regenerate === 'function' ? undefined : fieldsOf(from)
+  const usesFunction = [...sources, regenerate, localeOf].some((source) => typeof source === 'function')
+  const watched = typeof regenerate === 'function' || localeOf ? undefined : fieldsOf(from)
   const named = sources.flatMap((source) => fieldsOf(source) ?? [])
   return {
     reads: usesFunction ? 'all' : named,
@@ -165,7 +165,9 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
       const { record, before, given, verbatim, skippable, moved, refresh } = request
       const current = before?.[field.name] as string | null | undefined
       if (given && given !== current) {
-        const slug = verbatim ? given : skippable ? asStoredApart(given, options) : asStored(given, options)
+        const slug = verbatim
+          ? given
+          : (skippable ? asStoredApart : asStored)(given, spellingFor(target, record))
         return slug ? { slug } : generate(record, context)
       }
       if (!before || !current || given === '') return generate(record, context)

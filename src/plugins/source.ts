@@ -1,7 +1,7 @@
 import { toSlug } from '../text/to-slug'
 import { listOf } from '../core/collections'
 import { configError } from '../core/errors'
-import type { Awaitable } from '../core/options'
+import type { Awaitable, SpellingOptions } from '../core/options'
 import type { Context, Target } from '../core/plugin'
 import { scalarNames, type Row } from '../core/schema'
 import { NotKnownYet } from '../core/unknown'
@@ -39,8 +39,20 @@ function joinValues(values: readonly unknown[]): string | null {
   return texts.length === 0 ? null : texts.length === 1 ? (texts[0] ?? '') : texts.join(' ')
 }
 
-export const slugText = ({ options }: Target, text: string | null) =>
-  text === null ? null : toSlug(text, options)
+/** How a record's slug is spelled, which is in its own language if `locale` is a function. */
+export function spellingFor(target: Target, record: Row): SpellingOptions {
+  if (!target.localeOf) return target.options
+  const locale: unknown = target.localeOf(record) ?? undefined
+  if (locale === undefined || typeof locale === 'string') return { ...target.options, locale }
+  throw configError(
+    target,
+    'locale',
+    `the function must return a language tag or nothing, not ${typeof locale}.`,
+  )
+}
+
+export const slugText = (target: Target, text: string | null, record: Row) =>
+  text === null ? null : toSlug(text, spellingFor(target, record))
 
 /** Ahead of a write, a field whose value is not known yet is left out. */
 export function readFields(names: readonly string[], record: Row): string | null {

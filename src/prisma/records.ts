@@ -21,7 +21,7 @@ export function isPlain({ type, native = '', list, stored }: Field): boolean {
 const arePlain = (model: Model, names: readonly string[]) =>
   names.every((name) => isPlain(fieldOf(model, name)))
 
-function parseRows(model: Model, names: readonly string[], rows: readonly TextRow[]): Row[] {
+export function parseRows(model: Model, names: readonly string[], rows: readonly TextRow[]): Row[] {
   const fields = names.map((name) => fieldOf(model, name))
   return rows.map((row) => {
     const record: Row = {}

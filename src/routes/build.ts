@@ -1,10 +1,12 @@
 import { listOf } from '../core/collections'
 import { InvalidArgumentError, quote } from '../core/errors'
 import { paramOf } from '../core/finding/param'
-import { parseId } from '../core/identity'
+import { parseId, requireFields } from '../core/identity'
 import { delegateName, fieldOf, scalarNames, type Row } from '../core/schema'
+import { violatedBy } from './candidates'
+import { columnText } from './columns'
 import { encodePath } from './location'
-import { LOCALE, type Route } from './table'
+import { LOCALE, type Pattern, type Route } from './table'
 import { ancestry } from './tree'
 import type { PathOptions } from './types'
 
@@ -13,21 +15,39 @@ const refuse = ({ model }: Route, problem: string, field?: string) =>
 
 /** The canonical path of a record. */
 export function pathOf(route: Route, record: Row, locale: string | undefined): string {
-  const { pattern, custom, segments } = route
+  const { pattern, custom } = route
   if (custom || !pattern) {
     const path: unknown = custom?.(record, { locale })
     if (typeof path === 'string' && /^\/(?![/\\])/.test(path)) return encodePath(path)
     throw refuse(route, `The function of route ${route.name} must return a path that starts with one \`/\`.`)
   }
 
+  const params = paramsOf(route, pattern, record, locale)
+  const dots = Object.values(params)
+    .flat()
+    .find((value) => value === '.' || value === '..')
+  if (dots) throw refuse(route, `${quote(dots)} cannot stand in a path.`)
+  return pattern.fill(params) + (pattern.endsInSlash ? '/' : '')
+}
+
+/** The parameter, if any, whose value for this record is one that the route's `constraints` refuse. */
+export function constraintAgainst(route: Route, record: Row, locale: string | undefined): string | undefined {
+  const { pattern, custom } = route
+  return !custom && pattern?.constraints.size
+    ? violatedBy(pattern, paramsOf(route, pattern, record, locale))
+    : undefined
+}
+
+function paramsOf(route: Route, pattern: Pattern, record: Row, locale: string | undefined) {
   const params: Record<string, string | string[]> = {}
-  if (pattern.hasLocale) {
-    const name = locale ?? route.model.main.target.options.locale
+  if (pattern.hasLocale && !pattern.columns.some(({ field }) => field.name === LOCALE)) {
+    const { target } = route.model.main
+    const name = locale ?? target.options.locale ?? target.localeOf?.(record) ?? undefined
     if (name === undefined)
       throw refuse(route, `Route ${route.name} needs a \`locale\`, or one on its model as the default.`)
     params[LOCALE] = name
   }
-  for (const [name, compute] of Object.entries(segments)) {
+  for (const [name, compute] of Object.entries(route.segments)) {
     const value = compute(record)
     if ((typeof value !== 'string' && typeof value !== 'number') || value === '') {
       throw refuse(route, `The segment :${name} of route ${route.name} has no value for this record.`)
@@ -40,6 +60,16 @@ export function pathOf(route: Route, record: Row, locale: string | undefined): s
     params[param] = tree
       ? ancestry(step, tree, current).map((record) => paramOf(model, record, locale))
       : paramOf(model, current, locale)
+    for (const { field } of pattern.columns.filter((column) => column.step === step)) {
+      requireFields(model.model, current, [field.name])
+      params[field.name] = current[field.name] === null ? '' : columnText(field, current[field.name])
+      if (params[field.name] === '')
+        throw refuse(
+          route,
+          `Route ${route.name} needs \`${field.name}\` of ${model.model.name}, which is empty.`,
+          field.name,
+        )
+    }
     if (!parent) break
     const loaded = current[parent.name]
     if (typeof loaded !== 'object' || loaded === null) {
@@ -52,11 +82,7 @@ export function pathOf(route: Route, record: Row, locale: string | undefined): s
     }
     current = loaded as Row
   }
-  const dots = Object.values(params)
-    .flat()
-    .find((value) => value === '.' || value === '..')
-  if (dots) throw refuse(route, `${quote(dots)} cannot stand in a path.`)
-  return pattern.fill(params) + (pattern.endsInSlash ? '/' : '')
+  return params
 }
 
 const RANDOM_ID = /uuid|cuid|ulid|nanoid/i
@@ -79,8 +105,16 @@ export function rivalFor({ model, rivals }: Route, record: Row, locale: string |
   })
 }
 
-/** Refuses a path that could be another record's too. */
-export function checkOwnPath(route: Route, record: Row, locale: string | undefined): void {
+/** Refuses a path that would not lead back to the record, or could be another record's too. */
+export function checkOwnPath(route: Route, record: Row, { locale, format }: PathOptions): void {
+  if (format !== undefined && !route.formats.includes(format))
+    throw refuse(route, `Route ${route.name} has no format ${quote(format)}. List it under \`formats\`.`)
+  const param = constraintAgainst(route, record, locale)
+  if (param !== undefined)
+    throw refuse(
+      route,
+      `The \`constraints\` of route ${route.name} refuse this record's value for :${param}.`,
+    )
   const rival = rivalFor(route, record, locale)
   if (!rival) return
   const { model, main } = route.model
@@ -96,7 +130,7 @@ export function checkOwnPath(route: Route, record: Row, locale: string | undefin
 /** A path's own last slash gives way to whatever follows it. */
 export const withTail = (path: string, tail: string) => (tail ? path.replace(/\/$/, '') + tail : path)
 
-export function decorate(path: string, { suffix = '', query, hash }: PathOptions): string {
+export function decorate(path: string, { suffix = '', format, query, hash }: PathOptions): string {
   const tail = /^([/.]|$)/.test(suffix) ? suffix : `/${suffix}`
   const search = new URLSearchParams(
     typeof query === 'object' && !(query instanceof URLSearchParams)
@@ -108,7 +142,7 @@ export function decorate(path: string, { suffix = '', query, hash }: PathOptions
       : query,
   ).toString()
   return (
-    withTail(path, encodePath(tail)) +
+    withTail(path, encodePath(tail) + (format === undefined ? '' : `.${format}`)) +
     (search && `?${search}`) +
     (hash ? `#${encodeURIComponent(hash.replace(/^#/, ''))}` : '')
   )

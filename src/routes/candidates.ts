@@ -1,5 +1,8 @@
 // Matches a path against the patterns, without a database.
+import { listOf } from '../core/collections'
+import type { Row } from '../core/schema'
 import { percentDecode } from '../text/percent-decode'
+import { scopeIn } from './columns'
 import { encodePath, splitTarget } from './location'
 import { LOCALE, type Pattern, type Route } from './table'
 import { MAX_DEPTH } from './tree'
@@ -13,30 +16,61 @@ export interface Candidate {
   readonly params: Readonly<Record<string, string>>
   /** For a wildcard, its segments as they came, from the root down. */
   readonly branch: readonly string[]
+  /** The values of the parameters that are fields of a scope. */
+  readonly scope: Row
+  /** The suffix that was taken off the path before it was matched. */
+  readonly format?: string
 }
 
+// Encodes what a caller left raw, but not a stray `%`, which must stay the error that it is.
+const pathIn = (target: string) => splitTarget(target).path.replace(/[^%]+/g, encodePath)
+
 /** The routes that could own a path, best first. */
-export function candidatesFor(routes: readonly Route[], target: string): Candidate[] {
-  // Encodes what a caller left raw, but not a stray `%`, which must stay the error that it is.
-  const path = splitTarget(target).path.replace(/[^%]+/g, encodePath)
-  const matches = routes.flatMap((route): Candidate[] => {
-    const { pattern } = route
-    const match = pattern?.match(path)
-    if (!pattern || !match) return []
-    const params: Record<string, string> = {}
-    for (const [name, text = ''] of Object.entries(match.params)) {
-      const value = percentDecode(text)
-      if (value === undefined) return []
-      params[name] = value
-    }
-    if (pattern.hasLocale && !isLocaleOf(route, params[LOCALE] ?? '')) return []
-    const wildcard = pattern.steps.find(({ tree }) => tree)?.param
-    const branch = wildcard ? (match.params[wildcard] ?? '').replace(/\/$/, '').split('/', MAX_DEPTH + 2) : []
-    // One more than the limit leaves room for a trailing word, such as `edit`.
-    if (branch.length > MAX_DEPTH + 1) return []
-    const head = wildcard ? match.path.replace(/\/$/, '') : match.path
-    return [{ route, pattern, head, rest: path.slice(head.length), params, branch }]
+export const candidatesFor = (routes: readonly Route[], target: string) =>
+  inOrder(routes.flatMap((route) => matchOf(route, pathIn(target)) ?? []))
+
+/** The routes that could own a path if it ends in one of their `formats`, best first. */
+export function formatCandidatesFor(routes: readonly Route[], target: string): Candidate[] {
+  const path = pathIn(target)
+  const matches = routes.flatMap((route) => {
+    const [format] = route.formats
+      .filter((name) => path.endsWith(`.${name}`))
+      .sort((a, b) => b.length - a.length)
+    const stem = format === undefined ? '/' : path.slice(0, -format.length - 1)
+    const match = stem.endsWith('/') ? undefined : matchOf(route, stem)
+    return match?.rest === '' ? { ...match, format } : []
   })
+  return inOrder(matches)
+}
+
+function matchOf(route: Route, path: string): Candidate | undefined {
+  const { pattern } = route
+  const match = pattern?.match(path)
+  if (!pattern || !match) return undefined
+  const params: Record<string, string> = {}
+  for (const [name, text = ''] of Object.entries(match.params)) {
+    const value = percentDecode(text)
+    if (value === undefined) return undefined
+    params[name] = value
+  }
+  const scope = scopeIn(pattern, params)
+  if (!scope || (pattern.hasLocale && !(LOCALE in scope) && !isLocaleOf(route, params[LOCALE] ?? '')))
+    return undefined
+  const wildcard = pattern.steps.find(({ tree }) => tree)?.param
+  const branch = wildcard ? (match.params[wildcard] ?? '').replace(/\/$/, '').split('/', MAX_DEPTH + 2) : []
+  // One more than the limit leaves room for a trailing word, such as `edit`.
+  if (branch.length > MAX_DEPTH + 1) return undefined
+  const values = { ...params, ...(wildcard && { [wildcard]: branch.map((key) => percentDecode(key) ?? '') }) }
+  if (violatedBy(pattern, values) !== undefined) return undefined
+  const head = wildcard ? match.path.replace(/\/$/, '') : match.path
+  return { route, pattern, head, rest: path.slice(head.length), params, branch, scope }
+}
+
+/** The first parameter whose constraint refuses its value, or one of a wildcard's segments. */
+export const violatedBy = ({ constraints }: Pattern, params: Readonly<Record<string, string | string[]>>) =>
+  [...constraints].find(([name, allows]) => !listOf(params[name]).every(allows))?.[0]
+
+function inOrder(matches: readonly Candidate[]): Candidate[] {
   // A missing restaurant is not its city with a trailing part, but `restaurants/new` is.
   const isWord = ({ route, pattern, params }: Candidate) => {
     return isReservedWord(route, params[pattern.steps.at(-1)?.param ?? ''] ?? '')

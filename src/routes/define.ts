@@ -4,12 +4,13 @@ import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
 import { isRealClient } from '../prisma/internals'
 import { checkOwnPath, decorate, pathOf, routeFor } from './build'
-import { candidatesFor } from './candidates'
+import { candidatesFor, formatCandidatesFor } from './candidates'
+import { checkSettings } from './entry'
 import { load, type LoadOptions } from './load'
 import type { LookupOptions } from './walk'
 import { resolve } from './resolve'
 import { readTable, type Route } from './table'
-import type { PathOptions, Routes, RouteTable } from './types'
+import type { PathOptions, Routes, RouteSettings, RouteTable } from './types'
 
 type UrlOptions = PathOptions & { origin?: string }
 
@@ -24,8 +25,10 @@ type UrlOptions = PathOptions & { origin?: string }
 export function defineRoutes<C extends object, Names extends string>(
   db: C,
   table: RouteTable<C, Names>,
-  settings: { origin?: string } = {},
+  settings: RouteSettings = {},
 ): Routes<C, Names> {
+  checkSettings(settings)
+  const { pathAliases = false } = settings
   let known: Route[] | undefined
   const routes = () => (known ??= readTable(configuredModels(db), table))
   // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
@@ -44,7 +47,7 @@ export function defineRoutes<C extends object, Names extends string>(
       )
     }
     const route = routeFor(routes(), name, record as Row)
-    checkOwnPath(route, record as Row, options.locale)
+    checkOwnPath(route, record as Row, options)
     return { path: decorate(pathOf(route, record as Row, options.locale), options), options }
   }
 
@@ -67,9 +70,11 @@ export function defineRoutes<C extends object, Names extends string>(
       }
       return records.map((record) => loaded.get(record))
     },
-    matches: (path: string) => candidatesFor(routes(), path).length > 0,
+    matches: (path: string) =>
+      (pathAliases && path.startsWith('/')) ||
+      [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0),
     resolve: (path: string, options: Partial<LookupOptions> = {}) =>
-      resolve(routes(), path, { ...options, client: options.client ?? db }),
+      resolve(routes(), path, { ...options, client: options.client ?? db }, pathAliases),
   }
   return api as Routes<C, Names>
 }

@@ -4,6 +4,7 @@ import { narrow } from '../prisma/filters'
 import { percentDecode } from '../text/percent-decode'
 import { isReservedWord, type Candidate } from './candidates'
 import { finder, linkAncestors } from './load'
+import { prefetch } from './prefetch'
 import type { Step } from './table'
 import { keyPairs, MAX_DEPTH } from './tree'
 import { keyTo, rankBySlug, visit, type LookupOptions, type Segment, type Stop } from './walk'
@@ -18,8 +19,10 @@ export interface Found {
   readonly unused: string
 }
 
-/** `rank` says how well the last segment fits, as that of a `KeyHolder` does. */
-export type Lookup = (Found | { readonly kind: 'gone' | 'hidden' }) & { readonly rank: number }
+/** `rank` says how well the last segment fits, as that of a `KeyHolder` does. With `isAbove`, a parent is gone. */
+export type Lookup = (Found | { readonly kind: 'gone' | 'hidden'; readonly isAbove?: true }) & {
+  readonly rank: number
+}
 
 function segmentsOf({ route, pattern, params, branch }: Candidate, options: LookupOptions): Segment[] {
   return pattern.steps.flatMap((step) => {
@@ -34,14 +37,15 @@ function segmentsOf({ route, pattern, params, branch }: Candidate, options: Look
   })
 }
 
-/** Finds each record within the one before it. `hasRivals` if other models share the path. */
+/** Finds each record within the one before it. With `ranksBySlug`, the slug beside an id says how well that fits. */
 export async function lookUp(
   candidate: Candidate,
   options: LookupOptions,
-  hasRivals: boolean,
+  ranksBySlug: boolean,
 ): Promise<Lookup | undefined> {
   const { route, pattern, branch } = candidate
   const segments = segmentsOf(candidate, options)
+  const current = await prefetch(segments, options)
   const stops: { step: Step; stop: Stop }[] = []
   let unused = ''
   for (const [index, segment] of segments.entries()) {
@@ -51,14 +55,17 @@ export async function lookUp(
     // Each page of a tree has the parent that its root has.
     const shared = depth > 0 && previous?.kind === 'found' ? sharedKey(step, previous.record) : {}
     const parents = previous ? await previous.parents() : [undefined]
-    let stop = depth < MAX_DEPTH ? await visit(segment, parents, shared, options) : undefined
-    if (hasRivals && index === segments.length - 1)
+    let stop =
+      depth < MAX_DEPTH
+        ? (current(segment, parents, shared) ?? (await visit(segment, parents, shared, options)))
+        : undefined
+    if (ranksBySlug && index === segments.length - 1)
       stop = await rankBySlug(segment, stop, { ...shared, ...keyTo(segment.link, parents.at(-1)) }, options)
     if (stop && stop.kind !== 'hidden') {
       stops.push({ step, stop })
       continue
     }
-    if (previous?.kind === 'gone') return previous
+    if (previous?.kind === 'gone') return { ...previous, isAbove: true }
     if (depth === 0 || !pattern.text.endsWith(`*${step.param}`) || !isReservedWord(route, key))
       return index === segments.length - 1 ? stop : undefined
     unused = `/${branch.slice(depth).join('/')}`
@@ -84,7 +91,7 @@ const sharedKey = ({ parent }: Step, record: Row): Row =>
   Object.fromEntries(keyPairs(parent).map(([own]) => [own, record[own]]))
 
 /** A record can be found under a parent that it has left. Gives the parents that it has now, if those can be seen. */
-async function withTrueParents(
+export async function withTrueParents(
   steps: readonly Step[],
   named: readonly (Row | undefined)[],
   options: LookupOptions,
@@ -109,7 +116,7 @@ async function withTrueParents(
 }
 
 /** The last record with all those above it; `undefined` if an ancestor cannot be seen. */
-async function link(
+export async function link(
   steps: readonly Step[],
   records: readonly Row[],
   ancestors: readonly Row[],

@@ -1,9 +1,10 @@
 // Turns what the user wrote into routes that know their models and relations.
 import { compile, match, parse, pathToRegexp, type Token } from 'path-to-regexp'
-import { isObject } from '../core/collections'
 import { ConfigError, messageOf } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { delegateName, type Field, type Row } from '../core/schema'
+import { readConstraints, readEntry, type Entry, type Refuse } from './entry'
+import { NO_WILDCARD, parentRelation, relationsFor, selfRelation, unknownParameter } from './relations'
 
 /** A parameter that stands for a record. */
 export interface Step {
@@ -17,12 +18,21 @@ export interface Step {
   readonly tree?: Field
 }
 
+/** A parameter that stands for a field of a scope. Its value is that of the record of `step`. */
+export interface Column {
+  readonly field: Field
+  readonly step: Step
+}
+
 export interface Pattern {
   readonly text: string
   /** Equal for two patterns that match the same paths. */
   readonly shape: string
   /** Outermost parent first. */
   readonly steps: readonly Step[]
+  readonly columns: readonly Column[]
+  /** By parameter, whether it may have a value. */
+  readonly constraints: ReadonlyMap<string, (value: string) => boolean>
   readonly hasLocale: boolean
   readonly endsInSlash: boolean
   /** How much fixed text it has. More wins, so `/posts/:post` comes before `/:year/:post`. */
@@ -40,28 +50,22 @@ export interface Route {
   readonly custom?: (record: Row, context: { locale: string | undefined }) => string
   readonly segments: Readonly<Record<string, (record: Row) => unknown>>
   readonly include?: Row
+  readonly formats: readonly string[]
   /** The other models whose records have paths of the same form. */
   readonly rivals: readonly FriendlyModel[]
 }
 
-interface Entry extends Partial<Pick<Route, 'segments' | 'include'>> {
-  path?: string | Route['custom']
-  match?: string
-  model?: string
-  models?: readonly string[]
-}
-
 export const LOCALE = 'locale'
-
-const NO_WILDCARD =
-  'a record has one URL, so a pattern can have no optional part, and no wildcard but one for a model with a relation to itself.'
 
 type Models = ReadonlyMap<string, FriendlyModel>
 
 export function readTable(models: Models, table: Row): Route[] {
   const routes = Object.entries(table).flatMap(([name, input]) => {
-    const entry = (isObject(input) ? input : { path: input }) as Entry
-    return (entry.models ?? [entry.model]).map((model) => readRoute(models, name, entry, model))
+    const refuse: Refuse = (problem) => new ConfigError(problem, { model: '', option: `routes.${name}` })
+    const entry = readEntry(name, input, refuse)
+    return (entry.models ?? [entry.model]).map((model) =>
+      readRoute(models, name, { ...entry, model }, refuse),
+    )
   })
   const shapeOf = ({ pattern, custom }: Omit<Route, 'rivals'>) => (custom ? undefined : pattern?.shape)
   return routes.map((route) => ({
@@ -72,16 +76,8 @@ export function readTable(models: Models, table: Row): Route[] {
   }))
 }
 
-function readRoute(
-  models: Models,
-  name: string,
-  entry: Entry,
-  givenModel: string | undefined,
-): Omit<Route, 'rivals'> {
-  const refuse = (problem: string) => new ConfigError(problem, { model: '', option: `routes.${name}` })
-  const { path, segments = {}, include } = entry
-  if (typeof path !== 'string' && typeof path !== 'function')
-    throw refuse('expected a pattern, a function or { path }.')
+function readRoute(models: Models, name: string, entry: Entry, refuse: Refuse): Omit<Route, 'rivals'> {
+  const { path, segments = {}, include, formats = [] } = entry
   const custom = typeof path === 'function' ? path : undefined
   const text = typeof path === 'string' ? path : entry.match
 
@@ -91,45 +87,41 @@ function readRoute(
   if (repeated)
     throw refuse(`:${repeated} is repeated. For a record and all its ancestors, write /*${repeated}.`)
   const wildcard = tokens.find((token) => token.type === 'wildcard')?.name
-  if (wildcard !== undefined && (wildcard === LOCALE || Object.hasOwn(segments, wildcard)))
-    throw refuse(NO_WILDCARD)
-  const stepFor = (param: string, name: string, model: FriendlyModel): Step => ({
-    param,
-    name,
-    model,
-    tree: param === wildcard ? selfRelation(model, refuse) : undefined,
-  })
-  const recordParams = params.filter((param) => param !== LOCALE && !Object.hasOwn(segments, param))
-  const last = recordParams.at(-1)
-  if (text !== undefined && last === undefined)
+  const constraints = readConstraints(entry, params, refuse)
+
+  const uncomputed = params.filter((param) => !Object.hasOwn(segments, param))
+  const named = uncomputed.filter((param) => param !== LOCALE)
+  if (text !== undefined && named.length === 0)
     throw refuse('the pattern needs a parameter named after a model, as in /posts/:post.')
+  // The route's record is the last parameter, but for any fields of its scope that follow it.
+  const likely = models.get(entry.model ?? named.findLast((param) => models.has(param)) ?? name)
+  const last = named.findLast((param) => models.has(param) || !scopeField(likely, param)) ?? named.at(-1)
   const modelName =
-    givenModel ?? (last !== undefined && (models.has(last) || !models.has(name)) ? last : name)
+    entry.model ?? (last !== undefined && (models.has(last) || !models.has(name)) ? last : name)
   const model = models.get(modelName)
   if (!model) {
     throw refuse(
       `\`${modelName}\` is not a model given to friendlyId. Those are: ${[...models.keys()].join(', ')}.`,
     )
   }
-  if (text === undefined) return { name, modelName, model, custom, segments, include }
+  const route = { name, modelName, model, custom, segments, include, formats }
+  if (text === undefined || last === undefined) return route
 
-  const steps: Step[] = []
-  let step: Step = stepFor(last ?? '', modelName, model)
-  for (const param of recordParams.slice(0, -1).reverse()) {
-    const parent = parentRelation(step.model, param, refuse)
-    const parentModel = models.get(delegateName(parent.type))
-    if (!parentModel)
-      throw refuse(`${parent.type} stands in the path, so it must be given to friendlyId too.`)
-    steps.unshift({ ...step, parent })
-    step = stepFor(param, delegateName(parent.type), parentModel)
-  }
+  const above = named.slice(0, named.indexOf(last))
+  const steps = stepsOf(models, { param: last, name: modelName, model }, above, refuse).map((step) =>
+    step.param === wildcard ? { ...step, tree: selfRelation(step.model, refuse) } : step,
+  )
+  if (wildcard !== undefined && !steps.some(({ tree }) => tree)) throw refuse(NO_WILDCARD)
+  const others = uncomputed.filter((param) => !steps.some((step) => step.param === param))
   const pattern: Pattern = {
     text: text.replace(/\/$/, ''),
     shape: tokens
       .map((token) => (token.type === 'text' ? token.value.toLowerCase() : `\0${token.type}`))
       .join('')
       .replace(/\/$/, ''),
-    steps: [step, ...steps],
+    steps,
+    columns: columnsOf(steps, others, refuse),
+    constraints,
     hasLocale: params.includes(LOCALE),
     endsInSlash: text.endsWith('/'),
     weight: tokens.reduce(
@@ -144,7 +136,36 @@ function readRoute(
     }),
     fill: compile(encodeFixedText(text), { encode: encodeSegment }),
   }
-  return { name, modelName, model, pattern, custom, segments, include }
+  return { ...route, pattern }
+}
+
+const scopeField = (model: FriendlyModel | undefined, param: string) =>
+  model?.main.scope.find(({ name }) => name === param)
+
+/** The step of the route's record, and before it one for each of the parameters `above` that names a parent. */
+function stepsOf(models: Models, own: Step, above: readonly string[], refuse: Refuse): Step[] {
+  const steps: Step[] = []
+  let step = own
+  for (const param of above.toReversed()) {
+    if (scopeField(step.model, param) || relationsFor(step.model, param).length === 0) continue
+    const parent = parentRelation(step.model, param, refuse)
+    const name = delegateName(parent.type)
+    const model = models.get(name)
+    if (!model) throw refuse(`${parent.type} stands in the path, so it must be given to friendlyId too.`)
+    steps.unshift({ ...step, parent })
+    step = { param, name, model }
+  }
+  return [step, ...steps]
+}
+
+function columnsOf(steps: readonly Step[], params: readonly string[], refuse: Refuse): Column[] {
+  return params.flatMap((param) => {
+    const step = steps.findLast(({ model }) => scopeField(model, param))
+    const field = scopeField(step?.model, param)
+    if (step && field) return { field, step }
+    if (param === LOCALE) return []
+    throw unknownParameter((steps[0] as Step).model, param, refuse)
+  })
 }
 
 const encodeFixedText = (text: string) =>
@@ -153,7 +174,7 @@ const encodeFixedText = (text: string) =>
 /** `:` may stand in a segment, and does in a slug with that sequence separator. */
 const encodeSegment = (value: string) => encodeURIComponent(value).replaceAll('%3A', ':')
 
-function tokensOf(text: string, refuse: (problem: string) => Error): Token[] {
+function tokensOf(text: string, refuse: Refuse): Token[] {
   if (!/^\/(?!\/)/.test(text)) throw refuse('a pattern starts with one `/`.')
   let tokens
   try {
@@ -165,33 +186,4 @@ function tokensOf(text: string, refuse: (problem: string) => Error): Token[] {
   const wildcards = tokens.filter(({ type }) => type === 'wildcard')
   if (wildcards.length > 1 || tokens.some(({ type }) => type === 'group')) throw refuse(NO_WILDCARD)
   return tokens
-}
-
-/** The relation that leads from a record to its parent of the same model: the only one, or the one in the scope. */
-function selfRelation({ model, main }: FriendlyModel, refuse: (problem: string) => Error): Field {
-  const all = [...model.fields.values()].filter(
-    ({ type, relation }) => type === model.name && relation?.fields.length,
-  )
-  const scoping = all.filter(({ relation }) => main.scope.some(({ name }) => relation?.fields.includes(name)))
-  const [found, other] = scoping.length > 0 ? scoping : all
-  if (found && !other) return found
-  throw refuse(`${NO_WILDCARD} ${model.name} has ${found ? 'several, so put one in its `scope`' : 'none'}.`)
-}
-
-/** The to-one relation that a parameter means: the one of that name, or else the one to that model. */
-function parentRelation(
-  { model, main }: FriendlyModel,
-  param: string,
-  refuse: (problem: string) => Error,
-): Field {
-  const relations = [...model.fields.values()].filter(({ relation }) => relation?.fields.length)
-  const byType = relations.filter(({ type }) => delegateName(type) === param)
-  const scoping = byType.filter(({ relation }) =>
-    main.scope.some(({ name }) => relation?.fields.includes(name)),
-  )
-  const [found, other] =
-    [relations.filter(({ name }) => name === param), scoping, byType].find((list) => list.length) ?? []
-  if (found && !other) return found
-  const names = relations.map(({ name }) => `:${name}`).join(', ') || 'it has none'
-  throw refuse(`:${param} must be under \`segments\`, or name one relation of ${model.name} (${names}).`)
 }

@@ -13,7 +13,21 @@ type Include<C, Name extends keyof C> = Args<C, Name> extends { include?: infer 
 /** A record as it is handed to a route's functions: its fields, and whatever relations were loaded. */
 type RouteRecord<C, Name extends keyof C> = Scalars<C[Name]> & Record<string, unknown>
 
-interface RouteOptions<C, Name extends keyof C> {
+interface PatternOptions {
+  /** By parameter, the values that it may have, or a pattern for all of it. Any other value matches nothing. */
+  constraints?: Record<string, RegExp | readonly (string | number)[]>
+  /** The suffixes that a path may end in, such as `['json', 'md']`. */
+  formats?: readonly string[]
+}
+
+export interface RouteSettings {
+  /** What `routes.url` puts before a path, such as `'https://example.com'`. */
+  origin?: string
+  /** Whether an alias that starts with `/` stands for a whole path. Default `false`. */
+  pathAliases?: boolean
+}
+
+interface RouteOptions<C, Name extends keyof C> extends PatternOptions {
   /** A pattern such as `'/posts/:post'`, or a function that builds the whole path. */
   path: string | ((record: RouteRecord<C, Name>, context: { locale: string | undefined }) => string)
   /** With a function as `path`: the pattern by which requests find the record. */
@@ -28,7 +42,7 @@ interface RouteOptions<C, Name extends keyof C> {
 type NamedRoute<C> = { [Name in FriendlyName<C>]: RouteOptions<C, Name> & { model: Name } }[FriendlyName<C>]
 
 /** One path for several models. Its last parameter can have any name. */
-interface SharedRoute<C> {
+interface SharedRoute<C> extends PatternOptions {
   path: string
   models: readonly FriendlyName<C>[]
 }
@@ -45,6 +59,8 @@ export interface PathOptions {
   query?: string | URLSearchParams | Record<string, QueryValue | readonly QueryValue[]>
   /** The fragment, without `#`. */
   hash?: string
+  /** One of the route's `formats`. */
+  format?: string
   locale?: string
 }
 
@@ -72,6 +88,8 @@ type Match<C, Names> = {
   /** What follows the record's path, such as `'/edit'`. */
   rest: string
   locale: string | undefined
+  /** The one of the route's `formats` that the path ends in. */
+  format?: string
 }
 
 export type FoundRoute<C, Names = string> = { status: 'found' } & Match<C, Names>
@@ -96,7 +114,7 @@ export interface Routes<C, Names extends string = string> {
     records: readonly R[],
     options?: Pick<ResolveOptions<C>, 'client'>,
   ): Promise<R[]>
-  /** Whether a path has the form of any route. Asks no database. */
+  /** Whether a path has the form of any route, as all do with `pathAliases`. Asks no database. */
   matches(path: string): boolean
   /** Looks up a path, with its query if it has one. */
   resolve(path: string, options?: ResolveOptions<C>): Promise<Resolution<C, Names>>

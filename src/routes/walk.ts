@@ -42,6 +42,13 @@ export type Stop = {
 export const keyTo = (relation: Field | undefined, parent: Row | undefined): Row =>
   Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [own, parent ? parent[referenced] : null]))
 
+/** The foreign keys that a segment's record has if it is under `parent`. */
+export const linkOf = (segment: Segment, parent: Row | undefined, shared: Row): Row => ({
+  ...shared,
+  ...keyTo(segment.root, undefined),
+  ...keyTo(segment.link, parent),
+})
+
 /** The first record of a path has no parent there, so a tree's scope by its own model is null. */
 function rootScope({ model: { model, main }, parent }: Step): Row {
   const selfRelations = parent ? [] : [...model.fields.values()].filter(({ type }) => type === model.name)
@@ -107,7 +114,7 @@ export async function visit(
   const internals = finder(options, segment.step.name)
   let earlier: { stop: Stop; holder: KeyHolder } | undefined
   for (const parent of parents) {
-    const link = { ...shared, ...keyTo(segment.root, undefined), ...keyTo(segment.link, parent) }
+    const link = linkOf(segment, parent, shared)
     if (Object.values(link).includes(undefined)) continue
     const search: SearchOptions & { scope: Row } = searchOptions(segment, link, options)
     // A child that went along to the record that its parent was merged into is still found, but no other child is.
@@ -133,7 +140,10 @@ export async function rankBySlug(
 ): Promise<Stop | undefined> {
   const internals = finder(options, segment.step.name)
   const { id, slug } = internals.model.main.idIn(segment.key) ?? {}
-  const holder = slug ? await internals.holderOf(slug, searchOptions(segment, shared, options)) : undefined
+  const holder =
+    slug && internals.model.main.name
+      ? await internals.holderOf(slug, searchOptions(segment, shared, options))
+      : undefined
   if (!holder) return stop
   if (stop) return holder.owner === id ? { ...stop, rank: holder.rank } : stop
   return { kind: 'hidden', rank: holder.rank, parents: () => Promise.resolve([]) }

@@ -12,12 +12,20 @@ import * as forFetch from '../../src/routes/adapters/fetch'
 import { useDatabase } from '../support/suite'
 
 const { extend, sentBy } = await useDatabase()
-const db = extend({ post: { from: 'title', unicode: true, history: { onDelete: 'keep' } } })
+const db = extend(
+  { post: { unicode: true }, ticket: { scope: 'tenant', param: 'slug-id' } },
+  { from: 'title', history: { onDelete: 'keep' } },
+)
 const routes = defineRoutes(db, { post: '/posts/:post', root: '/:post' })
+const takenOver = defineRoutes(
+  db,
+  { ticket: { path: '/:tenant/tickets/:ticket', constraints: { tenant: ['de', 'en'] }, formats: ['md'] } },
+  { pathAliases: true },
+)
 
 /** Each application answers with the title of the record that it was handed, and with 503 after an error. */
 const APPLICATIONS = {
-  Express(options, mount) {
+  Express(routes, options, mount) {
     const app = express()
     app.use(mount || '/', forExpress.friendlyRedirect(routes, options))
     app.use((_, response) => response.send(response.locals.friendly?.record.title ?? 'application'))
@@ -26,7 +34,7 @@ const APPLICATIONS = {
     )
     return app.listen(0, '127.0.0.1')
   },
-  async Fastify(options, mount) {
+  async Fastify(routes, options, mount) {
     const app = Fastify()
     await app.register(forFastify.friendlyRedirect(routes, options), { prefix: mount })
     app.all('/*', async ({ friendly }) => friendly?.record.title ?? 'application')
@@ -34,7 +42,7 @@ const APPLICATIONS = {
     await app.ready()
     return app.server.listen(0, '127.0.0.1')
   },
-  Hono(options, basePath) {
+  Hono(routes, options, basePath) {
     const app = new Hono()
     const redirect = forFetch.friendlyRedirect(routes, { ...options, basePath })
     app.use((context, next) => redirect(context.req.raw, (found) => (context.set('friendly', found), next())))
@@ -53,8 +61,8 @@ beforeEach(async () => {
 
 describe.each(Object.keys(APPLICATIONS))('%s', (name) => {
   /** Sends paths as they are written; `fetch` would tidy them. */
-  async function start(options = {}, mount = '') {
-    server = await APPLICATIONS[name](options, mount)
+  async function start(options = {}, mount = '', served = routes) {
+    server = await APPLICATIONS[name](served, options, mount)
     if (!server.listening) await once(server, 'listening')
     return async (path, method = 'GET', headers = {}) => {
       const [response] = await once(
@@ -94,6 +102,45 @@ describe.each(Object.keys(APPLICATIONS))('%s', (name) => {
     expect(await send('/old')).toMatchObject({ status: 302, location: '/current', cache: 'max-age=60' })
     expect((await send('/old', 'POST')).status).toBe(307)
   })
+
+  test('with 303, a request that has a body keeps its method', async () => {
+    const send = await start({ status: 303 })
+    const statuses = []
+    for (const method of ['GET', 'HEAD', 'PUT', 'POST', 'PATCH', 'DELETE'])
+      statuses.push((await send('/old', method)).status)
+    expect(statuses).toEqual([303, 303, 307, 307, 307, 307])
+  })
+
+  test('passes a preflight on, without a query', async () => {
+    const send = await start()
+    const preflight = async () =>
+      expect(await send('/posts/old', 'OPTIONS')).toMatchObject({ status: 200, body: 'application' })
+    expect(await sentBy(preflight)).toEqual([])
+  })
+
+  test.each(['', '/shop'])(
+    'serves scope columns, constraints, formats and whole paths under "%s"',
+    async (mount) => {
+      const ticket = await db.ticket.create({ data: { title: 'Plan', tenant: 'de' } })
+      await db.ticket.friendly.alias(ticket, ['/2019/04/launch.html', '/?p=123'])
+      const send = await start({}, mount, takenOver)
+      const path = `${mount}/de/tickets/plan-${ticket.id}`
+      const expected = {
+        [`/de/tickets/plan-${ticket.id}.md`]: 'Plan',
+        [`/de/tickets/old-${ticket.id}.md?a`]: `${path}.md?a`,
+        [`/en/tickets/plan-${ticket.id}`]: 'application',
+        [`/fr/tickets/plan-${ticket.id}`]: 'application',
+        '/2019/04/launch.html?a=1': `${path}?a=1`,
+        '/?p=123&a=1': `${path}?a=1`,
+        '/?p=124': 'application',
+        ...(mount && { '?p=123': path }),
+      }
+      for (const [target, answer] of Object.entries(expected)) {
+        const { location, body } = await send(mount + target)
+        expect(location ?? body, target).toBe(answer)
+      }
+    },
+  )
 
   test.each(['/blog', '/:site'])('keeps the mount path %s', async (mount) => {
     const send = await start({}, mount)

@@ -24,11 +24,17 @@ const ours = friendlyId({
     team: {},
     board: { scope: 'team' },
     folder: { scope: 'parent' },
-    guide: { history: false },
+    guide: { history: false, param: 'slug-id', locale: () => 'en' },
   },
 })
 const admin = prisma.$extends(ours)
-const TABLE = { memo: '/memos/:memo', board: '/teams/:team/:board', folder: '/docs/*folder' }
+const TABLE = {
+  memo: { path: '/memos/:memo', formats: ['json'] },
+  byTenant: { path: '/of/:tenant/:memo', constraints: { tenant: /[a-c]/ } },
+  board: '/teams/:team/:board',
+  folder: '/docs/*folder',
+  guide: '/guides/:guide',
+}
 
 const IS_OWN = "tenant = current_setting('app.tenant', true)"
 const secured =
@@ -82,11 +88,14 @@ beforeEach(async () => {
     await admin.memo.delete({ where: { id: id + 2 } })
     await admin.team.create({ data: { ...titled(tenant), boards: { create: titled('Plan') } } })
     await admin.folder.createMany({ data: [titled(tenant), { ...titled('Page', 1), parentId: id }] })
+    await admin.guide.create({ data: titled(`Guide ${tenant}`) })
+    await admin.memo.friendly.alias(await admin.memo.create({ data: titled('Imported', 3) }), '/?p=1')
+    await admin.board.friendly.alias({ id }, `/${tenant}/plan.html`)
   }
 })
 
 const scoped = ({ tenant }) => ({ scope: { tenant } })
-const routesOn = (db) => defineRoutes(db, TABLE)
+const routesOn = (db) => defineRoutes(db, TABLE, { pathAliases: true })
 const resolve = async (db, path, options) => {
   const { status, location, record } = await routesOn(db).resolve(path, options)
   return [status, location, record?.id]
@@ -128,6 +137,23 @@ const READS = {
       (db, { tenant }) => resolve(db, `/docs/${tenant}/PAGE`),
       ({ id, tenant }) => ['moved', `/docs/${tenant}/page`, id + 1],
     ],
+    [
+      (db, { tenant }) => resolve(db, `/of/${tenant}/merger-plan`),
+      ({ id, tenant }) => ['moved', `/of/${tenant}/now`, id],
+    ],
+    [
+      (db, at) => resolve(db, '/memos/merger-plan.json', scoped(at)),
+      ({ id }) => ['moved', '/memos/now.json', id],
+    ],
+    [
+      (db, { id }) => resolve(db, `/guides/x-${id}`),
+      ({ id, tenant }) => ['moved', `/guides/guide-${tenant}-${id}`, id],
+    ],
+    [(db, at) => resolve(db, '/?p=1', scoped(at)), ({ id }) => ['moved', '/memos/imported', id + 3]],
+    [
+      (db, { tenant }) => resolve(db, `/${tenant}/plan.html`),
+      ({ id, tenant }) => ['moved', `/teams/${tenant}/plan`, id],
+    ],
   ],
   'routes.load': [
     [
@@ -154,6 +180,7 @@ const READS = {
 const UPDATES = {
   alias: [
     [(db, { id }) => db.memo.friendly.alias({ id }, ['planted']), 'planted', OWN.id],
+    [(db, { id }) => db.memo.friendly.alias({ id }, '/planted.html'), '/planted.html', OWN.id],
     [
       (db, { id }) =>
         db.memo.friendly.alias(
@@ -268,6 +295,14 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) =
     )
   })
 
+  test.skipIf(updatesNone)(
+    "a hidden record's whole path is taken for other models, and nothing says whose it is",
+    async () => {
+      const { code, holder } = await db.team.friendly.alias(OWN, '/b/plan.html').catch((error) => error)
+      expect([code, holder?.id]).toEqual(['SLUG_TAKEN', readsAll ? OTHERS.id : undefined])
+    },
+  )
+
   test("only its scope guards a deleted record's slug", async () => {
     expect(await resolve(db, '/memos/deleted', scoped(OWN))).toEqual(['gone', undefined, undefined])
     const histories = [{ id: 12, tenant: 'a' }, { id: 22, tenant: 'a' }, { id: 22 }].map((record) =>
@@ -285,12 +320,12 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) =
   })
 
   test("the tenant's own slugs count, also without history", async () => {
-    await admin.guide.create({ data: { title: 'Taken', tenant: 'a' } })
+    await admin.guide.create({ data: { id: 1, title: 'Taken', tenant: 'a' } })
     const { friendly } = db.guide
     expect([
       (await friendly.available('taken')).available,
       await friendly.suggest({ title: 'Taken' }),
-      (await friendly.find('TAKEN')).param,
+      (await friendly.find('TAKEN')).record.slug,
     ]).toEqual([false, 'taken--2', 'taken'])
     if (!updatesNone) expect(await db.memo.friendly.release('now', scoped(OWN))).toBe(false)
   })
@@ -299,7 +334,7 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) =
 test('a backfill sees every row', async () => {
   await prisma.memo.create({ data: { title: 'Empty', tenant: 'b' } })
   expect(await enhance(admin.$extends(tenantFilter('a')), 'a').memo.friendly.backfill()).toMatchObject({
-    scanned: 5,
+    scanned: 7,
     updated: 1,
   })
 })

@@ -8,6 +8,7 @@ test.each([
   [{}, { where: { published: true }, select: { title: true } }],
   [{ history: false, regenerate: 'onChange' }, { include: { author: true } }],
   [{ param: 'id-slug' }, {}],
+  [{ param: 'slug-id' }, {}],
 ])('with %j and %j, each result is what find gives', async (config, options) => {
   const { post } = extend({ post: { from: 'title', history: true, unicode: true, ...config } })
   const { id } = await post.create({ data: { title: 'Old' } })

@@ -169,6 +169,42 @@ describe("param: 'id-slug'", () => {
   })
 })
 
+describe("param: 'slug-id'", () => {
+  test('finds by the id whatever comes before it', async () => {
+    const model = extend({ post: { from: 'title', param: 'slug-id' } }).post.friendly
+    expect(await model.find('hello-12')).toMatchObject({
+      param: 'hello-12',
+      matchedBy: 'id',
+      redirect: false,
+    })
+    for (const key of ['12', 'stale-12', 'top-10-of-2024-12', 'hello', 12])
+      expect(await model.find(key)).toMatchObject({ param: 'hello-12', redirect: true })
+    for (const key of ['hello-13', 'hello-012', 'x12', '12-hello']) expect(await model.find(key)).toBeNull()
+  })
+
+  test('works with no slug column, a uuid, a numbered slug and a negative id', async () => {
+    const client = extend(
+      {
+        author: { field: false, from: 'name' },
+        article: { from: 'headline', field: 'path' },
+        event: { from: 'title' },
+      },
+      { param: 'slug-id' },
+    )
+    const created = [
+      ['author', await client.author.create({ data: { id: 77, name: 'Some Name' } }), 'some-name-77'],
+      ['event', await client.event.create({ data: { id: 2, title: 'Top 10' } }), 'top-10-2'],
+      ['event', await client.event.create({ data: { id: 10, title: 'Top 10' } }), 'top-10--2-10'],
+      ['event', await client.event.create({ data: { id: -2, title: 'Below' } }), 'below--2'],
+    ]
+    const article = await client.article.create({ data: { headline: 'News' } })
+    for (const [name, record, param] of [...created, ['article', article, `news-${article.key}`]]) {
+      expect(client[name].friendly.toParam(record)).toBe(param)
+      expect(await client[name].friendly.find(param)).toMatchObject({ record, param, redirect: false })
+    }
+  })
+})
+
 describe('opaque ids', () => {
   const codec = sqids()
   const client = extend({ author: { field: false, param: codec }, event: { from: 'title', param: codec } })

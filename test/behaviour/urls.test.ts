@@ -13,7 +13,7 @@ const ROLLBACK = new Error('Rolled back.')
 
 /** Only what the caller asked for may be refused. */
 function expectRefusalToBeFair(error, { kind, data, more }) {
-  const givesSlug = kind === 'alias' || [data, more].some(({ slug, slugDe }) => slug || slugDe)
+  const givesSlug = kind.startsWith('alias') || [data, more].some(({ slug, slugDe }) => slug || slugDe)
   const isFair =
     error === ROLLBACK ||
     (givesSlug && /^SLUG_(TAKEN|RESERVED)$/.test(error.code)) ||
@@ -26,9 +26,10 @@ async function run(site, steps) {
   const config = configOf(site)
   const names = Object.keys(config)
   await prisma.folder.updateMany({ data: { parentId: null } })
-  for (const name of ['board', 'team', 'guide', 'folder', 'friendlyIdSlug']) await prisma[name].deleteMany()
+  for (const name of ['board', 'team', 'guide', 'memo', 'folder', 'friendlyIdSlug'])
+    await prisma[name].deleteMany()
   const db = extend(config)
-  const ledger = new Ledger(site, config, defineRoutes(db, tableOf(site)))
+  const ledger = new Ledger(site, config, defineRoutes(db, tableOf(site), { pathAliases: site.pathAliases }))
   const read = async () =>
     Object.fromEntries(
       await Promise.all(

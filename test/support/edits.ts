@@ -1,5 +1,5 @@
 // Turns a random step into calls on a site. Each edit returns what the ledger must know beyond the stored rows.
-import { SHAPES } from './sites'
+import { SHAPES, TENANTS } from './sites'
 
 const defined = (object) =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined))
@@ -23,10 +23,11 @@ export function editOf({ site, config, rows, nextId, plain }, step) {
   const fresh = (name, data) => ({ id: nextId(name), title: 'A', ...dataFor(name, data) })
   // In a tree, a parent has a lower id than its children, which rules out cycles.
   const parentFor = (below = Infinity) => {
+    if (!parent) return among(name, step.other, TENANTS)
     if (parent !== name) return among(parent, step.other).id
     return among(name, step.other, [...rows[name].filter(({ id }) => id < below), { id: null }]).id
   }
-  const placed = (data) => ({ ...fresh(name, data), ...(parent && { [key]: parentFor() }) })
+  const placed = (data) => ({ ...fresh(name, data), ...(key && { [key]: parentFor() }) })
   const moveChildren = (db, from, into) =>
     db[child].updateMany({
       where: { [models[child].key]: from.id, ...(child === name && { id: { gt: into.id } }) },
@@ -60,7 +61,7 @@ export function editOf({ site, config, rows, nextId, plain }, step) {
         },
       }),
     move: (db) =>
-      parent && db[name].update({ where, data: { ...(step.flag && data), [key]: parentFor(target.id) } }),
+      key && db[name].update({ where, data: { ...(step.flag && data), [key]: parentFor(target.id) } }),
     connect: (db) =>
       parent &&
       parentFor(target.id) &&
@@ -72,6 +73,13 @@ export function editOf({ site, config, rows, nextId, plain }, step) {
       await db[name].friendly.alias(target, step.slug, { locale })
       return { alias: { name, id: target.id, slug: decodeURIComponent(step.slug), locale } }
     },
+    async aliasPath(db) {
+      // Two scopes can have one whole path, so only the models without a scope compete.
+      const own = key ? `${name}${target.id}` : step.other % 2
+      const path = step.more.title ? `/?p=${own}` : `/2019/old/${own}.html`
+      await db[name].friendly.alias(target, path, { locale })
+      return site.pathAliases && { wholePath: { name, id: target.id, path, locale } }
+    },
     async merge(db, observe) {
       if (child && step.flag) await moveChildren(db, target, other)
       await observe()
@@ -79,7 +87,7 @@ export function editOf({ site, config, rows, nextId, plain }, step) {
       return { merged: { name, from: target.id, into: other.id } }
     },
     async release(db) {
-      const scope = parent && { [key]: target[key] }
+      const scope = key && { [key]: target[key] }
       const slug = decodeURIComponent(step.slug)
       const isReleased = await db[name].friendly.release(step.slug, { locale, scope })
       return (

@@ -7,12 +7,15 @@ const fold = (slug) => slug?.toLowerCase()
 export class Ledger {
   /** By path, its locale and, for each of its segments, the record and the slug that it had. */
   #given = new Map()
+  /** By an alias that is a whole path, its record and locale. */
+  #wholePaths = new Map()
+  #slugsSeen = new Set()
   #mergedInto = new Map()
   /** By model, its records. */
   rows = {}
 
   constructor(site, config, routes) {
-    Object.assign(this, { config, routes, models: SHAPES[site.shape].models })
+    Object.assign(this, { config, routes, formats: site.formats, models: SHAPES[site.shape].models })
     this.locales = site.localized ? ['en', 'de'] : [undefined]
   }
 
@@ -34,7 +37,7 @@ export class Ledger {
     this.#line(name, record).reduce(
       (above, { name, record }) => ({
         ...record,
-        ...(this.models[name].scope && { [this.models[name].scope]: above }),
+        ...(this.models[name].parent && { [this.models[name].scope]: above }),
       }),
       null,
     )
@@ -74,8 +77,9 @@ export class Ledger {
   }
 
   /** Takes in the stored rows, and what else the last edit did. */
-  update(rows, { alias, merged, released } = {}) {
+  update(rows, { alias, wholePath, merged, released } = {}) {
     this.rows = rows
+    for (const { slug, slugDe } of Object.values(rows).flat()) this.#slugsSeen.add(slug).add(slugDe)
     if (merged) this.#mergedInto.set(`${merged.name} ${merged.from}`, merged.into)
     for (const [path, { locale, segments }] of this.#given)
       if (segments.some((segment) => this.#endsPath(segment, locale, released))) this.#given.delete(path)
@@ -93,10 +97,23 @@ export class Ledger {
       expect(paths, 'two records have one path').toEqual([...new Set(paths)])
     }
     if (alias) this.#giveAlias(alias)
+    for (const [path, { name, id }] of this.#wholePaths)
+      if (this.#isFreed(name, id)) this.#wholePaths.delete(path)
+    if (wholePath) this.#giveWholePath(wholePath)
+  }
+
+  #isFreed = (name, id) =>
+    !this.#record(name, this.#survivor(name, id)) && this.config[name].history.onDelete === 'free'
+
+  #giveWholePath({ path, ...entry }) {
+    const { name, id } = this.#wholePaths.get(path) ?? entry
+    expect([entry.name, entry.id], `${path} was given out twice`).toEqual([name, this.#survivor(name, id)])
+    if (!this.#wholePaths.has(path)) this.#wholePaths.set(path, entry)
   }
 
   #giveAlias({ name, id, slug, locale: ofAlias }) {
     const record = this.#record(name, id)
+    this.#slugsSeen.add(slug)
     if (
       !this.#line(name, record)
         .slice(0, -1)
@@ -106,7 +123,9 @@ export class Ledger {
     const standsIn = (locale) => (ofAlias ? locale === ofAlias : locale !== 'de' || !record.slugDe)
     for (const locale of this.locales.filter(standsIn)) {
       const segments = this.#segmentsOf(name, record, locale)
-      const holdsId = this.config[name].param !== 'slug' && slug.startsWith(`${id}-`)
+      const holdsId = { 'id-slug': slug.startsWith(`${id}-`), 'slug-id': slug.endsWith(`-${id}`) }[
+        this.config[name].param
+      ]
       segments.push({ ...segments.pop(), slug, field: ofAlias ? 'slugDe' : 'slug', holdsId })
       const path = this.#pathOf(name, { ...record, slug: 'x' }, locale)
       this.#give(path.replace(/[^/]*$/, encodeURIComponent(slug)), locale, segments)
@@ -119,14 +138,8 @@ export class Ledger {
       fold(released.slug) === fold(slug) &&
       released.parent === parent &&
       (released.field === field || locale === 'de')
-    const isDeleted = !this.#record(name, this.#survivor(name, id))
     const hasId = this.#record(name, id)
-    return (
-      isReleased ||
-      (holdsId
-        ? !hasId && this.#isAmbiguous(name)
-        : isDeleted && this.config[name].history.onDelete === 'free')
-    )
+    return isReleased || (holdsId ? !hasId && this.#isAmbiguous(name) : this.#isFreed(name, id))
   }
 
   /** In a namespace, a path with an id is told from another model's only by its slug, which may now be free. */
@@ -146,19 +159,33 @@ export class Ledger {
     return { leadsTo, or: leadsTo ? [] : ['gone'] }
   }
 
+  /** `path` with `suffix` must lead to `leadsTo`, or else get one of the statuses `or`. */
+  async #verify(path, suffix, { name, locale, leadsTo, or }) {
+    const { status, model, record, location } = await this.routes.resolve(path + suffix)
+    if (or.includes(status)) return
+    const today = leadsTo && (this.#pathOf(name, leadsTo, locale) ?? path)
+    expect({ model, id: record?.id, status, at: location ?? path + suffix }, path + suffix).toEqual({
+      model: name,
+      id: leadsTo?.id,
+      status: leadsTo ? (today === path ? 'found' : 'moved') : or[0],
+      at: today + suffix,
+    })
+  }
+
   async verify() {
     for (const [path, entry] of this.#given) {
-      const { leadsTo, or } = this.#expectationOf(entry)
-      const { status, model, record, location } = await this.routes.resolve(path)
-      if (or.includes(status)) continue
-      const { name } = entry.segments.at(-1)
-      const today = leadsTo && (this.#pathOf(name, leadsTo, entry.locale) ?? path)
-      expect({ model, id: record?.id, status, at: location ?? path }, path).toEqual({
-        model: name,
-        id: leadsTo?.id,
-        status: leadsTo ? (today === path ? 'found' : 'moved') : or[0],
-        at: today,
-      })
+      const { name, slug } = entry.segments.at(-1)
+      // A slug or alias that really has the suffix comes first.
+      const suffixes = this.formats
+        .map((format) => `.${format}`)
+        .filter((suffix) => !this.#slugsSeen.has(fold(slug) + suffix))
+      for (const suffix of ['', ...suffixes])
+        await this.#verify(path, suffix, { name, locale: entry.locale, ...this.#expectationOf(entry) })
+    }
+    for (const [path, { name, id, locale }] of this.#wholePaths) {
+      const leadsTo = this.#record(name, this.#survivor(name, id))
+      const or = !leadsTo ? ['gone'] : this.#pathOf(name, leadsTo, locale) ? [] : ['notFound']
+      await this.#verify(path, '', { name, locale, leadsTo, or })
     }
   }
 }

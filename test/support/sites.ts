@@ -4,10 +4,13 @@ import fc from 'fast-check'
 const one = fc.constantFrom
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 })
 
-/** `parent` is the model above, with the foreign key to it and the relation back. */
+export const TENANTS = ['north', 'south']
+
+/** `key` is the field of the scope. `parent` is the model that it points to, if any, and `children` the relation back. */
 export const SHAPES = {
   flat: { models: { guide: {} }, path: '/:guide' },
   namespace: { models: { guide: {}, team: {} }, path: '/:slug' },
+  column: { models: { memo: { scope: 'tenant', key: 'tenant' } }, path: '/:tenant/:memo' },
   nested: {
     models: { team: {}, board: { scope: 'team', parent: 'team', key: 'teamId', children: 'boards' } },
     path: '/:team/:board',
@@ -23,7 +26,8 @@ const options = fc.record({
   drafts: one(false, false, true),
   onDelete: one('free', 'keep'),
   followMoves: fc.boolean(),
-  param: one('slug', 'slug', 'slug', 'id-slug'),
+  param: one('slug', 'slug', 'slug', 'slug', 'id-slug', 'slug-id'),
+  locale: one('en', 'en', () => 'en'),
   onTaken: one('error', 'next'),
   regenerate: one('onChange', 'onChange', 'always', 'never'),
   unicode: fc.boolean(),
@@ -34,6 +38,9 @@ const options = fc.record({
 export const sites = fc.record({
   shape: one(...Object.keys(SHAPES)),
   localized: one(false, true, true),
+  formats: one([], ['md']),
+  constrained: fc.boolean(),
+  pathAliases: fc.boolean(),
   first: options,
   second: maybe(options),
 })
@@ -44,7 +51,6 @@ export function configOf({ shape, localized, first, second = first }) {
     const model = {
       ...rest,
       from: 'title',
-      locale: 'en',
       scope,
       history: { onDelete, followMoves },
       namespace: shape === 'namespace' ? 'site' : undefined,
@@ -62,20 +68,28 @@ export function configOf({ shape, localized, first, second = first }) {
   return Object.fromEntries(entries)
 }
 
-export function tableOf({ shape, localized }) {
-  const prefix = localized ? '/:locale' : ''
+export function tableOf({ shape, localized, formats, constrained }) {
   const { models, path } = SHAPES[shape]
-  if (shape === 'namespace') return { page: { path: prefix + path, models: Object.keys(models) } }
-  return {
-    ...(shape === 'nested' && { team: `${prefix}/:team` }),
-    [Object.keys(models).at(-1)]: prefix + path,
+  const constraints = {
+    ...(localized && { locale: /en|de/ }),
+    ...(shape === 'column' && { tenant: TENANTS }),
   }
+  const route = (path) => ({
+    path: localized ? `/:locale${path}` : path,
+    formats,
+    ...(constrained && { constraints }),
+  })
+  if (shape === 'namespace') return { page: { ...route(path), models: Object.keys(models) } }
+  return { ...(shape === 'nested' && { team: route('/:team') }), [Object.keys(models).at(-1)]: route(path) }
 }
 
-const title = fc.oneof({ weight: 6, arbitrary: one('A', 'B', 'C') }, one('Á', 'Aß', 'Ass', 'New', '2', '1 A'))
+const title = fc.oneof(
+  { weight: 6, arbitrary: one('A', 'B', 'C') },
+  one('Á', 'Aß', 'Ass', 'New', '2', '1 A', 'A 1'),
+)
 const slug = fc.oneof(
   { weight: 3, arbitrary: one('a', 'b', 'c') },
-  one('', 'A', 'a--2', 'á', '%c3%a1', 'A b', 'a b', '1-a'),
+  one('', 'A', 'a--2', 'á', '%c3%a1', 'A b', 'a b', '1-a', 'a-1', 'a.md'),
 )
 const rarely = (arbitrary) => fc.oneof({ weight: 5, arbitrary: fc.constant(undefined) }, arbitrary)
 const data = fc.record({
@@ -104,6 +118,7 @@ const KINDS = {
   delete: 2,
   deleteMany: 1,
   alias: 2,
+  aliasPath: 2,
   merge: 3,
   release: 2,
   backfill: 1,

@@ -39,6 +39,8 @@ test.each([
   [{ post: { scope: 'tags' } }, 'Post', 'scope', 'not a single value'],
   [{ chapter: { scope: 'book', param: 'id-slug' } }, 'Chapter', 'param', 'one Int, BigInt or String'],
   [{ post: { param: 'id-slug', findById: false } }, 'Post', 'findById', 'shows the id'],
+  [{ post: { param: 'slug-id', findById: false } }, 'Post', 'findById', 'shows the id'],
+  [{ chapter: { scope: 'book', param: 'slug-id' } }, 'Chapter', 'param', 'one Int, BigInt or String'],
   [{ note: { param: sqids() } }, 'Note', 'param', 'encodes integers'],
   [{ post: { namespace: 'site' } }, 'Post', 'namespace', '`history`'],
   [

@@ -2,7 +2,7 @@ import { DEFAULT_MAX_LENGTH } from '../../text/to-slug'
 import { isObject, without } from '../collections'
 import { configError, ConfigError, schemaLines } from '../errors'
 import { FriendlyModel, SlugColumn } from '../friendly-model'
-import type { OptionRules } from '../options'
+import { isFunction, type LocaleOf, type OptionRules } from '../options'
 import type { CoreOptions, Plugin, Target } from '../plugin'
 import { positionsOf } from '../positions'
 import { delegateName, uniqueOn, type Model, type Row, type Schema } from '../schema'
@@ -85,8 +85,10 @@ function targetsOf(
   return [main, ...translations]
 }
 
-function targetOf(schema: Schema, model: Model, options: CoreOptions, translation?: string): Target {
-  if (options.field === false) return { schema, model, field: undefined, translation, options }
+function targetOf(schema: Schema, model: Model, given: CoreOptions, translation?: string): Target {
+  const localeOf = isFunction(given.locale) ? (given.locale as unknown as LocaleOf) : undefined
+  const options = localeOf ? { ...given, locale: undefined } : given
+  if (options.field === false) return { schema, model, field: undefined, translation, options, localeOf }
   const name = options.field ?? 'slug'
   const field = model.fields.get(name)
   if (field?.type !== 'String' || field.list) {
@@ -106,7 +108,7 @@ function targetOf(schema: Schema, model: Model, options: CoreOptions, translatio
       name,
     )
   }
-  return { schema, model, field, translation, options: { ...options, maxLength } }
+  return { schema, model, field, translation, options: { ...options, maxLength }, localeOf }
 }
 
 function checkIndex({ target, scope, index: { exists } }: SlugColumn): void {

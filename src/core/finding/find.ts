@@ -135,7 +135,8 @@ export function readOtherKeys({ model, scope }: SlugColumn, input: Row | undefin
   return values
 }
 
-function scopeValue(field: Field, value: unknown): unknown {
+/** A caller's value as the field holds it; `undefined` if it cannot. */
+export function scopeValue(field: Field, value: unknown): unknown {
   if (value === null) return field.optional ? null : undefined
   const isScalar =
     typeof value !== 'object' || value instanceof Date || value instanceof Uint8Array || 'toFixed' in value

@@ -1,5 +1,6 @@
 import type { SlugColumn } from '../friendly-model'
 import type { Scope } from '../plugin'
+import type { Model } from '../schema'
 import type { Ask, Holder } from './holders'
 import type { Counter } from './in-flight'
 
@@ -20,6 +21,8 @@ export interface Coordinator {
     scope: Scope,
     isAhead: boolean,
   ): Promise<'locked' | 'needless' | 'later'>
+  /** Makes others who call it for the model wait for this transaction. False if no read can then show their rows. */
+  lockTable(model: Model): Promise<boolean>
   /** Before the slug that a lone new record wants is looked up. */
   beforeLookup(key: string): Promise<boolean> | undefined
   /** Before numbers are sought for these slugs. */
@@ -42,6 +45,7 @@ export type HoldersOf = (asks: readonly Ask[]) => Promise<Holder[][]>
 export const UNCOORDINATED: Coordinator = {
   showsOldHolders: false,
   lockUnindexedSlugs: () => Promise.resolve('needless'),
+  lockTable: () => Promise.resolve(true),
   beforeLookup: () => undefined,
   beforeNumbering: () => undefined,
   beforeWrite: () => undefined,

@@ -16,6 +16,8 @@ export class TableSyntax {
   constructor(
     readonly model: Model,
     private readonly dialect: Dialect,
+    /** What the table is called in a join. */
+    private readonly alias?: string,
   ) {}
 
   /** The schema that it names is known only once the driver is ready. */
@@ -24,7 +26,11 @@ export class TableSyntax {
   }
 
   column(name: string): string {
-    return entryOf(this.#columns, name, () => this.dialect.quote(fieldOf(this.model, name).column))
+    return entryOf(
+      this.#columns,
+      name,
+      () => (this.alias ? `${this.alias}.` : '') + this.dialect.quote(fieldOf(this.model, name).column),
+    )
   }
 
   columns(names: readonly string[]): string {
@@ -35,15 +41,16 @@ export class TableSyntax {
     return bind(stored(fieldOf(this.model, name), value))
   }
 
+  text(name: string): string {
+    return this.dialect.asText(this.column(name), fieldOf(this.model, name).type === 'Bytes')
+  }
+
   /** A select list of these fields as text, padded with nulls to `width`. */
   asText(names: readonly string[], width = names.length): string[] {
     const list: string[] = []
     for (let index = 0; index < width; index++) {
       const name = names[index]
-      const isBytes = name !== undefined && fieldOf(this.model, name).type === 'Bytes'
-      list.push(
-        `${this.dialect.asText(name === undefined ? 'NULL' : this.column(name), isBytes)} AS _${index}`,
-      )
+      list.push(`${name === undefined ? this.dialect.asText('NULL', false) : this.text(name)} AS _${index}`)
     }
     return list
   }

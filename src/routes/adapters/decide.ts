@@ -32,6 +32,7 @@ export interface RouteMatch {
   records: Record<string, unknown>
   rest: string
   locale: string | undefined
+  format?: string
 }
 
 export interface Incoming {
@@ -45,7 +46,7 @@ export type Decision<C, Names> =
   | { reply: { status: number; headers: Record<string, string> }; found?: undefined }
   | { reply?: undefined; found?: FoundRoute<C, Names> }
 
-const KEEPING_METHOD: Record<number, number> = { 301: 308, 302: 307 }
+const KEEPING_METHOD: Record<number, number> = { 301: 308, 302: 307, 303: 307 }
 
 export async function decide<C, Names extends string, Request>(
   routes: Routes<C, Names>,
@@ -54,7 +55,8 @@ export async function decide<C, Names extends string, Request>(
   { method, target, mount }: Incoming,
 ): Promise<Decision<C, Names>> {
   const { status = 301, cacheControl = 'no-store', gone = 410, ...lookup } = options
-  if (!target.startsWith('/')) return {}
+  // A browser fails a preflight that is redirected.
+  if (method === 'OPTIONS' || !target.startsWith('/')) return {}
   const forRequest = async () => {
     const values: Record<string, unknown> = {}
     for (const [name, value] of Object.entries(lookup)) {
@@ -84,8 +86,11 @@ export async function decide<C, Names extends string, Request>(
 export function below(basePath: string, target: string): Omit<Incoming, 'method'> | undefined {
   const mount = basePath.replace(/\/+$/, '')
   const depth = mount.split('/').length
-  const segments = target.split('/')
-  const fits = mount.split('/').every((wanted, index) => wanted.startsWith(':') || wanted === segments[index])
+  const { path, search } = splitTarget(target)
+  const segments = path.split('/')
+  const fits = mount
+    .split('/')
+    .every((wanted, index) => (wanted.startsWith(':') ? segments[index] : wanted === segments[index]))
   const actual = segments.slice(0, depth).join('/')
-  return fits && !actual.includes('?') ? { mount: actual, target: target.slice(actual.length) } : undefined
+  return fits ? { mount: actual, target: (path.slice(actual.length) || '/') + search } : undefined
 }

@@ -56,6 +56,7 @@ export function queueing(
       await lockFirstRow(model)
       return 'locked'
     },
+    lockTable: lockFirstRow,
     beforeLookup: (key) =>
       writer.keepsLocksOfUndoneInserts && !queuesForTable ? lockTitle(writer, key) : undefined,
     beforeNumbering: (column, bases, holdersOf) =>

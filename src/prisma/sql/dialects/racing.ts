@@ -29,6 +29,7 @@ export function racing(writer: Writer, lockModel: (model: Model) => Promise<bool
   return {
     ...UNCOORDINATED,
     lockUnindexedSlugs,
+    lockTable: lockModel,
     announce(key, id, isForced) {
       if (joined.has(key)) return true
       if (!isForced && writer.inFlight.isWanted(key, id)) return false
