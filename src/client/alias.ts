@@ -58,12 +58,17 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
   })
 }
 
-async function addBatch(session: Session, retries: RetryState, column: SlugColumn, versions: Slugged[]) {
+/** Where models share a path, `7-plan` is the record's for as long as `plan` is, so that becomes an alias too. */
+function withSlugBesideId(column: SlugColumn, alias: Slugged): Slugged[] {
+  const named = isPathAlias(alias.slug) ? undefined : column.idIn(alias.slug)
+  if (!named?.only) return [alias]
+  if (named.id !== alias.id) throw new ReservedSlugError(column.details(alias.slug), ID_SHAPED.reason)
+  return named.slug && column.target.options.namespace ? [{ ...alias, slug: named.slug }, alias] : [alias]
+}
+
+async function addBatch(session: Session, retries: RetryState, column: SlugColumn, aliases: Slugged[]) {
   const availability = new Availability(column, { store: session, retries })
-  for (const { id, slug } of versions) {
-    const named = isPathAlias(slug) ? undefined : column.idIn(slug)
-    if (named?.only && named.id !== id) throw new ReservedSlugError(column.details(slug), ID_SHAPED.reason)
-  }
+  const versions = aliases.flatMap((alias) => withSlugBesideId(column, alias))
   await availability.look(versions)
   const isInHistory = (version: Slugged) =>
     availability

@@ -124,6 +124,24 @@ describe('in a namespace', () => {
       code: 'SLUG_RESERVED',
     })
   })
+
+  test('so an alias with an id holds its slug too', async () => {
+    const { at, add, db } = site({ guide: plain, team: plain }, { ...shared, param: 'id-slug' })
+    await add('team', 7, { title: 'B' })
+    await db.team.friendly.alias({ id: 7 }, '7-a')
+    await add('guide', 7, { title: 'A' })
+    expect([await at('/en/7-a'), await at('/en/7-a--2')]).toEqual(['team 7 at /en/7-b', 'guide 7'])
+  })
+
+  test('no slug is the path of a model whose id stands at the other end', async () => {
+    const { at, add } = site(
+      { guide: { ...plain, param: 'id-slug' }, team: { ...plain, param: 'slug-id' } },
+      shared,
+    )
+    await add('team', 7, { title: 'A' })
+    await add('guide', 1, { title: 'A 7' })
+    expect([await at('/en/a-7'), await at('/en/1-a-7--2')]).toEqual(['team 7', 'guide 1'])
+  })
 })
 
 test.runIf(provider !== 'sqlite').each([

@@ -126,16 +126,17 @@ export class Ledger {
       const holdsId = { 'id-slug': slug.startsWith(`${id}-`), 'slug-id': slug.endsWith(`-${id}`) }[
         this.config[name].param
       ]
-      segments.push({ ...segments.pop(), slug, field: ofAlias ? 'slugDe' : 'slug', holdsId })
+      const beside = holdsId && slug.replace(/^\d+-|-\d+$/, '')
+      segments.push({ ...segments.pop(), slug, beside, field: ofAlias ? 'slugDe' : 'slug', holdsId })
       const path = this.#pathOf(name, { ...record, slug: 'x' }, locale)
       this.#give(path.replace(/[^/]*$/, encodeURIComponent(slug)), locale, segments)
     }
   }
 
-  #endsPath({ name, id, parent, slug, field, holdsId }, locale, released) {
+  #endsPath({ name, id, parent, slug, beside, field, holdsId }, locale, released) {
     const isReleased =
       released?.name === name &&
-      fold(released.slug) === fold(slug) &&
+      [slug, beside].some((text) => text && fold(released.slug) === fold(text)) &&
       released.parent === parent &&
       (released.field === field || locale === 'de')
     const hasId = this.#record(name, id)
