@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
+import { depth } from './depth'
 import { race, report } from './measure'
 import { create, fresh, plainRow, rowWithoutSlug, times } from './rows'
 import { singleWrites } from './single-writes'
@@ -250,6 +251,7 @@ export const CASES = {
   concurrency,
   bulk,
   finds,
+  depth,
   untouched,
   bulkRenames,
   growth,
@@ -257,4 +259,4 @@ export const CASES = {
 }
 
 /** The cases that are run again with a delay on each round trip. */
-export const REMOTE_CASES = { singleWrites, finds }
+export const REMOTE_CASES = { singleWrites, finds, depth }

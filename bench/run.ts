@@ -14,7 +14,7 @@ const known = { database: availableDatabases(), case: Object.keys({ ...CASES, ..
 for (const [option, names] of Object.entries(known)) {
   const unknown = values[option]?.find((name) => !names.includes(name))
   if (unknown === undefined) continue
-  const hint = option === 'database' ? ' A server needs TEST_POSTGRES_URL or TEST_MARIADB_URL.' : ''
+  const hint = option === 'database' ? ' A server needs its variable: see docs/development.md.' : ''
   console.error(`There is no ${option} ${JSON.stringify(unknown)}. There are: ${names.join(', ')}.${hint}`)
   process.exit(2)
 }

@@ -4,6 +4,9 @@ import { connect, createDatabase, ICU } from '../test/support/database'
 import { startProxy } from '../test/support/proxy'
 import { race, report, type Contender } from './measure'
 
+const THOUSAND =
+  '(WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < 1000) SELECT n FROM up)'
+
 function clientsOf(plain) {
   const extend = (options) =>
     plain.$extends(
@@ -18,6 +21,17 @@ function clientsOf(plain) {
     following: extend({ regenerate: 'onChange' }),
     history: extend({ history: true }),
     optimisticHistory: extend({ history: true, optimistic: true }),
+    deep: plain.$extends(
+      friendlyId({
+        defaults: { from: 'name', history: true },
+        models: {
+          city: {},
+          restaurant: { scope: 'city' },
+          dish: { scope: 'restaurant' },
+          category: { scope: 'parent' },
+        },
+      }),
+    ),
     peer: plain.$extends(createWithSlugFn()),
   }
 }
@@ -41,7 +55,7 @@ export async function stage(kind: string, { icu = false, isRemote = false } = {}
   logging.$on('query', (event) => sent.push(event))
   // The baseline is a client of its own, which has never met the extension.
   const [untouched, timed] = [await connect(reached), await connect(reached)]
-  const quote = (sql: string) => (kind === 'mariadb' ? sql.replaceAll('"', '`') : sql)
+  const quote = (sql: string) => (database.provider === 'mysql' ? sql.replaceAll('"', '`') : sql)
 
   return {
     kind,
@@ -60,6 +74,7 @@ export async function stage(kind: string, { icu = false, isRemote = false } = {}
         {
           postgresql: `generate_series(1, ${count}) AS numbers(n)`,
           mariadb: `(SELECT seq AS n FROM seq_1_to_${count}) AS numbers`,
+          mysql: `(SELECT ROW_NUMBER() OVER () AS n FROM ${THOUSAND} AS a, ${THOUSAND} AS b LIMIT ${count}) AS numbers`,
         }[kind] ??
         `(WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < ${count}) SELECT n FROM up)`
       await this.execute(`INSERT INTO "${table}" (${columns}) SELECT ${values} FROM ${numbers}`)
@@ -88,7 +103,8 @@ export function comparison(
   const [timed, logged] = [contendersFor(on.timed), contendersFor(on.logged)]
   async function statementsOf(contender: Contender) {
     await contender.before?.()
-    await on.logged.plain.$queryRaw`SELECT 1`
+    // Opening a connection would count too.
+    await Promise.all([1, 2, 3].map(() => on.logged.plain.$queryRaw`SELECT 1`))
     const before = on.count()
     await contender.run()
     return on.count() - before
