@@ -145,7 +145,7 @@ function loadEveryEntry() {
 
 /** The type tests, and every TypeScript example in the docs as a module of its own. */
 function checkTypes() {
-  for (const client of ['test-postgresql', 'legacy', 'rails-sqlite']) {
+  for (const client of ['test-postgresql', 'legacy', 'rails-sqlite', 'auth-sqlite']) {
     cpSync(join(root, 'generated', client, 'client'), join(project, 'generated', client, 'client'), {
       recursive: true,
     })

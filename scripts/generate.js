@@ -31,6 +31,7 @@ const CLIENTS = [
     generator: 'prisma-client-js',
     features: ['strictUndefinedChecks'],
   },
+  { models: 'auth', provider: 'sqlite' },
   { models: 'rails', provider: 'sqlite' },
   { models: 'rails', provider: 'postgresql' },
   { models: 'native', provider: 'postgresql', datasource: 'schemas = ["public", "shop"]' },

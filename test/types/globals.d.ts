@@ -1,6 +1,7 @@
 // What the examples in the docs use without declaring it.
 declare const prisma: import('../../generated/test-postgresql/client/client').PrismaClient
 declare const railsPrisma: import('../../generated/rails-sqlite/client/client').PrismaClient
+declare const authPrisma: import('../../generated/auth-sqlite/client/client').PrismaClient
 declare const friendlyId: typeof import('prisma-extension-friendly-id').friendlyId
 declare const db: typeof import('./db').db
 declare const routes: typeof import('./db').routes
@@ -11,6 +12,8 @@ declare module 'next/*'
 declare module '@nestjs/*'
 declare module '*/app.module'
 declare module '@zenstackhq/*'
+declare module '@47ng/cloak'
+declare module 'better-auth/*'
 declare module 'server-only'
 declare module 'vitest-mock-extended'
 declare module '@/lib/db' {
