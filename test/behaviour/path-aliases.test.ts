@@ -206,7 +206,13 @@ describe('within a scope, one record has a path', () => {
         rival.guide.friendly.alias(guide, path),
       ])
       expect(results.map(({ reason }) => reason?.code).sort()).toEqual(['SLUG_TAKEN', undefined])
-      expect(await prisma.friendlyIdSlug.count({ where: { slug: path } })).toBe(1)
+      // A guide has no German slug here, so it also claims the path in German.
+      const [types, location] = results[0].reason
+        ? [['Guide', 'Guide@de'], '/en/guides/guide']
+        : [['Team'], '/teams/red']
+      const rows = await prisma.friendlyIdSlug.findMany({ where: { slug: path } })
+      expect(rows.map(({ sluggableType }) => sluggableType).sort()).toEqual(types)
+      expect(await at(path)).toBe(location)
     }
   })
 })
