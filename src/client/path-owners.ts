@@ -44,7 +44,7 @@ export async function checkPathsAreFree(
       sources,
       group.map(({ slug }) => slug),
       session,
-      true,
+      { latest: true },
     )
     for (const [{ column }, held] of groupBy(rows, ({ source }) => source)) {
       const { model } = column

@@ -1,6 +1,6 @@
 // Resolves a request by an alias that stands for its whole path, as `/2019/04/launch.html` or `/?p=123` does.
 import { groupBy } from '../core/collections'
-import { isKey, readOtherKeys, scopeValue } from '../core/finding/find'
+import { readOtherKeys, scopeValue } from '../core/finding/find'
 import { isSameValue, parseId } from '../core/identity'
 import { isForeignKey, type Row } from '../core/schema'
 import { historyOptions } from '../plugins/history/options'
@@ -8,8 +8,8 @@ import { pathRows, type PathRow, type PathSource } from '../plugins/history/path
 import { keepsSlugs } from '../plugins/history/tombstones'
 import { checkFilter, narrow } from '../prisma/filters'
 import { foldCase } from '../text/letter-case'
-import { pathAliasText, type Param } from '../text/path-alias'
-import { percentDecode, unescaped } from '../text/percent-decode'
+import { percentDecode } from '../text/percent-decode'
+import { aliasSearch } from './alias-readings'
 import { matchOf, type Answer } from './answer'
 import { constraintAgainst, pathOf, rivalFor } from './build'
 import { finder } from './load'
@@ -23,27 +23,17 @@ interface Source extends PathSource {
   readonly route: Route
 }
 
-/** An alias that would match the request, and the query that is left without its parameters. */
-interface Reading {
-  readonly text: string
-  readonly search: string
-}
-
-/** Bounds what a request can cost. It is enough for every choice among 9 parameters, any 3 of 14, or any 2 of 31. */
-const MAX_CHOICES = 512
-
 export async function resolveAlias(routes: readonly Route[], target: string, options: LookupOptions) {
   const sources = [...groupBy(routes, ({ model }) => model).values()].flatMap((own) =>
     sourcesOf(own.find(({ name, modelName }) => name === modelName) ?? own[0], options),
   )
-  const readings = readingsOf(target)
-  if (!sources[0] || readings.length === 0) return undefined
-  const texts = readings.map(({ text }) => text)
+  const sought = aliasSearch(target)
+  if (!sources[0] || !sought) return undefined
   const rows = await finder(options, sources[0].route.modelName).access.lookUp((session) =>
-    pathRows(sources, texts, session),
+    pathRows(sources, sought.texts, session, { starts: sought.starts }),
   )
 
-  for (const { text, search } of rows.length > 0 ? readings : []) {
+  for (const { text, search } of sought.readings(rows.map(({ path }) => path))) {
     const alike = rows.filter(({ path }) => foldCase(path) === foldCase(text))
     const tried = new Set<string>()
     for (const row of alike.toSorted((a, b) => Number(b.path === text) - Number(a.path === text))) {
@@ -73,36 +63,6 @@ function sourcesOf(route: Route, { scope = {} }: LookupOptions): Source[] {
     if (known[field.name] === undefined) return []
   }
   return model.columns.map((column) => ({ route, column, known }))
-}
-
-/** Best first: the more parameters an alias has the better, and then the path as it came, before its other ending. */
-function readingsOf(target: string): Reading[] {
-  const { path, search } = splitTarget(target)
-  if (!path.startsWith('/')) return []
-  const parts = search.slice(1).split('&').filter(Boolean)
-  const params = parts.map((part): Param => [...new URLSearchParams(`?${part}`)][0] ?? ['', ''])
-  const paths = path === '/' ? [path] : [path, path.endsWith('/') ? path.slice(0, -1) : `${path}/`]
-  const readings = choicesAmong(parts.length).flatMap((chosen) => {
-    const left = parts.filter((_, index) => !chosen.includes(index)).join('&')
-    const matched = chosen.map((index) => params[index] as Param)
-    return paths.map((path) => ({ text: pathAliasText(path, matched), search: left && `?${left}` }))
-  })
-  // Version 0.2.0 stored an alias as it was written.
-  const written = [unescaped(path), path].map((start) => ({ text: start + search, search: '' }))
-  return [...written, ...readings].filter(({ text }) => isKey(text))
-}
-
-/** Sets of positions, the largest first: all that there are or, among many, the whole and the smallest. */
-function choicesAmong(count: number): number[][] {
-  const choices: number[][] = []
-  const positions = Array.from({ length: Math.min(count, MAX_CHOICES - 1) }, (_, index) => index)
-  for (let level: number[][] = [[]]; level.length > 0 && choices.length + level.length <= MAX_CHOICES;) {
-    choices.unshift(...level)
-    level = level.flatMap((chosen) =>
-      positions.slice((chosen.at(-1) ?? -1) + 1).map((next) => [...chosen, next]),
-    )
-  }
-  return choices[0]?.length === count ? choices : [positions, ...choices]
 }
 
 async function follow(

@@ -4,9 +4,11 @@ export function foldCase(text: string): string {
   return text.normalize('NFKC').toLowerCase().replace(/ς/g, 'σ')
 }
 
+export type TextRange = readonly [low: string, high: string]
+
 export interface Spellings {
   /** Inclusive bounds that between them hold every spelling of the text. */
-  ranges: [low: string, high: string][]
+  ranges: TextRange[]
   /** For each character, the forms it can take. */
   letters: string[][]
 }

@@ -1,4 +1,5 @@
 // An alias that starts with `/` stands for a whole path, and any query. This is the one text under which it is stored.
+import type { TextRange } from './letter-case'
 import { unescaped } from './percent-decode'
 
 export type Param = readonly [name: string, value: string]
@@ -28,3 +29,9 @@ export function asPathAlias(alias: string): string {
 
 /** The text under which `friendly.alias` stores any alias. */
 export const storedAlias = (alias: string) => (isPathAlias(alias) ? asPathAlias(alias) : unescaped(alias))
+
+/**
+ * Bounds that hold an alias and all those that go on from it with more parameters. `+` comes after `&` in binary
+ * and in linguistic orders, and before the letters and digits.
+ */
+export const rangeFrom = (alias: string): TextRange => [alias, `${alias}+`]

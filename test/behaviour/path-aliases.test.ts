@@ -94,12 +94,41 @@ test.each([
   [3, 14],
   [2, 31],
   [20, 20],
+  [5, 10],
+  [3, 33],
+  [20, 21],
+  [4, 1000],
 ])('a query of %i parameters matches among %i', async (own, all) => {
   const params = times(all, (index) => `x${index}=1`)
   await db.team.friendly.alias(team, `/index.php?${params.slice(-own).join('&')}`)
   expect(await at(`/index.php?${params.toReversed().join('&')}`)).toBe(
     ['/teams/red', params.slice(0, -own).reverse().join('&')].filter(Boolean).join('?'),
   )
+})
+
+test('a crowd of other parameters changes no answer', async () => {
+  await db.team.friendly.alias(team, ['/i.php?Itemid=5&id=7&view=a', '/i.php/?é=ü&ø=1', '/?p=1', '/?t=1&t=2'])
+  await db.board.friendly.alias(board, ['/i.php?Itemid=5&id=7', '/i.php?q=é', '/?p=1-2', '/plain'])
+  const expected = {
+    '/i.php?view=a&id=7&Itemid=5': '/teams/red',
+    '/I.PHP/?Itemid=5&id=7': '/teams/red/plan',
+    '/i.php?Itemid=5&view=a': 'notFound',
+    '/i.php?%C3%B8=1&%C3%A9=%C3%BC': '/teams/red',
+    '/i.php?q=%C3%A9': '/teams/red/plan',
+    '/i.php?q=e': 'notFound',
+    '/?p=1': '/teams/red',
+    '/?p=1-2': '/teams/red/plan',
+    '/?t=2&t=1': '/teams/red',
+    '/?t=1': 'notFound',
+    '/plain?': '/teams/red/plan',
+  }
+  const crowd = [...times(30, (index) => `utm${index}=%25_'`), 'nul=%00'].join('&')
+  for (const [path, location] of Object.entries(expected)) {
+    expect(await at(path), path).toBe(location)
+    expect(await at(`${path}&${crowd}`), path).toBe(
+      location === 'notFound' ? location : `${location}?${crowd}`,
+    )
+  }
 })
 
 test('`where`, `client` and `scope` apply, to the parents too', async () => {
@@ -163,7 +192,10 @@ test('it follows its record to another parent', async () => {
 test('it costs one statement for a path that no route has, and none without the option', async () => {
   await db.board.friendly.alias(board, LAUNCH)
   const options = { scope: { tenant: 'a' } }
-  expect(await sentBy(() => routes.resolve('/no/such.html?a=1&b=2', options))).toHaveLength(1)
+  for (const count of [0, 2, 8, 9, 1000]) {
+    const query = times(count, (index) => `X${index}=1`).join('&')
+    expect(await sentBy(() => routes.resolve(`/no/Such.html?${query}`, options))).toHaveLength(1)
+  }
   expect(await sentBy(() => routes.resolve('/teams/red', options))).toHaveLength(1)
   const without = defineRoutes(db, table)
   expect(await sentBy(async () => expect(await at(LAUNCH, {}, without)).toBe('notFound'))).toEqual([])

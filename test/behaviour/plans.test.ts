@@ -1,5 +1,6 @@
 // No statement reads more rows as the tables grow, as the databases' own query plans tell.
 import { describe, expect, test } from 'vitest'
+import { defineRoutes } from '../../src/routes'
 import { ICU } from '../support/database'
 import { provider, sql, times, useDatabase } from '../support/suite'
 
@@ -51,6 +52,11 @@ describe.each(Object.entries(collations))('under %s collation', async (_, option
       for (const key of [`mY_rOW${round}`, slug, slug.toUpperCase(), String(id)])
         expect((await records.friendly.find(key, { scope })).param).toBe(`My_Row${round}`)
       expect(await records.friendly.find('row-missing', { scope })).toBeNull()
+      const routes = defineRoutes(db, { [model]: `/all/:${model}` }, { pathAliases: true })
+      for (const others of [1, 12]) {
+        const target = `/${model}.php?view=a&id=1${times(others, (index) => `&x${index}`).join('')}`
+        expect((await routes.resolve(target, { scope })).status).toBe('moved')
+      }
       await records.friendly.history({ id })
       await records.friendly.release(slug, { scope })
       await records.delete({ where: { id } })
@@ -71,6 +77,11 @@ describe.each(Object.entries(collations))('under %s collation', async (_, option
 
     test('no statement scans a table, before its statistics are gathered or after', async () => {
       await records.createMany({ data: times(10_000, (index) => titled(`Row ${index % 9500}`)) })
+      const record = await records.findFirst()
+      await records.friendly.alias(
+        record,
+        times(1000, (index) => `/${model}.php?id=${index}&view=a`),
+      )
       await expectNoScan(1)
       await prisma.$executeRawUnsafe(analyze)
       await expectNoScan(2)

@@ -1,3 +1,4 @@
+import type { TextRange } from '../../text/letter-case'
 import type { Context, Query, TextRow } from '../plugin'
 
 /** What the core needs to read slugs, beyond what plugins get. */
@@ -14,6 +15,12 @@ export interface Store extends Context {
   afterCommit<T>(deliver: (items: readonly T[]) => unknown, items: readonly T[]): void
   /** Like `tables.read`, with the first field of each query compared in lower case. It may scan the table. */
   readLowerCased(queries: readonly Query[]): Promise<TextRow[][]>
+  /** In one statement: `tables.read(exact)`, and the rows of `ranged` whose first field lies in one of `ranges`. */
+  readWithRanges(
+    exact: readonly Query[],
+    ranged: readonly Query[],
+    ranges: readonly TextRange[],
+  ): Promise<TextRow[][]>
   /** In one statement: `tables.read(exact)`, and the rows of `anyCase` whose first field is one of `texts` in any case. */
   search(
     exact: readonly Query[],

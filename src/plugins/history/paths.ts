@@ -2,9 +2,10 @@
 import { groupBy } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
 import { parseScope, scopeOf } from '../../core/identity'
-import type { Context } from '../../core/plugin'
 import { fieldOf, type Row } from '../../core/schema'
+import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
+import { rangeFrom } from '../../text/path-alias'
 import { storedForms, untagged } from '../../text/tagged'
 import { hasHistory, historyType } from './options'
 import { HistoryTable } from './table'
@@ -21,13 +22,17 @@ export interface PathRow<Source> {
   readonly owner: string
 }
 
-/** The rows with these paths, as they are or in lower case, the oldest first. One statement asks all sources. */
+/**
+ * The rows with these paths, as they are or in lower case, the oldest first. One statement asks all sources. It also
+ * reads the rows that have one of `starts` and any more parameters, and may read some that only begin like them.
+ */
 export async function pathRows<Source extends PathSource>(
   all: readonly Source[],
   paths: readonly string[],
-  { tables, fold }: Context,
-  latest = false,
+  store: Store,
+  { latest = false, starts = [] }: { latest?: boolean; starts?: readonly string[] },
 ): Promise<PathRow<Source>[]> {
+  const { tables, fold } = store
   const sources = all.filter(({ column }) => hasHistory(column.target))
   if (!sources[0]) return []
   const table = new HistoryTable(sources[0].column.target)
@@ -36,18 +41,22 @@ export async function pathRows<Source extends PathSource>(
   const groups = [
     ...groupBy(sources, (source) => isWhole(source) && source.column.scopeOf(source.known).text),
   ]
-  const queries = groups.map(([text, group]) => ({
+  const inGroups = groups.map(([text, group]) => ({
     model: table.model,
-    fields: [table.id, table.slug, table.type, table.scope, table.owner],
+    fields: [table.slug, table.id, table.type, table.scope, table.owner],
     where: {
       ...(text !== false && table.inScope('', { text, values: {} })),
       [table.type]: group.map(({ column }) => historyType(column.target)),
-      [table.slug]: texts,
     },
   }))
+  const exact = inGroups.map((query) => ({ ...query, where: { ...query.where, [table.slug]: texts } }))
+  const ranges = [...new Set(starts.flatMap((start) => [start, foldCase(start)]))].map(rangeFrom)
+  const results = await (ranges.length > 0
+    ? store.readWithRanges(exact, inGroups, ranges)
+    : tables.read(exact, { latest }))
   const byType = new Map(sources.map((source) => [historyType(source.column.target), source]))
-  const rows = (await tables.read(queries, { latest })).flat().sort(([a], [b]) => Number(a) - Number(b))
-  return rows.flatMap(([, slug, type, scope, owner]) => {
+  const rows = results.flat().sort(([, a], [, b]) => Number(a) - Number(b))
+  return rows.flatMap(([slug, , type, scope, owner]) => {
     const source = byType.get(type ?? '')
     if (!source || !(isWhole(source) || fits(source, scope ?? ''))) return []
     return { source, path: untagged(slug ?? '', fold), owner: owner ?? '' }

@@ -2,6 +2,7 @@ import { chunks, pick } from '../../core/collections'
 import { SlugLost } from '../../core/errors'
 import type { Filter, Query, TextRow } from '../../core/plugin'
 import { fieldOf, type Model, type Row } from '../../core/schema'
+import type { TextRange } from '../../text/letter-case'
 import type { Bind, Dialect, RunSql, Selection, Values } from './dialects/dialect'
 import { faultOf } from '../faults'
 import { type Statement } from '../internals'
@@ -44,6 +45,16 @@ export abstract class SqlTables {
     const branchesOf = (selections: Selection[]) =>
       selections.map((selection) => this.#branch(selection, false))
     return this.#select(queries, this.dialect.maxParameters, branchesOf, true)
+  }
+
+  readWithRanges(exact: readonly Query[], ranged: readonly Query[], ranges: readonly TextRange[]) {
+    return this.#select([...exact, ...ranged], this.dialect.maxParameters, (all, bind) =>
+      all.map((selection) =>
+        selection.index < exact.length
+          ? this.#branch(selection, false)
+          : this.dialect.selectInRanges(selection, ranges, bind),
+      ),
+    )
   }
 
   async search(exact: readonly Query[], anyCase: readonly Query[], texts: readonly string[]) {

@@ -1,6 +1,7 @@
 import type { Field, Model } from '../../../core/schema'
 import type { Coordinator } from '../../../core/slugs/coordinator'
 import type { InFlight } from '../../../core/slugs/in-flight'
+import type { TextRange } from '../../../text/letter-case'
 import type { UniqueViolation } from '../../faults'
 
 /** Adds a parameter to the statement being built, and returns its placeholder. */
@@ -93,6 +94,8 @@ export interface Dialect {
   anyOf(match: Match, bind: Bind): string
   /** Makes a SELECT fit to stand in a UNION. */
   branch(select: string, latest: boolean): string
+  /** Selects the rows whose `column` lies in one of `ranges`, and scans no table. Fit for a UNION. */
+  selectInRanges(selection: Selection, ranges: readonly TextRange[], bind: Bind): string
   /** Selects the rows whose `column` is one of `texts` in any letter case, and scans no table. Fit for a UNION.
    * It need select nothing if `unless` selects a row. */
   selectAnyCase(

@@ -30,6 +30,11 @@ export function mysql(database: () => string | undefined): Dialect {
     anyOf: ({ column, values }, bind) => inList(column, values, bind),
     branch: (select, latest) => `(${select}${latest ? ' LOCK IN SHARE MODE' : ''})`,
 
+    selectInRanges({ columns, table, column, where }, ranges, bind) {
+      const inRanges = ranges.map(([low, high]) => `${column} BETWEEN ${bind(low)} AND ${bind(high)}`)
+      return `(SELECT ${columns} FROM ${table} WHERE (${inRanges.join(' OR ')}) AND ${where(true)})`
+    },
+
     selectAnyCase: (selections, texts, bind) =>
       selections
         .map(

@@ -78,6 +78,14 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
     },
     branch: (select) => select,
 
+    selectInRanges({ columns, table, column, where }, ranges, bind) {
+      const lists = [0, 1].map(
+        (end) => `(SELECT ${bind(arrayOf(ranges.map((range) => range[end])))}::text[])`,
+      )
+      // ORDER BY keeps the planner on the index, as below.
+      return `SELECT found.* FROM unnest(${lists.join(', ')}) AS bounds(_low, _high), LATERAL (SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND ${where(true)} ORDER BY ${column}) AS found`
+    },
+
     selectAnyCase(selections, texts, bind, unless) {
       const spellings = texts.map(spellingsOf)
       const ranges = spellings.flatMap(({ ranges }, index) => ranges.map((range) => [...range, index + 1]))

@@ -1,6 +1,20 @@
 import { casePairs, spellingsOf } from '../../../text/letter-case'
-import { doubleQuote as quote, inList, pairings, valuesList, type Dialect, type Selection } from './dialect'
+import {
+  doubleQuote as quote,
+  inList,
+  pairings,
+  valuesList,
+  type Bind,
+  type Dialect,
+  type Selection,
+} from './dialect'
 import { racing } from './racing'
+
+/** Any number of rows as a table, sent as one parameter. */
+function rowsOf(names: readonly string[], rows: readonly (readonly string[])[], bind: Bind): string {
+  const columns = names.map((name, index) => `json_extract(value, '$[${index}]') AS ${name}`)
+  return `(SELECT ${columns.join(', ')} FROM json_each(${bind(JSON.stringify(rows))}))`
+}
 
 export const sqlite: Dialect = {
   maxParameters: 5000,
@@ -22,6 +36,9 @@ export const sqlite: Dialect = {
   },
   branch: (select) => select,
 
+  selectInRanges: ({ columns, table, column, where }, ranges, bind) =>
+    `SELECT ${columns} FROM ${rowsOf(['_low', '_high'], ranges, bind)} CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND ${where(true)}`,
+
   selectAnyCase(selections, texts, bind) {
     const entries = texts.map(spellingsOf).flatMap(({ ranges, letters }) => {
       // SQLite's lower() knows only ASCII, but a GLOB set takes any letter.
@@ -30,12 +47,8 @@ export const sqlite: Dialect = {
         .join('')
       return ranges.map((range) => [...range, glob])
     })
-    const names = ['_low', '_high', '_glob'].map(
-      (name, index) => `json_extract(value, '$[${index}]') AS ${name}`,
-    )
-    const bounds = () => `(SELECT ${names.join(', ')} FROM json_each(${bind(JSON.stringify(entries))}))`
     const branch = ({ columns, table, column, where }: Selection) =>
-      `SELECT ${columns} FROM ${bounds()} CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND +${column} GLOB _glob AND ${where(true)}`
+      `SELECT ${columns} FROM ${rowsOf(['_low', '_high', '_glob'], entries, bind)} CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND +${column} GLOB _glob AND ${where(true)}`
     return selections.map(branch).join(' UNION ALL ')
   },
 
