@@ -1,6 +1,6 @@
 // `friendly` can do nothing that its client cannot. Every method runs under every restriction, on a record of the
 // client's own tenant, on one of another tenant, and on one that does not exist.
-import { beforeEach, describe, expect, test } from 'vitest'
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
 import { defineRoutes } from '../../src/routes'
 import { friendlyRedirect } from '../../src/routes/adapters/fetch'
@@ -80,7 +80,15 @@ const [OWN, OTHERS, MISSING] = [
   { id: 30, tenant: 'c' },
 ]
 
-beforeEach(async () => {
+const storedRows = async () =>
+  Object.fromEntries(
+    await Promise.all(
+      TABLES.map(async (name) => [name, await prisma[name].findMany({ orderBy: { id: 'asc' } })]),
+    ),
+  )
+
+let seeded
+beforeAll(async () => {
   for (const { id, tenant } of [OWN, OTHERS]) {
     const titled = (title, offset = 0) => ({ id: id + offset, tenant, title })
     await admin.memo.createMany({ data: [titled('Merger plan'), titled('Twin', 1), titled('Deleted', 2)] })
@@ -92,7 +100,10 @@ beforeEach(async () => {
     await admin.memo.friendly.alias(await admin.memo.create({ data: titled('Imported', 3) }), '/?p=1')
     await admin.board.friendly.alias({ id }, `/${tenant}/plan.html`)
   }
+  seeded = await storedRows()
 })
+// Copying the rows back is far quicker than making them again for each of so many tests.
+beforeEach(() => prisma.$transaction(TABLES.map((name) => prisma[name].createMany({ data: seeded[name] }))))
 
 const scoped = ({ tenant }) => ({ scope: { tenant } })
 const routesOn = (db) => defineRoutes(db, TABLE, { pathAliases: true })
@@ -208,13 +219,6 @@ test('every method has its rows in the table', () => {
   ]
   expect([...Object.keys({ ...READS, ...UPDATES }), ...OF_NO_RECORD].sort()).toEqual(methods.sort())
 })
-
-const storedRows = async () =>
-  Object.fromEntries(
-    await Promise.all(
-      TABLES.map(async (name) => [name, await prisma[name].findMany({ orderBy: { id: 'asc' } })]),
-    ),
-  )
 
 describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) => {
   const db = client()
