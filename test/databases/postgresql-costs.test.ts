@@ -95,3 +95,27 @@ test('the rows that `createMany` reads grow linearly, although the statistics sa
   expect(await db.$transaction(work, { timeout: 100_000 })).toBeLessThan(8 * 60_000)
   await prisma.$executeRaw`TRUNCATE "Ticket", friendly_id_slugs`
 })
+
+test('a large `createMany` searches no list once for each row, when the planner takes its tables for empty', async () => {
+  const db = extend({ tag: { from: 'name', history: true } })
+  const tags = (count) => ({ data: times(count, (index) => ({ name: `Row ${index}` })) })
+  await db.tag.createMany(tags(20_000))
+  await prisma.$executeRaw`DELETE FROM "Tag" WHERE slug <> 'row-19999'`
+  await prisma.$executeRaw`DELETE FROM friendly_id_slugs WHERE slug <> 'row-19999'`
+  await prisma.$executeRaw`VACUUM ANALYZE "Tag", friendly_id_slugs`
+  const sent = []
+  prisma.$on('query', (event) => sent.push(event))
+  const work = async (tx) => {
+    await tx.tag.createMany(tags(24_000))
+    const lookups = sent.filter(({ query, params }) => /^\(?SELECT/.test(query) && params.length > 60_000)
+    expect(lookups.length).toBeGreaterThan(0)
+    for (const { query, params } of lookups) {
+      const plan = await tx.$queryRawUnsafe(`EXPLAIN ${query}`, ...JSON.parse(params))
+      // A filter hashes a list of constants, and searches the result of a subquery from its start.
+      const searches = plan.filter((step) => /Filter: .* = ANY \(+(\$\d|InitPlan)/.test(step['QUERY PLAN']))
+      expect(searches.length, query).toBe(0)
+    }
+  }
+  await db.$transaction(work, { timeout: 100_000 })
+  await prisma.$executeRaw`TRUNCATE "Tag", friendly_id_slugs CASCADE`
+})

@@ -14,6 +14,9 @@ import {
 } from './dialect'
 import { racing } from './racing'
 
+/** In a scan, each row that matches searches a hidden list from its start, so its cost is its length squared. */
+const MAX_HIDDEN_VALUES = 5000
+
 function elementText(value: unknown): string {
   if (value instanceof Date) return value.toISOString()
   if (value instanceof Uint8Array) return `\\x${hexOf(value)}`
@@ -70,6 +73,7 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       if (values.length > 1) {
         const list = bind(arrayOf(values))
         if (!isText) return `${column} = ANY(${list})`
+        if (values.length > MAX_HIDDEN_VALUES) return `${column} = ANY(${list}::text[])`
         // If the planner scans all the same, it searches a hidden list for every row. A visible copy is hashed.
         const hashed = values.length > 100 ? `(${column} = ANY(${list}::text[])) IS TRUE AND ` : ''
         return `${hashed}${column} = ANY((SELECT ${list}::text[])::text[])`
