@@ -3,6 +3,7 @@ import { chunks, groupBy, listOf } from '../core/collections'
 import { InvalidArgumentError, ReservedSlugError } from '../core/errors'
 import { isKey } from '../core/finding/find'
 import type { SlugColumn } from '../core/friendly-model'
+import { isShared } from '../core/positions'
 import type { Row } from '../core/schema'
 import { tell } from '../core/slugs/announce'
 import { Availability } from '../core/slugs/availability'
@@ -74,14 +75,22 @@ async function addBatch(session: Session, retries: RetryState, column: SlugColum
     availability
       .holders(version)
       .some(({ place, owner, row }) => place.finds && owner === version.id && row[0] === version.slug)
+  const bidFor = ({ record, slug }: Slugged) =>
+    bidOf(column, { record, before: record, moved: false }, { slug })
+  // A slug that is the record's in its column can be another's at a position where the record has never had it.
+  const taken = versions.find(
+    (version) =>
+      (isInHistory(version) || version.slug === column.slugOf(version.record)) &&
+      column.positionsFor(version.record).some(isShared) &&
+      availability.isHeldByOther(bidFor(version), version.slug),
+  )
+  if (taken) throw availability.takenError(bidFor(taken), taken.slug)
   // One record may have a slug in several letter cases, and bids for it once.
   const distinct = groupBy(
     versions.filter((version) => !isInHistory(version)),
     (version) => `${version.id}\n${availability.keyOf(version)}`,
   )
-  const bids = [...distinct.values()].map(([{ record, slug }]) =>
-    bidOf(column, { record, before: record, moved: false }, { slug }),
-  )
+  const bids = [...distinct.values()].map(([first]) => bidFor(first))
   retries.noteWon()
   for (const choice of (await chooseSlugs(availability, bids, false)).values())
     if (choice instanceof Error) throw choice

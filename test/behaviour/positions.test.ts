@@ -64,6 +64,31 @@ describe('a record with no translation', () => {
     expect([await at('/de/gift'), await at('/en/gift')]).toEqual(['guide 2', 'guide 1 at /en/gift--2'])
   })
 
+  test.each([
+    ['gift', 'gift', 'guide 2'],
+    ['Gift', 'gift', 'guide 2'],
+    ['gift', 'Gift', 'guide 2'],
+    ['gift', 'gift', 'gone'],
+  ])('cannot have its old slug %s as an alias, if /de/%s is %s', async (slug, slugDe, holder) => {
+    const { db, at, add, change } = site({ guide: { ...translated, history: { onDelete: 'keep' } } })
+    const record = await add('guide', 1, { slug, titleDe: 'Geschenk' })
+    await add('guide', 2, { title: 'Poison', slugDe })
+    await change('guide', 1, { slug: 'present' })
+    await db.guide.friendly.alias(record, slug)
+    await change('guide', 1, { titleDe: null })
+    if (holder === 'gone') await db.guide.delete({ where: { id: 2 } })
+    await expect(db.guide.friendly.alias(record, slug)).rejects.toMatchObject(TAKEN)
+    expect([await at(`/de/${slugDe}`), await at(`/en/${slug}`)]).toEqual([holder, 'guide 1 at /en/present'])
+  })
+
+  test('cannot have its slug as an alias, if stored data has another record at its German URL', async () => {
+    const other = await add('guide', 2, POISON)
+    const record = await prisma.guide.create({ data: { id: 1, slug: 'gift' } })
+    await expect(db.guide.friendly.alias(record, 'gift')).rejects.toMatchObject(TAKEN)
+    await db.guide.friendly.alias(other, 'poison')
+    expect(await at('/de/gift')).toBe('guide 2')
+  })
+
   test.each(['', '  '])('is what the translated title %j leaves', async (titleDe) => {
     expect((await add('guide', 1, { title: 'A', titleDe })).slugDe).toBeNull()
     expect((await change('guide', 1, { titleDe: 'B' })).slugDe).toBe('b')
@@ -164,6 +189,23 @@ test.runIf(provider !== 'sqlite').each([
   )
   expect(pairs.filter(([first, second]) => first.slug === second.slugDe)).toEqual([])
 })
+
+test.each(['en', 'de'])(
+  "an old numbered slug in /%s is not the path of a model with 'slug-id'",
+  async (locale) => {
+    const { at, add, change } = site(
+      { team: { ...plain, param: 'slug-id' }, guide: translated },
+      { namespace: 's' },
+    )
+    await add('team', 1, { title: 'Plan' })
+    expect((await add('guide', 1, { title: 'Plan' })).slug).toBe('plan--2')
+    await change('guide', 1, { title: 'Now' })
+    expect([await at(`/${locale}/plan--2`), await at(`/${locale}/plan-1`)]).toEqual([
+      `guide 1 at /${locale}/now`,
+      'team 1',
+    ])
+  },
+)
 
 describe('with unicode', () => {
   const { db, at, add, change } = site({ guide: { ...plain, unicode: true } })

@@ -1,5 +1,5 @@
 import type { RetryState } from './retry-state'
-import type { SlugHolder } from '../errors'
+import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
 import { findHolders, keyOf, type Ask, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
@@ -111,14 +111,17 @@ export class Availability {
     if (!all?.length) return true
     // Two records can have had slugs that differ only in case. Each can return to its own.
     const exact = this.column.ignoresCase ? all.filter(({ row }) => row[0] === slug) : all
-    return (exact.some((holder) => this.#owns(bid, holder)) ? exact : all).every(
-      (holder) =>
-        holder.vacant ||
-        (isWanted && holder.place.generatedOnly === true) ||
-        this.#owns(bid, holder) ||
-        this.#goesWithOwner(holder) ||
-        holder.place.appliesTo?.(bid.record) === false,
-    )
+    const holders = exact.some((holder) => this.#owns(bid, holder)) ? exact : all
+    return !holders.some((holder) => this.#blocks(bid, holder, isWanted))
+  }
+
+  /** Whether a lookup showed another record with the slug, in any spelling, even if this record has had it too. */
+  isHeldByOther(bid: Bid, slug: string): boolean {
+    return this.holders({ scope: bid.scope, slug }).some((holder) => this.#blocks(bid, holder, true))
+  }
+
+  takenError(bid: Bid, slug: string): SlugTakenError {
+    return new SlugTakenError({ ...this.column.details(slug), holder: this.holderOf(bid, slug) })
   }
 
   /** The record that has or had a slug, if a lookup showed one. */
@@ -179,6 +182,16 @@ export class Availability {
     )
     const keys = [scope, ...parts].map((scope) => this.keyOf({ scope, slug }))
     return column.positionsFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
+  }
+
+  #blocks(bid: Bid, holder: Holder, isWanted: boolean): boolean {
+    return !(
+      holder.vacant === true ||
+      (isWanted && holder.place.generatedOnly === true) ||
+      this.#owns(bid, holder) ||
+      this.#goesWithOwner(holder) ||
+      holder.place.appliesTo?.(bid.record) === false
+    )
   }
 
   #goesWithOwner({ place, owner = '' }: Holder): boolean {

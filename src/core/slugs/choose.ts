@@ -1,6 +1,6 @@
 import { cut } from '../../text/cut'
 import { DEFAULT_MAX_LENGTH } from '../../text/to-slug'
-import { ReservedSlugError, SlugTakenError } from '../errors'
+import { ReservedSlugError } from '../errors'
 import type { SlugColumn } from '../friendly-model'
 import { hasUnknown } from '../identity'
 import type { Availability } from './availability'
@@ -66,7 +66,7 @@ function chooseUnnumbered(
     if (availability.isFree(bid, slug)) return availability.take(bid, slug)
     if (orNumber !== undefined || availability.isLostToOtherText(bid, slug))
       return { bid, base: orNumber ?? slug }
-    return new SlugTakenError({ ...column.details(slug), holder: availability.holderOf(bid, slug) })
+    return availability.takenError(bid, slug)
   }
   for (const slug of slugs) {
     if (!availability.isFree(bid, slug)) continue
