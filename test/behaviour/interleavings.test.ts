@@ -120,13 +120,19 @@ describe.runIf(provider !== 'sqlite')('beside another connection', () => {
     expect(await history()).toHaveLength(2)
   })
 
+  // Plain clients cannot give the right value here: on MySQL, their four statements often deadlock.
   test.runIf(provider === 'mysql')('four updates with a limit each get their rows', async () => {
-    const rows = times(40, (index) => row(index + 1))
-    const { result } = await onBoth(rows, (...clients) => {
-      const args = { where: { views: 0 }, data: { title: 'Taken', views: 1 }, limit: 5 }
-      return Promise.all(times(4, (index) => clients[index % 2].post.updateMany(args)))
-    })
-    expect(result).toEqual(times(4, () => ({ count: 5 })))
+    const clients = [prisma, await another()].map(extended)
+    await clients[0].post.createMany({ data: times(40, (index) => row(index + 1)) })
+    const args = { where: { views: 0 }, data: { title: 'Taken', views: 1 }, limit: 5 }
+    const results = await Promise.all(times(4, (index) => clients[index % 2].post.updateMany(args)))
+    expect(results).toEqual(times(4, () => ({ count: 5 })))
+    expect(await prisma.post.findMany({ orderBy: { id: 'asc' } })).toMatchObject(
+      times(40, (index) => ({
+        ...(index < 20 ? { id: index + 1, title: 'Taken', views: 1 } : row(index + 1, { views: 0 })),
+        published: true,
+      })),
+    )
     expect(await prisma.post.count({ where: { slug: { startsWith: 'taken' } } })).toBe(20)
   })
 })
