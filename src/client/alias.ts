@@ -77,7 +77,8 @@ async function addBatch(session: Session, retries: RetryState, column: SlugColum
       .some(({ place, owner, row }) => place.finds && owner === version.id && row[0] === version.slug)
   const bidFor = ({ record, slug }: Slugged) =>
     bidOf(column, { record, before: record, moved: false }, { slug })
-  // A slug that is the record's in its column can be another's at a position where the record has never had it.
+  // `chooseSlugs` never refuses a record its own slug, old or current. But an alias also counts in each locale that the
+  // record has no translation for, and there another record may have that slug: `/en/gift` is ours, `/de/gift` is not.
   const taken = versions.find(
     (version) =>
       (isInHistory(version) || version.slug === column.slugOf(version.record)) &&

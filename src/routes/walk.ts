@@ -139,14 +139,14 @@ export async function rankBySlug(
   options: LookupOptions,
 ): Promise<Stop | undefined> {
   const internals = finder(options, segment.step.name)
-  const { id, slug, only } = internals.model.main.idIn(segment.key) ?? {}
+  const { id, slug, only: isSurelyId } = internals.model.main.idIn(segment.key) ?? {}
   const holder =
     slug && internals.model.main.name
       ? await internals.holderOf(slug, searchOptions(segment, shared, options))
       : undefined
   if (!holder) return stop
   if (stop) return holder.owner === id ? { ...stop, rank: holder.rank } : stop
-  // `plan--2` can be read as the id -2, but is free to be another model's numbered slug.
-  if (!only && holder.owner !== id) return undefined
+  // Under 'slug-id', `plan--2` may be record -2 of this model, or another model's numbered slug.
+  if (!isSurelyId && holder.owner !== id) return undefined
   return { kind: 'hidden', rank: holder.rank, parents: () => Promise.resolve([]) }
 }

@@ -96,7 +96,7 @@ test('the rows that `createMany` reads grow linearly, although the statistics sa
   await prisma.$executeRaw`TRUNCATE "Ticket", friendly_id_slugs`
 })
 
-test('a large `createMany` searches no list once for each row, when the planner takes its tables for empty', async () => {
+test('a large `createMany` has its lists of slugs hashed, when the planner takes its tables for empty', async () => {
   const db = extend({ tag: { from: 'name', history: true } })
   const tags = (count) => ({ data: times(count, (index) => ({ name: `Row ${index}` })) })
   await db.tag.createMany(tags(20_000))

@@ -115,7 +115,7 @@ export class Availability {
     return !holders.some((holder) => this.#blocks(bid, holder, isWanted))
   }
 
-  /** Whether a lookup showed another record with the slug, in any spelling, even if this record has had it too. */
+  /** Whether a lookup showed another record with the slug, in any letter case, even if this record has had it too. */
   isHeldByOther(bid: Bid, slug: string): boolean {
     return this.holders({ scope: bid.scope, slug }).some((holder) => this.#blocks(bid, holder, true))
   }
@@ -184,6 +184,7 @@ export class Availability {
     return column.positionsFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
   }
 
+  /** Whether this holder keeps the bidding record from a slug. A slug `isWanted` if it is given or kept, not generated. */
   #blocks(bid: Bid, holder: Holder, isWanted: boolean): boolean {
     return !(
       holder.vacant === true ||

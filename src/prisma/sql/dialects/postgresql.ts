@@ -14,8 +14,11 @@ import {
 } from './dialect'
 import { racing } from './racing'
 
-/** In a scan, each row that matches searches a hidden list from its start, so its cost is its length squared. */
-const MAX_HIDDEN_VALUES = 5000
+/**
+ * The longest list that `anyOf` puts in a subquery. In a table scan, PostgreSQL searches such a list from its start for
+ * each row that matches, which takes quadratic time. It hashes a list that is a plain parameter.
+ */
+const MAX_SUBQUERY_VALUES = 5000
 
 function elementText(value: unknown): string {
   if (value instanceof Date) return value.toISOString()
@@ -73,7 +76,7 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       if (values.length > 1) {
         const list = bind(arrayOf(values))
         if (!isText) return `${column} = ANY(${list})`
-        if (values.length > MAX_HIDDEN_VALUES) return `${column} = ANY(${list}::text[])`
+        if (values.length > MAX_SUBQUERY_VALUES) return `${column} = ANY(${list}::text[])`
         // If the planner scans all the same, it searches a hidden list for every row. A visible copy is hashed.
         const hashed = values.length > 100 ? `(${column} = ANY(${list}::text[])) IS TRUE AND ` : ''
         return `${hashed}${column} = ANY((SELECT ${list}::text[])::text[])`
