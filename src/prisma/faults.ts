@@ -33,7 +33,7 @@ interface Failure extends Omit<Converted, 'constraint'> {
 }
 
 const ENDED_BY_HOST =
-  /TRANSACTION_TIMEOUT|STREAM_EXPIRED|stream has expired|for tx killer rollback|transaction \d+: ended at .*exceeded timeout/
+  /TRANSACTION_TIMEOUT|STREAM_EXPIRED|stream has expired|for tx killer rollback|due to context deadline exceeded|transaction \d+: ended at .*exceeded timeout/
 /** `pg` has only this to say of a connection that the server closed between two statements. */
 const CONNECTION_LOST = /^Client has encountered a connection error and is not queryable/
 
