@@ -6,7 +6,7 @@ import { messageOf } from '../core/errors'
 import { backfill } from './backfill'
 import { check } from './check'
 import { init } from './init'
-import { EXIT, sayJson, warn } from './output'
+import { EXIT, reserveStdout, sayJson, warn, writeResult } from './output'
 
 function parseCount(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text)
@@ -27,6 +27,7 @@ let exitCode = EXIT.ok
 const exiting =
   <Args extends unknown[]>(action: (...args: Args) => Promise<number>) =>
   async (...args: Args) => {
+    reserveStdout()
     exitCode = await action(...args)
   }
 
@@ -100,4 +101,4 @@ try {
   if (!(error instanceof CommanderError)) warn(`error: ${message}`)
 }
 // The user's module may hold connections or timers open.
-process.stdout.write('', () => process.exit(exitCode))
+writeResult('', () => process.exit(exitCode))

@@ -307,3 +307,25 @@ test('--help lists the commands and the exit codes', async () => {
     stdout: expect.stringMatching(/init[^]*backfill[^]*check[^]*Exit codes/),
   })
 })
+
+test.each(['init', 'check', 'backfill'])(
+  '%s --json prints only JSON, whatever the project prints',
+  async (name) => {
+    write('schema.prisma', 'datasource db {\n  provider = "sqlite"\n}\n')
+    write(
+      'prisma.config.ts',
+      "console.log('injecting env')\nprocess.stdout.write('more\\n')\nexport default {}",
+    )
+    write(
+      'db.ts',
+      `import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
+    import { friendlyId } from '${root}dist/index.mjs'
+    import { PrismaClient } from '../test-sqlite/client/client'
+    const prisma = new PrismaClient({ adapter: new PrismaBetterSqlite3({ url: '${database.url}' }), log: ['query'] })
+    export const db = prisma.$extends(friendlyId({ models: { page: { from: 'title' } } }))`,
+    )
+    const { code, stdout, stderr } = await run(name, '--json')
+    expect([code, typeof JSON.parse(stdout)]).toEqual([0, 'object'])
+    expect(stderr).toContain('injecting env\nmore\n')
+  },
+)
