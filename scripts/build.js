@@ -12,8 +12,11 @@ const library = {
   fetch: 'src/routes/adapters/fetch.ts',
 }
 
-// The schema parser is a development dependency, so it is bundled. NOTICES.md has its licence.
-const deps = { neverBundle: ['#load-transliteration'], onlyBundle: ['@loancrate/prisma-schema-parser'] }
+// The schema parser and koroman are development dependencies, so they are bundled. NOTICES.md has their licences.
+const deps = {
+  neverBundle: ['#load-transliteration'],
+  onlyBundle: ['@loancrate/prisma-schema-parser', 'koroman'],
+}
 const shared = { config: false, logLevel: 'error', deps }
 
 await build({ ...shared, entry: library, format: ['esm', 'cjs'], dts: true })

@@ -143,6 +143,24 @@ function loadEveryEntry() {
   assert.equal(run(project, 'node', 'all.cjs').trim(), 'privet-c []')
 }
 
+/** AWS Lambda runs Node with this flag, under which CommonJS cannot require an ES module. */
+function spellAsOnLambda() {
+  const text = 'Größe Київ Ναύπλιο მცხეთა Երևան 인천 まっちゃ 银行 भारत'
+  const print = `console.log(toSlug('${text}', { romanize: pinyin, locale: 'uk' }))`
+  write('spell.mjs', `import { toSlug } from '${name}'\nimport { pinyin } from '${name}/pinyin'\n${print}`)
+  write(
+    'spell.cjs',
+    `const { toSlug } = require('${name}'), { pinyin } = require('${name}/pinyin')\n${print}`,
+  )
+  for (const file of ['spell.mjs', 'spell.cjs', 'all.cjs']) {
+    const output = run(project, 'node', '--no-experimental-require-module', file)
+    assert.match(
+      output,
+      /^(grosse-kyiv-nafplio-mtskheta-yerevan-incheon-matcha-yin-hang-[a-z]+|privet-c \[\])$/m,
+    )
+  }
+}
+
 /** The type tests, and every TypeScript example in the docs as a module of its own. */
 function checkTypes() {
   for (const client of ['test-postgresql', 'legacy', 'rails-sqlite', 'auth-sqlite']) {
@@ -172,6 +190,7 @@ try {
   runReadme()
   bundleText()
   loadEveryEntry()
+  spellAsOnLambda()
   checkTypes()
   console.log('The package works as installed.')
 } finally {

@@ -2,5 +2,4 @@
 // file is CommonJS because only `require` loads on demand, synchronously, in a way that bundlers can follow.
 exports.loadTransliteration = () => require('transliteration')
 exports.loadHepburn = () => require('hepburn')
-exports.loadKoroman = () => require('koroman')
 exports.loadSlugify = () => require('slugify')

@@ -1,4 +1,3 @@
 export function loadTransliteration(): { transliterate: (text: string) => string }
 export function loadHepburn(): { fromKana: (text: string) => string }
-export function loadKoroman(): { romanize: (text: string) => string }
 export function loadSlugify(): (text: string, options?: { locale: string }) => string
