@@ -46,10 +46,17 @@ export interface AdapterFactory {
   /** PostgreSQL's adapters keep what they were given in one of these. */
   readonly config?: { connectionString?: string; host?: string; port?: number }
   readonly connectionString?: string
-  connect(): Promise<{
-    getConnectionInfo?(): { schemaName?: string; supportsRelationJoins?: boolean }
-    dispose(): Promise<void>
-  }>
+  /** The pool that the `pg` adapter was given, if any. */
+  readonly externalPool?: unknown
+  connect(): Promise<ConnectedAdapter>
+}
+
+export interface ConnectedAdapter {
+  getConnectionInfo?(): { schemaName?: string; supportsRelationJoins?: boolean }
+  underlyingDriver?(): unknown
+  queryRaw(query: { sql: string; args: []; argTypes: [] }): Promise<{ rows: unknown[][] }>
+  startTransaction: (...args: unknown[]) => Promise<unknown>
+  dispose(): Promise<void>
 }
 
 type Step = 'start' | 'commit' | 'rollback'

@@ -1,4 +1,6 @@
 // Lost races and ended transactions, as each adapter for PostgreSQL reports them.
+import { execFile } from 'node:child_process'
+import { promisify } from 'node:util'
 import { PrismaNeon, PrismaNeonHttp } from '@prisma/adapter-neon'
 import { PrismaPg } from '@prisma/adapter-pg'
 import { PrismaPostgresAdapter } from '@prisma/adapter-ppg'
@@ -81,5 +83,15 @@ test.each(['pg', 'Neon over WebSockets'])(
       message: expect.stringContaining('the database ended its transaction'),
     })
     expect([await slugs('post'), await history()]).toEqual([[], []])
+  },
+)
+
+test.each([false, true])(
+  'connections that the server terminates raise no uncaught exception (connected before: %s)',
+  async (connectsFirst) => {
+    const args = ['--import', 'tsx', 'test/support/terminated-writer.ts', database.url, String(connectsFirst)]
+    const { stdout } = await promisify(execFile)(process.execPath, args)
+    expect(JSON.parse(stdout).uncaught).toBe(0)
+    expect((await history()).sort()).toEqual((await slugs('post')).sort())
   },
 )

@@ -3,6 +3,7 @@ import { ConfigError, UnsupportedWriteError } from '../../core/errors'
 import { lackIn } from '../faults'
 import { describe, type AdapterFactory, type Client } from '../internals'
 import { watchLibsql } from './libsql'
+import { guardConnections } from './pg'
 
 /** A plain write has no time limit, so the transaction that we put around it gets the longest a timer takes. */
 const UNLIMITED = 2 ** 31 - 1
@@ -62,6 +63,8 @@ export class Driver {
     this.hasTransactions = !/NeonHttp/i.test(adapter?.constructor.name ?? '')
     this.timeLimit = usesAccelerate ? ACCELERATE_LIMIT : UNLIMITED
     if (adapter && provider === 'mysql') this.ready = once(this.#watchDatabase(root, adapter))
+    if (adapter && this.hasTransactions && /^@prisma\/adapter-(pg|neon)$/.test(this.#name))
+      this.readyToWrite = once(() => guardConnections(adapter))
     if (adapter && this.#name === '@prisma/adapter-libsql') {
       const repair = watchLibsql(root, adapter, (url) => {
         this.isRemoteSqlite = true
