@@ -71,7 +71,8 @@ export class Session extends SqlTables implements Store, Tables, Writer {
     if (!connection.driver.isRemoteSqlite || !this.model) return
     // A write that changes nothing takes the lock, which can be waited for as long as nothing has been read.
     const lock = this.statementOf('execute', () => `DELETE FROM ${connection.table(this.model).name} WHERE 0`)
-    await whileBusy(() => this.send(lock), transaction && WAIT_IN_TRANSACTION_MS)
+    // Outside the caller's transaction the whole attempt starts again, on a connection that has not met a busy file.
+    await whileBusy(() => this.send(lock), transaction ? WAIT_IN_TRANSACTION_MS : 0)
   }
 
   /** Runs `work`, and commits or rolls back the transaction if `work` began one. */

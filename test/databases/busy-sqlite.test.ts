@@ -14,9 +14,12 @@ console.log('locked')
 setTimeout(() => database.exec('COMMIT'), Number(time))`
 
 /** Runs `work` once a lock has been taken for `time` milliseconds, and then reads the slugs as a new client. */
-async function whileLocked({ journal, lock, history, time }, work) {
+async function whileLocked({ journal, lock, history, time, options }, work) {
   const database = await createDatabase(kind, { journal })
-  const prisma = await connect(database, { driver: kind === 'libsql' ? {} : { timeout: 100 } })
+  const prisma = await connect(database, {
+    driver: kind === 'libsql' ? {} : { timeout: 100 },
+    ...options?.(database.url),
+  })
   await prisma.post.count()
   const db = prisma.$extends(friendlyId({ models: { post: { from: 'title', history } } }))
   const holder = spawn(process.execPath, ['-e', HOLD, database.url.slice('file:'.length), LOCKS[lock], time])
@@ -42,6 +45,25 @@ const create = (db) => db.post.create({ data: { title: 'During' } })
 
 test.each(cases)('a write waits out a short $lock lock: $journal, history $history', async (settings) => {
   expect(await whileLocked({ ...settings, time: 500 }, create)).toEqual(['during', 'after', 'last'])
+})
+
+test.each(cases)('so it does with SQL comments: $lock, $journal, history $history', async (settings) => {
+  const options = () => ({ comments: [() => ({ application: 'shop' })] })
+  expect(await whileLocked({ ...settings, time: 300, options }, create)).toEqual(['during', 'after', 'last'])
+})
+
+test.runIf(kind === 'libsql')('no write is lost where the kind of database cannot be told', async () => {
+  const { PrismaLibSql } = await import('@prisma/adapter-libsql')
+  // A client that has an `execute` of its own is not seen through its class.
+  class Wrapping extends PrismaLibSql {
+    createClient(config) {
+      const client = super.createClient(config)
+      return Object.assign(client, { execute: client.execute.bind(client) })
+    }
+  }
+  const options = (url) => ({ adapter: new Wrapping({ url }) })
+  const settings = { journal: 'WAL', lock: 'write', history: false, time: 300, options }
+  expect(await whileLocked(settings, create)).toEqual(['during', 'after', 'last'])
 })
 
 describe.each(Object.keys(LOCKS))('a %s lock that lasts', (lock) => {

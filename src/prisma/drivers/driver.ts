@@ -36,6 +36,11 @@ export class Driver {
   readonly hasSingleConnection: boolean
   /** Whether a statement can be several, which run without a gap. */
   runsScripts = false
+  /**
+   * The database may be a libsql file that we could not repair. A write outside a transaction could then be
+   * acknowledged and lost, while a commit that stores nothing throws.
+   */
+  mayLoseBareWrites = false
   /** The server is MySQL 8 or later, on a connection that can hold a named lock. Known once it is `ready`. */
   isMysql = false
   /** The database is SQLite behind a server, where a transaction that has read cannot wait to write. */
@@ -71,7 +76,9 @@ export class Driver {
         this.remoteUrl ??= url
       })
       this.readyToWrite = once(async () => {
-        this.runsScripts = await repair()
+        const kind = await repair()
+        this.runsScripts = kind === 'file'
+        this.mayLoseBareWrites = kind === 'unknown'
       })
     }
   }

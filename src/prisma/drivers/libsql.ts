@@ -26,15 +26,18 @@ interface LibsqlFactory {
 const NO_ROWS = { columns: [], columnTypes: [], rows: [], rowsAffected: 0 }
 const PROBE = '-- Implicit check of the connection\nSELECT 1'
 
+/** `'unknown'` if the adapter's client could not be found, as that of a server which connected before `$extends`. */
+export type LibsqlKind = 'file' | 'memory' | 'remote' | 'unknown'
+
 /**
  * Returns the function that finds the adapter's client and, if that is on a local file, repairs it and all later
- * ones. Its result says whether it did. `onRemote` is called as soon as the client is known to have a server.
+ * ones. `onRemote` is called as soon as the client is known to have a server.
  */
 export function watchLibsql(
   root: Client,
   adapter: AdapterFactory,
   onRemote: (url?: string) => void,
-): () => Promise<boolean> {
+): () => Promise<LibsqlKind> {
   const factory = adapter as unknown as LibsqlFactory
   const createClient = factory.createClient.bind(factory)
   const made: LibsqlClient[] = []
@@ -58,7 +61,8 @@ export function watchLibsql(
       client?.protocol === 'file' ? await client.execute({ sql: 'PRAGMA database_list' }) : undefined
     isFile = Boolean(files?.rows[0]?.file)
     for (const client of made.splice(0)) if (isFile) repair(client)
-    return isFile
+    if (client?.protocol === 'file') return isFile ? 'file' : 'memory'
+    return client ? 'remote' : 'unknown'
   }
 }
 
@@ -85,7 +89,8 @@ async function findClient(root: Client, createClient: LibsqlFactory['createClien
   const { execute } = prototype
   const found: LibsqlClient[] = []
   prototype.execute = function (this: LibsqlClient, statement, ...rest) {
-    if (statement.sql === PROBE) found.push(this)
+    // Prisma's `comments` option adds to the text.
+    if (typeof statement.sql === 'string' && statement.sql.includes(PROBE)) found.push(this)
     return execute.call(this, statement, ...rest)
   }
   await runSql(root, { kind: 'query', text: PROBE, values: [] }, undefined).finally(

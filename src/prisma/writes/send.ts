@@ -46,6 +46,7 @@ export async function sendAlone(attempt: Attempt, call: Call): Promise<unknown> 
 function needsOwnTransaction(attempt: Attempt): boolean {
   const { request, plan, session, retries } = attempt
   if (session.caller.transaction) return retries.tries.length > 0
+  if (session.connection.driver.mayLoseBareWrites) return true
   if (!session.connection.transactions.replacesImplicitTransactions) return false
   return request.action.startsWith('createMany') || plan.isNested || readsRelations(attempt)
 }
