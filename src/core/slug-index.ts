@@ -1,12 +1,8 @@
 // The unique indexes on one slug column, which are what settles a race for a slug.
+import { Not } from './conditions'
 import type { Filter } from './plugin'
 import { uniqueOn, type Condition, type Model, type Row, type Unique } from './schema'
 import { isUnknown } from './unknown'
-
-/** In a filter of our SQL: any value but this one. */
-export class Not {
-  constructor(readonly value: unknown) {}
-}
 
 export class SlugIndex {
   /** Whether the indexes fit the scope: one on all of it, or several that cover it between them. */

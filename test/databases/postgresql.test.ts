@@ -114,3 +114,25 @@ describe('with a null scope', async () => {
     await expect(write).rejects.toMatchObject({ code: 'UNSUPPORTED_WRITE' })
   })
 })
+
+describe('a Timestamptz column, with connections in two time zones', async () => {
+  const { database, prisma } = await useDatabase({ models: 'native' })
+  const day = new Date('2024-05-01')
+  const inZone = async (zone) =>
+    (await connect({ ...database, url: `${database.url}?options=-c%20timezone%3D${zone}` })).$extends(
+      friendlyId({ models: { bulletin: { from: 'title', scope: 'day', history: true, draft: { day } } } }),
+    )
+
+  test.each([false, true])(
+    "a draft's earlier slug stays private (marked by 0.3.0: %s)",
+    async (isShifted) => {
+      const [east, west] = [await inZone('Asia/Tokyo'), await inZone('America/Denver')]
+      const { id } = await east.bulletin.create({ data: { title: 'Secret', day } })
+      if (isShifted)
+        await prisma.$executeRaw`UPDATE shop.friendly_id_slugs SET created_at = '1970-01-02 00:00+09'`
+      await west.bulletin.update({ where: { id }, data: { title: 'Public' } })
+      expect(await east.bulletin.friendly.history({ id })).toEqual(['public'])
+      await Promise.all([east.$disconnect(), west.$disconnect()])
+    },
+  )
+})

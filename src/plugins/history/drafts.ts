@@ -1,6 +1,7 @@
 // A draft's current slug has a history row like any other, so that the table's index guards it. Until the record is
 // published, that row bears `UNPUBLISHED` as its time, and it is deleted once the slug changes.
 import type { Change, Context, Filter, Hooks, Version } from '../../core/plugin'
+import { Range } from '../../core/conditions'
 import { configError } from '../../core/errors'
 import { foldCase } from '../../text/letter-case'
 import { storedForms, untagged } from '../../text/tagged'
@@ -10,6 +11,16 @@ import type { HistoryRows } from './rows'
 /** A day after the epoch, which is within every database's range in every time zone. */
 const UNPUBLISHED = new Date('1970-01-02T00:00:00Z')
 
+/** Earlier versions stored the time shifted by their connection's zone. The epoch itself, a common default, is public. */
+const TOLERANCE_MS = 23 * 3_600_000
+
+function unpublishedRows({ table }: HistoryRows): Filter {
+  const { createdAt } = table
+  if (!createdAt) return {}
+  const bound = (shift: number) => table.storedTime(createdAt, new Date(UNPUBLISHED.getTime() + shift))
+  return { [createdAt.name]: new Range(bound(-TOLERANCE_MS), bound(TOLERANCE_MS)) }
+}
+
 const keyOf = (slug: string | null | undefined, scope: string | null | undefined) =>
   `${scope ?? ''}\n${foldCase(slug ?? '')}`
 const keysOf = (versions: readonly Version[]) =>
@@ -17,10 +28,7 @@ const keysOf = (versions: readonly Version[]) =>
 
 /** The stored slugs of some records, without those that they have only as drafts. */
 export async function publicSlugsOf(history: HistoryRows, ids: readonly string[], context: Context) {
-  const { table, target } = history
-  const { createdAt } = table
-  const mark = createdAt &&
-    target.options.draft && { [createdAt.name]: table.storedTime(createdAt, UNPUBLISHED) }
+  const mark = history.target.options.draft && unpublishedRows(history)
   const marked = new Set((mark ? await history.slugsOf(ids, context, mark) : []).map(({ rowId }) => rowId))
   return (await history.slugsOf(ids, context)).filter(({ rowId }) => !marked.has(rowId))
 }
@@ -39,7 +47,7 @@ export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
     const where = history.ownedBy(versions.map(({ id }) => id))
     const query = { model: table.model, fields: [table.id, table.slug, table.scope], where }
     const [all = [], marked = []] = await tables.read(
-      [query, { ...query, where: { ...at(UNPUBLISHED), ...where } }],
+      [query, { ...query, where: { ...unpublishedRows(history), ...where } }],
       { latest: contended },
     )
     const unpublished = new Set(marked.map(([id]) => id))
@@ -78,7 +86,7 @@ export function withDrafts(history: HistoryRows, hooks: Hooks): Hooks {
   }
 
   const publish = (where: Filter, { tables }: Context) =>
-    tables.update(table.model, { ...at(UNPUBLISHED), ...where }, at(new Date()))
+    tables.update(table.model, { ...unpublishedRows(history), ...where }, at(new Date()))
 
   return {
     ...hooks,

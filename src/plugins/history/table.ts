@@ -124,9 +124,9 @@ export class HistoryTable {
 
   /** The gem's table has no default for its times, and holds them in a form of its own. */
   storedTime({ default: filled, native }: Field, time: Date): Date | string {
-    return filled || native === 'Timestamptz'
-      ? time
-      : time.toISOString().replace('T', ' ').replace('Z', '000')
+    // The adapter sends a Date without its zone, which PostgreSQL would read in the connection's zone.
+    if (native === 'Timestamptz') return time.toISOString()
+    return filled ? time : time.toISOString().replace('T', ' ').replace('Z', '000')
   }
 
   /** Makes rows that share one timestamp. */

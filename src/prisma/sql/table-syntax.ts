@@ -1,7 +1,8 @@
 import { entryOf } from '../../core/collections'
+import { Not, Range } from '../../core/conditions'
 import type { Filter } from '../../core/plugin'
 import { fieldOf, type Field, type Model } from '../../core/schema'
-import { Not } from '../../core/slug-index'
+
 import type { Bind, Dialect } from './dialects/dialect'
 
 /** What the database stores for a value: an enum's can be mapped. */
@@ -67,6 +68,10 @@ export class TableSyntax {
       const column = name === lowerCased ? `lower(${this.column(name)})` : this.column(name)
       if (value instanceof Not)
         return `${column} ${value.value === null ? 'IS NOT NULL' : `<> ${this.value(name, value.value, bind)}`}`
+      if (value instanceof Range) {
+        const from = value.low === undefined ? '' : `${column} >= ${bind(value.low)} AND `
+        return `${from}${column} < ${bind(value.high)}`
+      }
       const all: readonly unknown[] = Array.isArray(value) ? value : [value]
       const values = all.filter((item) => item !== null).map((item) => stored(field, item))
       if (values.length === 0) return `${column} IS NULL`
