@@ -26,6 +26,7 @@ export async function merge(access: Access, from: Row, into: Row): Promise<void>
   }
   const pair = await access.update([from, into], (permitted) => Promise.resolve(pairIn(permitted)))
   await access.delete(pair[0], async (session, remove) => {
+    session.readPastSnapshot()
     const [gone, kept] = pairIn(await lockRecords(session, model, friendly.announced, pair))
     for (const column of friendly.columns)
       await tell(column, session, (hooks) =>

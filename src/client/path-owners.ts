@@ -51,6 +51,7 @@ export async function checkPathsAreFree(
       const gone = await session.gone(
         model.name,
         keepsSlugs(column.target) ? [] : held.map(({ owner }) => owner),
+        { latest: true },
       )
       for (const { path, owner } of held) {
         const alias = wanted.get(keyOf(path))

@@ -38,6 +38,7 @@ async function releaseExactly(access: Access, column: SlugColumn, slug: unknown,
   return access.update(
     owners.filter((key) => key !== undefined),
     async (permitted, session) => {
+      session.readPastSnapshot()
       if ((await ownersIn(session)).some((id) => !permitted.has(id))) return false
       let isReleased = false
       for (const hooks of column.hooks) if (await hooks.release?.(slug, scope, session)) isReleased = true

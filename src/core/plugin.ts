@@ -171,6 +171,8 @@ export interface Query {
   readonly model: string
   readonly fields: readonly string[]
   readonly where: Filter
+  /** It is enough to read this many of the rows. */
+  readonly limit?: number
 }
 
 export type TextRow = readonly (string | null)[]
@@ -186,8 +188,8 @@ export interface Tables {
   /** Sets the same fields of many rows, each found by its key, to values of its own. */
   updateEach(model: string, changes: readonly { key: Row; values: Row }[]): Promise<void>
   delete(model: string, where: Filter): Promise<number>
-  /** Those of `ids` that certainly have no record. */
-  gone(model: string, ids: readonly string[]): Promise<Set<string>>
+  /** Those of `ids` that certainly have no record. Pass `latest` if the ids come from such a read. */
+  gone(model: string, ids: readonly string[], options?: { latest?: boolean }): Promise<Set<string>>
   /** Whether the model's table has row-level security, under which `gone` cannot tell missing from hidden. */
   hasRowSecurity(model: string): Promise<boolean>
 }

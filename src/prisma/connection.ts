@@ -45,7 +45,7 @@ export class Connection {
   ) {
     const facts = describe(root)
     this.driver = new Driver(root)
-    this.dialect = dialectFor(facts.provider, () => this.driver.schemaName)
+    this.dialect = dialectFor(facts.provider, this.driver)
     this.schema = parseSchema(facts.schemaText, this.dialect.defaultWidth)
     this.#globalOmit = facts.globalOmit
     this.transactions = new TransactionManager(root, this.driver, this.dialect)

@@ -119,6 +119,11 @@ export function faultOf(error: unknown): Fault | undefined {
 export const isContention = (fault: Fault | undefined) =>
   fault?.kind === 'deadlock' || fault?.kind === 'serialization-failure'
 
+/** Gives such an error the code on which callers run their transaction again. Prisma has it only for a deadlock. */
+export function markAsConflict(error: unknown): void {
+  if (isContention(faultOf(error))) (error as Failure).code = 'P2034'
+}
+
 /** What an adapter lacks, if that is why a transaction or savepoint could not begin. */
 export function lackIn(error: unknown): 'savepoints' | 'transactions' | undefined {
   const { message = '' } = (error ?? {}) as Failure

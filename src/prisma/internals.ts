@@ -54,7 +54,7 @@ export interface AdapterFactory {
 export interface ConnectedAdapter {
   getConnectionInfo?(): { schemaName?: string; supportsRelationJoins?: boolean }
   underlyingDriver?(): unknown
-  queryRaw(query: { sql: string; args: []; argTypes: [] }): Promise<{ rows: unknown[][] }>
+  queryRaw(query: { sql: string; args: unknown[]; argTypes: unknown[] }): Promise<{ rows: unknown[][] }>
   startTransaction: (...args: unknown[]) => Promise<unknown>
   dispose(): Promise<void>
 }

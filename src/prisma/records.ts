@@ -1,7 +1,7 @@
 // Reads records as they are at this moment, and writes their slugs.
 import { chunks, pick } from '../core/collections'
 import type { FriendlyModel } from '../core/friendly-model'
-import { idOf, parseValue } from '../core/identity'
+import { fromSqlText, idOf, parseValue } from '../core/identity'
 import type { Filter, TextRow } from '../core/plugin'
 import { fieldOf, oppositeOf, type Field, type Model, type Row } from '../core/schema'
 import { filterToWhere } from './filters'
@@ -33,6 +33,7 @@ export function parseRows(model: Model, names: readonly string[], rows: readonly
 function parseText(field: Field, text: string | null): unknown {
   if (text === null || field.type === 'String') return text
   if (field.type === 'Boolean') return text !== 'false' && text !== '0'
+  if (field.type === 'DateTime') return parseValue(field, fromSqlText(field, text) ?? text)
   return field.type === 'Int'
     ? Number(text)
     : field.type === 'BigInt'
@@ -73,7 +74,11 @@ export async function lockRecords(
   keys: readonly Row[],
 ) {
   const key = model.key.fields
-  const plain = arePlain(model, key) ? names.filter((name) => isPlain(fieldOf(model, name))) : []
+  // MySQL's text for a time is exact too. Elsewhere a plain read shows the latest value.
+  const isTime = ({ type, native }: Field) =>
+    type === 'DateTime' && native !== 'Time' && session.hasOldSnapshot
+  const isRead = (field: Field) => isPlain(field) || isTime(field)
+  const plain = arePlain(model, key) ? names.filter((name) => isRead(fieldOf(model, name))) : []
   const locked = parseRows(model, plain, await session.lock(model, keys, plain))
   const byId = (records: Row[]) => new Map(records.map((record) => [idOf(model, record) ?? '', record]))
   if (plain.length === names.length) return byId(locked)

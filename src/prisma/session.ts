@@ -36,6 +36,7 @@ const keysOf = (model: Model, ids: readonly string[]) =>
 export class Session extends SqlTables implements Store, Tables, Writer {
   readonly connection: Connection
   contended = false
+  #readsLatest = false
   #open: OpenTransaction | undefined
   #client: Client | undefined
   #coordinator: Coordinator | undefined
@@ -91,7 +92,19 @@ export class Session extends SqlTables implements Store, Tables, Writer {
   }
 
   protected send(statement: Statement): Promise<unknown> {
-    return this.connection.sendSql(statement, this.transaction, this.caller.origin)
+    const { transaction, origin } = this.caller
+    const adapted = this.dialect.adapt?.(statement, transaction !== undefined) ?? statement
+    return this.connection.sendSql(adapted, this.transaction, origin)
+  }
+
+  /** Plain reads show the rows as they were when the caller's transaction first read, which can be long ago. */
+  get hasOldSnapshot(): boolean {
+    return this.dialect.plainReadsCanBeStale && this.caller.transaction !== undefined
+  }
+
+  /** Makes every read of our SQL see the latest rows, for a job whose mistakes no unique index would catch. */
+  readPastSnapshot(): void {
+    if (this.hasOldSnapshot) this.contended = this.#readsLatest = true
   }
 
   get coordinator(): Coordinator {
@@ -114,11 +127,15 @@ export class Session extends SqlTables implements Store, Tables, Writer {
     this.#cleanUps.push(cleanUp)
   }
 
-  beforeOutermostEnd(build: (bind: Bind) => string): void {
-    this.connection.transactions.endings.beforeEnd(
+  async holdUntilEnd(acquire: (bind: Bind) => string, release: (bind: Bind) => string) {
+    const { transactions, driver } = this.connection
+    await driver.ready()
+    // The release is arranged first, so that it follows even an `acquire` that is still waiting at the timeout.
+    const isInTime = transactions.endings.beforeEnd(
       this.transaction?.id ?? '',
-      this.statementOf('query', build),
+      this.statementOf('query', release),
     )
+    return isInTime ? this.run(acquire) : []
   }
 
   afterCommit<T>(deliver: (items: readonly T[]) => unknown, items: readonly T[]): void {
@@ -158,7 +175,8 @@ export class Session extends SqlTables implements Store, Tables, Writer {
   }
 
   override read(queries: readonly Query[], options?: { latest?: boolean }): Promise<TextRow[][]> {
-    return super.read(queries, { latest: options?.latest && this.transaction !== undefined })
+    const latest = (options?.latest === true || this.#readsLatest) && this.transaction !== undefined
+    return super.read(queries, { latest })
   }
 
   async findMany(model: Model, names: readonly string[], args: Row): Promise<Row[]> {
@@ -187,12 +205,21 @@ export class Session extends SqlTables implements Store, Tables, Writer {
     return found.flat()
   }
 
-  async gone(modelName: string, ids: readonly string[]): Promise<Set<string>> {
+  async gone(modelName: string, ids: readonly string[], options?: { latest?: boolean }) {
     const model = this.connection.schema.model(modelName)
     const gone = new Set(ids)
     const keys = keysOf(model, [...gone])
     for (const row of await this.findByKeys(model, model.key.fields, keys))
       gone.delete(idOf(model, row) ?? '')
+    if (this.dialect.plainReadsCanBeStale && (options?.latest === true || this.#readsLatest)) {
+      // A record that seems missing may be newer than the snapshot.
+      const missing = keysOf(model, [...gone])
+      const results = await this.read(
+        missing.map((where) => ({ model: modelName, fields: [], where })),
+        { latest: true },
+      )
+      missing.forEach((key, index) => results[index]?.length && gone.delete(idOf(model, key) ?? ''))
+    }
     if (gone.size === 0 || !(await this.dialect.rowSecurity?.(model, this.run))?.isActive) return gone
     // A record that seems missing may only be hidden, unless no record can have its id.
     return new Set([...gone].filter((id) => !parseId(model, id)))

@@ -6,7 +6,7 @@ import { defineRoutes } from '../../src/routes'
 import { editOf } from '../support/edits'
 import { Ledger } from '../support/ledger'
 import { configOf, sites, steps, tableOf } from '../support/sites'
-import { problemsOf, useDatabase } from '../support/suite'
+import { problemsOf, provider, useDatabase } from '../support/suite'
 
 const { prisma, extend } = await useDatabase({ models: 'mixed' })
 const ROLLBACK = new Error('Rolled back.')
@@ -40,8 +40,8 @@ async function run(site, steps) {
   // Each model counts its own ids, so that those of two models meet.
   const lastIds = {}
 
-  for (const step of steps) {
-    const edit = editOf(
+  const editFor = (step) =>
+    editOf(
       {
         site,
         config,
@@ -51,6 +51,31 @@ async function run(site, steps) {
       },
       step,
     )
+  async function runBare(step) {
+    const news = await Promise.resolve(editFor(step)(db, async () => ledger.update(await read()))).catch(
+      (error) => expectRefusalToBeFair(error, step),
+    )
+    ledger.update(await read(), news || {})
+  }
+
+  for (const [index, step] of steps.entries()) {
+    const next = steps[index + 1]
+    if (step.isAfterSnapshot && provider !== 'sqlite' && next && next.kind !== 'insert') {
+      // The next step's transaction reads, this step commits, and then that transaction writes.
+      const write = async (tx) => {
+        await tx.friendlyIdSlug.count()
+        await runBare(step)
+        return editFor(next)(tx, () => undefined)
+      }
+      const news = await db.$transaction(write, { timeout: 60_000 }).catch((error) => {
+        // Prisma itself does not find a record that the snapshot lacks.
+        if (provider !== 'mysql' || !/^P20(17|18|25)$/.test(error.code)) expectRefusalToBeFair(error, next)
+      })
+      ledger.update(await read(), news || {})
+      await ledger.verify()
+      continue
+    }
+    const edit = editFor(step)
     const inTransaction = async (tx) => {
       const news = await edit(tx, () => undefined)
       if (step.ending === 'rollback') throw ROLLBACK

@@ -22,9 +22,13 @@ export const SETUPS = {
   mariadb: {
     provider: 'mysql',
     variable: 'TEST_MARIADB_URL',
-    more: ['databases/mariadb', 'databases/widths'],
+    more: ['databases/mariadb', 'databases/innodb*', 'databases/widths'],
   },
-  mysql: { provider: 'mysql', variable: 'TEST_MYSQL_URL', more: ['databases/mariadb', 'databases/widths'] },
+  mysql: {
+    provider: 'mysql',
+    variable: 'TEST_MYSQL_URL',
+    more: ['databases/mariadb', 'databases/innodb*', 'databases/widths'],
+  },
 }
 
 /** SQLite always, and each server whose variable is set. With TEST_ALL_DATABASES, a missing one is an error. */

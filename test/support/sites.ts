@@ -137,6 +137,7 @@ export const steps = fc.array(
     slug,
     flag: fc.boolean(),
     ending: one('bare', 'bare', 'bare', 'bare', 'commit', 'rollback'),
+    isAfterSnapshot: one(false, false, true),
   }),
   { minLength: 1, maxLength: 20, size: 'max' },
 )

@@ -66,10 +66,12 @@ export class HistoryRows {
   }
 
   /** The stored slugs of some records, oldest first. */
-  async slugsOf(ids: readonly string[], { tables }: Context, filter?: Filter) {
+  async slugsOf(ids: readonly string[], { tables, contended }: Context, filter?: Filter) {
     const { model, id, slug, scope, owner } = this.table
     const where = { ...filter, ...this.ownedBy(ids) }
-    const [rows = []] = await tables.read([{ model, fields: [id, slug, scope, owner], where }])
+    const [rows = []] = await tables.read([{ model, fields: [id, slug, scope, owner], where }], {
+      latest: contended,
+    })
     return rows
       .map(([rowId, slug, scope, owner]) => ({
         rowId: Number(rowId),
@@ -173,9 +175,10 @@ export class HistoryRows {
       before && before.id !== after.id ? [[before.id, after.id] as const] : [],
     )
     const newIds = new Map(moves)
-    const [rows = []] = await tables.read([
-      { model, fields: [id, owner], where: this.allOf([...newIds.keys()]) },
-    ])
+    const [rows = []] = await tables.read(
+      [{ model, fields: [id, owner], where: this.allOf([...newIds.keys()]) }],
+      { latest: true },
+    )
     const newOwner = (old: string) => this.prefix + (newIds.get(old.slice(this.prefix.length)) ?? '')
     await tables.updateEach(
       model,
@@ -234,7 +237,7 @@ export class HistoryRows {
         ? []
         : entriesOf(need).flatMap(({ owner }) => (owner === undefined || owner === need.id ? [] : owner)),
     )
-    const gone = await context.tables.gone(this.#model, strangers)
+    const gone = await context.tables.gone(this.#model, strangers, { latest: context.contended })
 
     // A slug that comes back gets a new row, which makes it the newest. An outgoing one replaces only orphans.
     const canReplace = (need: Need) =>

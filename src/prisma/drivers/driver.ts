@@ -1,7 +1,7 @@
 // What differs between driver adapters, as opposed to databases.
 import { ConfigError, UnsupportedWriteError } from '../../core/errors'
 import { lackIn } from '../faults'
-import { describe, type AdapterFactory, type Client } from '../internals'
+import { describe, type AdapterFactory, type Client, type ConnectedAdapter } from '../internals'
 import { watchLibsql } from './libsql'
 import { guardConnections } from './pg'
 
@@ -43,6 +43,8 @@ export class Driver {
   mayLoseBareWrites = false
   /** The server is MySQL 8 or later, on a connection that can hold a named lock. Known once it is `ready`. */
   isMysql = false
+  /** The server is a MariaDB that has the variable `innodb_snapshot_isolation`. Known once it is `ready`. */
+  hasSnapshotIsolation = false
   /** The database is SQLite behind a server, where a transaction that has read cannot wait to write. */
   isRemoteSqlite = false
   /** Its URL, unless the client connected before it was extended. */
@@ -89,11 +91,16 @@ export class Driver {
     return lack && new UnsupportedWriteError({ model, cause: error }, `${this.#name} ${LACKS[lack]}`)
   }
 
-  #learnFrom(adapter: Awaited<ReturnType<AdapterFactory['connect']>>): void {
+  async #learnFrom(adapter: ConnectedAdapter): Promise<void> {
     const { schemaName, supportsRelationJoins } = adapter.getConnectionInfo?.() ?? {}
     this.schemaName = schemaName
     // MariaDB has no lateral joins, and that is all that the adapter tells of the server's make.
     this.isMysql = supportsRelationJoins === true && this.#name === '@prisma/adapter-mariadb'
+    if (this.isMysql || this.#name !== '@prisma/adapter-mariadb') return
+    // It is asked now, since a transaction may later hold the pool's only connection.
+    const query = { sql: "SHOW VARIABLES LIKE 'innodb_snapshot_isolation'", args: [], argTypes: [] }
+    const { rows } = await adapter.queryRaw(query).catch(() => ({ rows: [] }))
+    this.hasSnapshotIsolation = rows.length > 0
   }
 
   /** These adapters keep their options private, and tell the database only once they are connected. */
@@ -102,7 +109,7 @@ export class Driver {
     const seen = { connection: false }
     factory.connect = async () => {
       const adapter = await connect()
-      this.#learnFrom(adapter)
+      await this.#learnFrom(adapter)
       seen.connection = true
       return adapter
     }

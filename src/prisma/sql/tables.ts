@@ -140,23 +140,26 @@ export abstract class SqlTables {
   }
 
   /** Locks rows until the transaction ends, in key order, and returns their fields `names` as they are now. */
-  async lock(model: Model, keys: readonly Row[], names: readonly string[]): Promise<TextRow[]> {
-    const table = this.database.table(model.name)
+  lock(model: Model, keys: readonly Row[], names: readonly string[]): Promise<TextRow[]> {
     const [first = '', ...others] = model.key.fields
-    const groups =
+    const filters =
       others.length > 0
-        ? chunks(
-            keys.map((key) => pick(key, model.key.fields)),
-            MAX_TERMS,
-          )
-        : chunks(keys, this.dialect.maxParameters).map((chunk) => [
-            { [first]: chunk.map((key) => key[first]) },
-          ])
+        ? keys.map((key) => pick(key, model.key.fields))
+        : [{ [first]: keys.map((key) => key[first]) }]
+    return this.lockWhere(model, filters, names)
+  }
+
+  /** Like `lock`, for the rows that match any of the filters. */
+  async lockWhere(model: Model, filters: readonly Filter[], names: readonly string[]): Promise<TextRow[]> {
+    const table = this.database.table(model.name)
+    const { maxParameters } = this.dialect
+    const queries = filters.map((where) => ({ model: model.name, fields: names, where }))
+    const groups = pack(queries, maxParameters, maxParameters)
     const select = () => `SELECT ${table.asText(names, names.length || 1).join(', ')} FROM ${table.name}`
     const order = `ORDER BY ${table.columns(model.key.fields)} ${this.dialect.rowLock ?? ''}`
     const locked: unknown[][][] = []
     for (const group of groups) {
-      const where = (bind: Bind) => group.map((key) => `(${table.where(key, bind)})`).join(' OR ')
+      const where = (bind: Bind) => group.map(({ where }) => `(${table.where(where, bind)})`).join(' OR ')
       locked.push(await this.run((bind) => `${select()} WHERE ${where(bind)} ${order}`))
     }
     return locked.flat() as TextRow[]
@@ -180,8 +183,9 @@ export abstract class SqlTables {
     return selections.map(branch).join(' UNION ALL ')
   }
 
-  #branch({ columns, table, where }: Selection, latest: boolean): string {
-    return this.dialect.branch(`SELECT ${columns} FROM ${table} WHERE ${where()}`, latest)
+  #branch({ columns, table, where, limit }: Selection, latest: boolean): string {
+    const select = `SELECT ${columns} FROM ${table} WHERE ${where()}`
+    return this.dialect.branch(limit ? `SELECT * FROM (${select} LIMIT ${limit}) AS _first` : select, latest)
   }
 
   /** Asks all queries in one UNION, where the limits allow. Each row starts with the position of its query. */
@@ -199,6 +203,7 @@ export abstract class SqlTables {
           const table = this.database.table(model)
           return {
             index,
+            limit: queries[index]?.limit,
             columns: [`${index} AS _query`, ...table.asText(fields, width)].join(', '),
             table: table.name,
             column: fields[0] === undefined ? '' : table.column(fields[0]),

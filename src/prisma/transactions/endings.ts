@@ -16,6 +16,8 @@ interface Open {
   readonly levels: News[][]
   readonly lastStatements: Statement[]
   timer?: NodeJS.Timeout
+  /** Its last statements have been sent. */
+  isEnding?: boolean
   /** A statement has failed since it got news. */
   hasFailed?: boolean
 }
@@ -47,12 +49,22 @@ export class Endings {
     this.#open.get(id)?.levels.at(-1)?.push(news)
   }
 
-  /** Prisma tells nobody when it ends a transaction that ran out of time, so a timer sends the statement before that. */
-  beforeEnd(id: string, statement: Statement): void {
+  /**
+   * Prisma tells nobody when it ends a transaction that ran out of time, so a timer sends the statement before that.
+   * Returns false if it is too late for that.
+   */
+  beforeEnd(id: string, statement: Statement): boolean {
     const open = this.#open.get(id)
-    if (!open) return
+    const timeLeft = (open?.deadline ?? 0) - Date.now() - MARGIN_MS
+    if (!open || open.isEnding || timeLeft <= 0) return false
     open.lastStatements.push(statement)
-    open.timer ??= setTimeout(() => void this.#sendLast(open), open.deadline - Date.now() - MARGIN_MS)
+    open.timer ??= setTimeout(() => void this.#sendLast(open), timeLeft)
+    return true
+  }
+
+  /** `$disconnect` is about to roll back every transaction, and a pool of the application's would live on. */
+  async beforeDisconnect(): Promise<void> {
+    await Promise.all([...this.#open.values()].map((open) => this.#sendLast(open)))
   }
 
   hasNews(id: string): boolean {
@@ -86,6 +98,7 @@ export class Endings {
 
   async #sendLast(open: Open): Promise<void> {
     clearTimeout(open.timer)
+    open.isEnding = true
     await Promise.all(open.lastStatements.splice(0).map((statement) => this.#succeeds(statement, open)))
   }
 

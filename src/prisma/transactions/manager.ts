@@ -53,7 +53,9 @@ export class TransactionManager {
       if (step === 'start') return inTurn(async () => this.#began(await run(), timeout))
       return deliver(await inTurn(() => this.endings.end(id ?? '', step, run)))
     })
-    delayDisconnect(root, () => Promise.allSettled(this.#bareWrites))
+    delayDisconnect(root, () =>
+      Promise.allSettled(this.#bareWrites).then(() => this.endings.beforeDisconnect()),
+    )
   }
 
   /**

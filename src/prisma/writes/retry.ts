@@ -2,7 +2,7 @@
 import { SlugContentionError, SlugLost, UnsupportedWriteError } from '../../core/errors'
 import { fieldOf } from '../../core/schema'
 import { RetryState } from '../../core/slugs/retry-state'
-import { faultOf, isContention, type UniqueViolation } from '../faults'
+import { faultOf, isContention, markAsConflict, type UniqueViolation } from '../faults'
 import { Session, type Caller } from '../session'
 import { backOff, whileBusy } from '../transactions/backoff'
 import { TransactionQueue } from '../transactions/queue'
@@ -39,6 +39,7 @@ async function attempts<T>(caller: Caller, model: string, job: Job<T>): Promise<
       })
     } catch (error) {
       const cause = await causeOf(error, caller, retries)
+      if (!cause && caller.connection.dialect.contentionEndsTransaction) markAsConflict(error)
       if (!cause) throw !caller.transaction && session.isInTransaction ? explainExpiry(error, model) : error
       if (retries.attempt + 1 === MAX_ATTEMPTS) {
         const [last] = retries.tries

@@ -1,7 +1,8 @@
 // The stage that sends the caller's call.
 import { chunks, without } from '../../core/collections'
-import type { Row } from '../../core/schema'
+import { fieldOf, type Row } from '../../core/schema'
 import { needsAnnouncing } from '../../core/slugs/announce'
+import { faultOf } from '../faults'
 import { selectOf } from '../filters'
 import { writeSlugs } from '../records'
 import { BATCH_SIZE, restartIfFast, type Attempt } from './attempt'
@@ -51,7 +52,19 @@ function needsOwnTransaction(attempt: Attempt): boolean {
   return request.action.startsWith('createMany') || plan.isNested || readsRelations(attempt)
 }
 
-function rethrow(attempt: Attempt, { narrowedBy }: Call, error: unknown): never {
+/** Whether the call may have failed on the slug of a record that it reached, and that the snapshot does not show. */
+async function hasMetUnseenRecord({ plan, session, mode }: Attempt, error: unknown): Promise<boolean> {
+  const fault = faultOf(error)
+  if (!session.hasOldSnapshot || mode === 'locked' || fault?.kind !== 'unique-violation') return false
+  for (const { model, isSingle } of plan.steps)
+    for (const name of isSingle ? [] : model.slugFields)
+      if (await session.dialect.violates(fault, model.model, fieldOf(model.model, name), session.run))
+        return true
+  return false
+}
+
+async function rethrow(attempt: Attempt, { narrowedBy }: Call, error: unknown): Promise<never> {
+  if (await hasMetUnseenRecord(attempt, error)) restartIfFast(attempt)
   if (narrowedBy === 'guard' && (error as { code?: string }).code === 'P2025') restartIfFast(attempt)
   throw error
 }

@@ -3,6 +3,7 @@ import type { Coordinator } from '../../../core/slugs/coordinator'
 import type { InFlight } from '../../../core/slugs/in-flight'
 import type { TextRange } from '../../../text/letter-case'
 import type { UniqueViolation } from '../../faults'
+import type { Statement } from '../../internals'
 
 /** Adds a parameter to the statement being built, and returns its placeholder. */
 export type Bind = (value: unknown) => string
@@ -30,6 +31,7 @@ export interface Match {
 export interface Selection {
   /** The position of its query among those that are asked together. */
   readonly index: number
+  readonly limit?: number
   readonly columns: string
   readonly table: string
   /** The first column that it selects, quoted. */
@@ -50,12 +52,21 @@ export interface Writer {
   begin(): Promise<void>
   /** Runs once the attempt is over. */
   atEnd(cleanUp: () => void): void
-  /** Sends a statement right before the outermost transaction ends. */
-  beforeOutermostEnd(build: (bind: Bind) => string): void
+  /**
+   * Runs `acquire`, and has `release` sent right before the outermost transaction ends. Gives no rows, and runs
+   * neither, if that transaction is about to time out.
+   */
+  holdUntilEnd(acquire: (bind: Bind) => string, release: (bind: Bind) => string): Promise<unknown[][]>
   gone(model: string, ids: readonly string[]): Promise<Set<string>>
   firstIdOf(model: Model): Promise<string | undefined>
   /** Locks records until the transaction ends. */
   lockIds(model: string, ids: readonly string[]): Promise<void>
+}
+
+/** What the driver learns of the server once it has connected. */
+export interface Server {
+  readonly schemaName: string | undefined
+  readonly hasSnapshotIsolation: boolean
 }
 
 /** All that differs between databases. */
@@ -85,6 +96,8 @@ export interface Dialect {
   /** For `a OR b`, it reads all of a tenant's rows by one index rather than one row by each of two. */
   readonly scansForOr?: boolean
 
+  /** Rewrites a statement of ours just before it is sent. */
+  adapt?(statement: Statement, isInCallersTransaction: boolean): Statement
   quote(name: string): string
   table(model: Model): string
   placeholder(position: number): string

@@ -46,6 +46,7 @@ export function queueing(
   const outside = racing(writer, lockFirstRow)
   const taken = new Map<string, Promise<void>>()
   let queuesForTable = false
+  const takeTurn = (key: string) => entryOf(taken, key, async () => writer.atEnd(await turns.take(key)))
   return {
     showsOldHolders: writer.caller.transaction !== undefined,
     async lockUnindexedSlugs({ model }, _scope, isAhead) {
@@ -60,10 +61,9 @@ export function queueing(
     beforeLookup: (key) =>
       writer.keepsLocksOfUndoneInserts && !queuesForTable ? lockTitle(writer, key) : undefined,
     beforeNumbering: (column, bases, holdersOf) =>
-      writer.transaction && queueBehindFirstRecords(writer, column, bases, holdersOf),
+      writer.transaction && queueBehindFirstRecords(writer, column, bases, holdersOf, takeTurn),
     // Where there is no record to queue behind, two writers that wait for a third deadlock if that rolls back.
-    beforeWrite: (key) =>
-      writer.transaction && entryOf(taken, key, async () => writer.atEnd(await turns.take(key))),
+    beforeWrite: (key) => writer.transaction && takeTurn(key),
     announce: (key, id, isForced) => writer.transaction !== undefined || outside.announce(key, id, isForced),
     counterFor: (key, id) => outside.counterFor(key, id),
   }
@@ -75,11 +75,14 @@ async function queueBehindFirstRecords(
   column: SlugColumn,
   bases: readonly Ask[],
   holdersOf: HoldersOf,
+  takeTurn: (key: string) => Promise<void>,
 ) {
   // A reserved word has no record of its own, so its writers queue behind the model's first.
   const isReserved = ({ slug }: Ask) => column.isReserved(slug)
   const firstId = bases.some(isReserved) ? await writer.firstIdOf(column.model) : undefined
   if (firstId !== undefined) await writer.lockIds(column.model.name, [firstId])
+  // In an empty table they would draw different numbers, and each insert into a gap that the other has locked.
+  else if (bases.some(isReserved)) await takeTurn(`${column.model.name}\nreserved`)
 
   const starts = bases.filter((base) => firstId === undefined || !isReserved(base))
   const owned = async (asks: readonly Ask[]) =>
@@ -117,10 +120,13 @@ async function lockTitle(writer: Writer, key: string): Promise<boolean> {
   const name = `friendly-id ${shortHash(writer.databaseName ?? '')} ${shortHash(key)}`
   const tryFor = async (seconds: number) => {
     // The server refuses the wait if it would close a circle, and some set-ups have no named locks at all.
-    const rows = await writer.run((bind) => `SELECT GET_LOCK(${bind(name)}, ${seconds})`).catch(() => [])
-    const isHeld = Number(rows[0]?.[0]) === 1
-    if (isHeld) writer.beforeOutermostEnd((bind) => `SELECT RELEASE_LOCK(${bind(name)})`)
-    return rows.length === 0 ? 'failed' : isHeld
+    const rows = await writer
+      .holdUntilEnd(
+        (bind) => `SELECT GET_LOCK(${bind(name)}, ${seconds})`,
+        (bind) => `SELECT RELEASE_LOCK(${bind(name)})`,
+      )
+      .catch(() => [])
+    return rows.length === 0 ? 'failed' : Number(rows[0]?.[0]) === 1
   }
   if ((await tryFor(0)) !== false) return false
   await tryFor(LONGEST_WAIT_SECONDS)

@@ -1,11 +1,12 @@
 import { fieldOf, type Model } from '../../../core/schema'
-import { inList, pairings, valuesList, type Dialect } from './dialect'
+import { inList, pairings, valuesList, type Dialect, type Server } from './dialect'
 import { queueing, Turns } from './innodb'
 import { foldAsMysql } from './mysql-collation'
 
 const quote = (name: string) => `\`${name.replaceAll('`', '``')}\``
 
-export function mysql(database: () => string | undefined): Dialect {
+export function mysql(server: Server): Dialect {
+  const database = () => server.schemaName
   const table = (model: Model) =>
     [database(), model.table].flatMap((name) => (name ? quote(name) : [])).join('.')
   const turns = new Turns()
@@ -22,6 +23,16 @@ export function mysql(database: () => string | undefined): Dialect {
     hasReturning: false,
     plainReadsCanBeStale: true,
 
+    // Under `innodb_snapshot_isolation`, locking a row that is newer than the snapshot ends the transaction. Ours lock
+    // and write such rows on purpose. The caller's own statements keep the setting.
+    adapt(statement, isInCallersTransaction) {
+      const { kind, text } = statement
+      const meetsLatestRows =
+        kind === 'execute' ? isInCallersTransaction : / (FOR UPDATE|LOCK IN SHARE MODE)/.test(text)
+      return server.hasSnapshotIsolation && meetsLatestRows
+        ? { ...statement, text: `SET STATEMENT innodb_snapshot_isolation=OFF FOR ${text}` }
+        : statement
+    },
     quote,
     table,
     placeholder: () => '?',

@@ -1,15 +1,13 @@
 // Locks the records that the call may change or delete, and reads them as they are.
 import { chunks } from '../../../core/collections'
 import type { FriendlyModel } from '../../../core/friendly-model'
-import type { Filter } from '../../../core/plugin'
-import type { Model, Row } from '../../../core/schema'
-import { isUnknown } from '../../../core/unknown'
+import type { Row } from '../../../core/schema'
 import { pages } from '../../pages'
-import { isPlain, lockRecords, readRecords } from '../../records'
+import { lockRecords } from '../../records'
 import { BATCH_SIZE, type Attempt } from '../attempt'
-import { isArgument, isGiven } from '../plan/arguments'
+import { isGiven } from '../plan/arguments'
 import type { Step } from '../plan/plan'
-import { literal } from '../plan/values'
+import { keysPastSnapshot } from './past-snapshot'
 import type { References } from './references'
 import type { Existing, Part } from './snapshot'
 
@@ -25,7 +23,10 @@ export async function lockExisting(
   let coverage: Part['coverage'] = 'all'
   // A step that only names records by their slugs matters for those that another step changes.
   for (const planned of steps.toSorted((a, b) => Number(a.kind === 'filter') - Number(b.kind === 'filter'))) {
-    const { keys, hasMore } = await keysMatching(attempt, planned)
+    const { keys: visible, hasMore } = await keysMatching(attempt, planned)
+    const newer = await keysPastSnapshot(attempt, planned, visible)
+    const keys = visible.concat(newer)
+    if (newer.length > 0) session.contended = true
     if (hasMore) coverage = 'first'
     references.noteCount(planned.where, keys.length)
     const step = keys.length > 0 ? await references.resolveStep(planned) : planned
@@ -39,6 +40,8 @@ export async function lockExisting(
     }
   }
 
+  // A draft may have been published and withdrawn since the snapshot, which only its history shows.
+  if (session.hasOldSnapshot && model.tracked.length > 0 && existing.size > 0) session.contended = true
   const names = fieldsToKeep({ model, matches, existing })
   for (const batch of chunks([...existing], BATCH_SIZE)) {
     const locked = await lockRecords(
@@ -103,29 +106,5 @@ async function keysMatching(
     found.push(page)
     if ((count += page.length) >= wanted) break
   }
-  const filter =
-    mode === 'locked' && step.isRoot && plainReadsCanBeStale && asSqlFilter(step.model, step.where)
-  if (filter) found.push(await readRecords(session, model, names, [filter], { latest: true }))
   return { keys: found.flat(), hasMore: count >= wanted }
-}
-
-/**
- * Prisma cannot read past a transaction's snapshot, but our SQL can. This gives it the conditions of a filter
- * that it can state, which match the same records or more; `undefined` if there are conditions but none of those.
- */
-function asSqlFilter({ model }: FriendlyModel, where: Row): Filter | undefined {
-  const conditions = Object.entries(where).filter(([, condition]) => isGiven(condition))
-  const stated = conditions.flatMap(([name, condition]) => {
-    const values = valuesAllowed(model, name, condition)
-    return values ? [[name, values] as const] : []
-  })
-  return stated.length > 0 || conditions.length === 0 ? Object.fromEntries(stated) : undefined
-}
-
-function valuesAllowed(model: Model, name: string, condition: unknown): unknown[] | undefined {
-  const field = model.fields.get(name)
-  if (!field || !isPlain(field)) return undefined
-  const listed: unknown = isArgument(condition) ? (condition.in ?? [condition.equals]) : [condition]
-  const values = Array.isArray(listed) ? listed.map((value) => literal(field, value)) : undefined
-  return values?.some(isUnknown) ? undefined : values
 }
