@@ -56,6 +56,14 @@ export class Connection {
     return (this.#history ??= { name: findHistoryModel(this.schema)?.name }).name
   }
 
+  get historySlugColumn(): [Model, Field] | undefined {
+    const model = findHistoryModel(this.schema)
+    const field = [...(model?.fields.values() ?? [])].find(({ name, column }) =>
+      [name, column].includes('slug'),
+    )
+    return model && field && [model, field]
+  }
+
   /** The client's own `omit` for a model. */
   omittedFrom(model: Model): Row | undefined {
     return this.#globalOmit?.[delegateName(model.name)]

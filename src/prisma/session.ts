@@ -1,5 +1,5 @@
 import { idOf, parseId } from '../core/identity'
-import type { Query, Tables, TextRow } from '../core/plugin'
+import type { Query, Tables, Target, TextRow } from '../core/plugin'
 import { delegateName, type Model, type Row } from '../core/schema'
 import type { Coordinator } from '../core/slugs/coordinator'
 import type { Store } from '../core/slugs/store'
@@ -25,6 +25,8 @@ export interface Caller {
 
 /** Well within the five seconds that Prisma gives a transaction. */
 const WAIT_IN_TRANSACTION_MS = 3000
+
+const isAscii = (text: string) => /^[ -~]*$/.test(text)
 
 const keysOf = (model: Model, ids: readonly string[]) =>
   ids.map((id) => parseId(model, id)).filter((key) => key !== undefined)
@@ -168,6 +170,16 @@ export class Session extends SqlTables implements Store, Tables, Writer {
 
   get fold(): Store['fold'] {
     return this.dialect.fold
+  }
+
+  learnCollation({ target: { model, field, options } }: { target: Target }, texts: readonly string[]) {
+    const { dialect, connection } = this
+    if (!dialect.learnCollation || !field || texts.every(isAscii)) return undefined
+    const history = 'history' in options && options.history ? connection.historySlugColumn : undefined
+    const learn = () =>
+      dialect.learnCollation?.([[model, field], ...(history ? [history] : [])], texts, this.run)
+    // The tables' names are known only once the driver is ready.
+    return connection.driver.ready()?.then(learn) ?? learn()
   }
 
   isFault(error: unknown): boolean {

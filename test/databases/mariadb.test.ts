@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
-import { createDatabase } from '../support/database'
+import { createDatabase, tablesSql } from '../support/database'
 import { kind, times, useDatabase } from '../support/suite'
 
 const { prisma, database, another, slugs, history } = await useDatabase()
@@ -98,5 +98,34 @@ describe('in the transactions of several servers', () => {
       if (++created === 1) throw 'undone'
     }
     await expectOnlyDeadlocks(await race(work))
+  })
+})
+
+describe.each(
+  kind === 'mysql'
+    ? ['utf8mb4_0900_ai_ci', 'utf8mb4_da_0900_ai_ci', 'utf8mb4_de_pb_0900_ai_ci', 'utf8mb4_general_ci']
+    : ['utf8mb4_unicode_520_ci', 'utf8mb4_danish_ci', 'utf8mb4_german2_ci', 'utf8mb4_general_ci'],
+)('under %s', async (collation) => {
+  const { extend } = await useDatabase({
+    sql: tablesSql(kind, 'test').replaceAll('utf8mb4_unicode_ci', collation),
+  })
+  const { post } = extend({ post: { from: 'title', history: true, unicode: true } })
+  const PAIRS = ['køb kob', 'łódź lodz', 'æble aeble', 'år aar', 'bär baer', 'maß mas', 'đa da'].map((pair) =>
+    pair.split(' '),
+  )
+
+  test.each([...PAIRS, ...PAIRS.map((pair) => pair.toReversed())])(
+    '%s can be renamed to %s',
+    async (from, to) => {
+      const { id } = await post.create({ data: { title: from } })
+      expect((await post.update({ where: { id }, data: { title: to } })).slug).toBe(to)
+      expect(await post.friendly.find(from)).toMatchObject({ param: to, redirect: true })
+      expect((await post.update({ where: { id }, data: { title: from } })).slug).toBe(from)
+      expect(await post.friendly.history({ id })).toEqual([from, to])
+    },
+  )
+
+  test('titles that the collation takes for one all get a slug in one call', async () => {
+    expect(await post.createMany({ data: PAIRS.flat().map((title) => ({ title })) })).toEqual({ count: 14 })
   })
 })

@@ -1,5 +1,5 @@
 import type { TextRange } from '../../text/letter-case'
-import type { Context, Query, TextRow } from '../plugin'
+import type { Context, Query, Target, TextRow } from '../plugin'
 
 /** What the core needs to read slugs, beyond what plugins get. */
 export interface Store extends Context {
@@ -7,6 +7,8 @@ export interface Store extends Context {
   readonly isInTransaction: boolean
   /** Opens the write's own transaction, or its savepoint in the caller's, unless that is open already. */
   begin(): Promise<void>
+  /** Makes `fold` agree with the database on the letters of these texts, as slugs of the column. */
+  learnCollation(column: { readonly target: Target }, texts: readonly string[]): Promise<void> | undefined
   /** Whether an error came from the database, which may have ended the transaction with it. */
   isFault(error: unknown): boolean
   /** Runs work that calls the user's functions. */

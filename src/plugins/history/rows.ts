@@ -2,6 +2,7 @@ import { groupBy } from '../../core/collections'
 import { SlugLost, UnsupportedWriteError } from '../../core/errors'
 import type { Change, Context, Filter, Place, Query, Scope, Target, Version } from '../../core/plugin'
 import type { Row } from '../../core/schema'
+import type { Store } from '../../core/slugs/store'
 import { storedForms } from '../../text/tagged'
 import type { DraftOptions } from '../is-draft'
 import { hasSlug, keyOf, neededBy, withTags, type Need, type Slugged } from './needs'
@@ -211,6 +212,8 @@ export class HistoryRows {
       },
     }))
     const results = await context.tables.read(queries, { latest })
+    const slugs = [...versions.map(({ slug }) => slug), ...results.flat().map(([slug]) => slug ?? '')]
+    await (context as Store).learnCollation(this, slugs)
     const entries = groups.flatMap(([{ scope }], index) =>
       (results[index] ?? []).map(([text, rowId, holder]) => ({
         key: keyOf({ scope, slug: text ?? '' }),

@@ -104,6 +104,12 @@ export interface Dialect {
   /** Bytes are given in hexadecimal. */
   asText(expression: string, isBytes: boolean): string
   readonly fold: (text: string) => string
+  /** Makes `fold` agree with these columns on the letters of `texts`. Missing where text is compared exactly. */
+  learnCollation?(
+    columns: readonly (readonly [Model, Field])[],
+    texts: readonly string[],
+    run: RunSql,
+  ): Promise<void> | undefined
   anyOf(match: Match, bind: Bind): string
   /** Makes a SELECT fit to stand in a UNION. */
   branch(select: string, latest: boolean): string

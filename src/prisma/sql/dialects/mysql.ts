@@ -1,7 +1,7 @@
 import { fieldOf, type Model } from '../../../core/schema'
 import { inList, pairings, valuesList, type Dialect, type Server } from './dialect'
 import { queueing, Turns } from './innodb'
-import { foldAsMysql } from './mysql-collation'
+import { EqualLetters } from './mysql-letters'
 
 const quote = (name: string) => `\`${name.replaceAll('`', '``')}\``
 
@@ -10,6 +10,7 @@ export function mysql(server: Server): Dialect {
   const table = (model: Model) =>
     [database(), model.table].flatMap((name) => (name ? quote(name) : [])).join('.')
   const turns = new Turns()
+  const letters = new EqualLetters()
   return {
     maxParameters: 5000,
     maxFilterValues: 10_000,
@@ -37,7 +38,13 @@ export function mysql(server: Server): Dialect {
     table,
     placeholder: () => '?',
     asText: (expression, isBytes) => `CAST(${isBytes ? `LOWER(HEX(${expression}))` : expression} AS CHAR)`,
-    fold: foldAsMysql,
+    fold: letters.fold,
+    learnCollation: (columns, texts, run) =>
+      letters.learn(
+        columns.map(([model, field]) => [table(model), quote(field.column)]),
+        texts,
+        run,
+      ),
     anyOf: ({ column, values }, bind) => inList(column, values, bind),
     branch: (select, latest) => `(${select}${latest ? ' LOCK IN SHARE MODE' : ''})`,
 
