@@ -2,7 +2,8 @@
 import { readScope } from '../core/finding/find'
 import type { KeyHolder } from '../core/finding/look-up'
 import type { Row } from '../core/schema'
-import { isOrigin, originsOf } from '../plugins/history/origins'
+import { isNotePlace } from '../core/slugs/holders'
+import { originsOf } from '../plugins/history/origins'
 import type { Access } from './access'
 
 /** Whether the row is a kept slug of a deleted record. */
@@ -14,7 +15,7 @@ export async function isGone(access: Access, { place, owner = '' }: KeyHolder): 
 /** The id of the record that had the slug, if that was merged into another and had children. */
 export async function originOf(access: Access, { place, column, row }: KeyHolder, scopeValues: Row) {
   const scope = readScope(column, scopeValues)
-  if (!scope || place.finds === undefined || !column.places(scope).some(isOrigin)) return undefined
+  if (!scope || place.finds === undefined || !column.places(scope).some(isNotePlace)) return undefined
   const [note] = await access.lookUp((session) => originsOf(column.target, [row[0] ?? ''], scope, session))
   return note?.id
 }

@@ -4,8 +4,7 @@ import type { SlugColumn } from '../core/friendly-model'
 import { parseId } from '../core/identity'
 import type { Place } from '../core/plugin'
 import type { Row } from '../core/schema'
-import { findHolders, isHistory } from '../core/slugs/holders'
-import { isOrigin } from '../plugins/history/origins'
+import { findHolders, isNotePlace, isHistory } from '../core/slugs/holders'
 import type { Session } from '../prisma/session'
 import { storedAlias } from '../text/path-alias'
 import type { Access } from './access'
@@ -29,7 +28,7 @@ async function releaseExactly(access: Access, column: SlugColumn, slug: unknown,
   const ownersIn = async (session: Session) => {
     const holders = [...(await findHolders(session, column, [{ scope, slug }])).values()].flat()
     const isOurs = (place: Place) =>
-      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isOrigin(place)
+      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isNotePlace(place)
     const ids = holders.flatMap(({ place, owner }) => (isOurs(place) && owner !== undefined ? owner : []))
     const deleted = await access.deleted(session, ids)
     return ids.filter((id) => !deleted.has(id))

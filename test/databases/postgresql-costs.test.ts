@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { afterAll, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
-import { connect } from '../support/database'
+import { connect, createDatabase } from '../support/database'
 import { startProxy } from '../support/proxy'
 import { times, useDatabase } from '../support/suite'
 
@@ -118,4 +118,35 @@ test('a large `createMany` has its lists of slugs hashed, when the planner takes
   }
   await db.$transaction(work, { timeout: 100_000 })
   await prisma.$executeRaw`TRUNCATE "Tag", friendly_id_slugs CASCADE`
+})
+
+test('merging two leaves of a tree reads about as many rows at any size', async () => {
+  const database = await createDatabase('postgresql', { models: 'mixed' })
+  const client = await connect(database, { pool: 1 })
+  const db = client.$extends(
+    friendlyId({ models: { folder: { from: 'title', scope: 'parent', history: true } } }),
+  )
+  const rowsRead = async (tx) => {
+    const [{ count }] = await tx.$queryRaw`SELECT sum(pg_stat_get_xact_tuples_returned(oid))::int AS count
+      FROM pg_class WHERE relnamespace = 'public'::regnamespace`
+    return count
+  }
+  await db.folder.create({ data: { id: 1, title: 'Root' } })
+  const counts = []
+  for (const [start, size] of [
+    [10, 2000],
+    [3000, 20_000],
+  ]) {
+    await db.folder.createMany({
+      data: times(size, (index) => ({ id: start + index, title: `P ${start + index}`, parentId: 1 })),
+    })
+    await client.$executeRaw`ANALYZE`
+    await db.$transaction(async (tx) => {
+      const before = await rowsRead(tx)
+      await tx.folder.friendly.merge({ id: start }, { id: start + 1 })
+      counts.push((await rowsRead(tx)) - before)
+    })
+  }
+  await client.$disconnect().then(database.drop)
+  expect(Math.max(...counts)).toBeLessThan(100)
 })

@@ -1,10 +1,9 @@
 // Checks each row of a column's own history.
 import { entryOf } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
-import { findHolders, keyOf, type Ask } from '../../core/slugs/holders'
+import { findHolders, isNotePlace, keyOf, type Ask } from '../../core/slugs/holders'
 import { lowerCaseFormOf } from '../../plugins/history/letter-case'
 import { historyOptions } from '../../plugins/history/options'
-import { isOrigin } from '../../plugins/history/origins'
 import type { Session } from '../../prisma/session'
 import { foldCase } from '../../text/letter-case'
 import { hasOutdatedScope, historiesOf, historyPages, ownerOf, type HistoryRow } from '../history-pages'
@@ -36,7 +35,7 @@ export async function checkHistory(session: Session, column: SlugColumn, report:
       const key = keyOf(session, column, ask)
       const forms = (holders.get(key) ?? []).filter(
         ({ row, vacant, place }) =>
-          row[0] !== ask.row.slug && !vacant && !place.appliesTo && !isOrigin(place),
+          row[0] !== ask.row.slug && !vacant && !place.appliesTo && !isNotePlace(place),
       )
       const owners =
         forms.length > 0 ? forms.map(({ owner }) => owner) : [entryOf(withoutForm, key, () => ask.row.owner)]

@@ -2,14 +2,13 @@
 import type { SlugColumn } from '../../core/friendly-model'
 import { idValue } from '../../core/identity'
 import type { Row } from '../../core/schema'
-import { findHolders, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
+import { findHolders, isNotePlace, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
 import { propose } from '../../core/slugs/propose'
 import { requestOf } from '../../core/slugs/wish'
 import { ID_SHAPED } from '../../plugins/finders'
 import { historyRows } from '../../plugins/history'
 import { claimRows, hasClaims } from '../../plugins/history/claims'
 import { hasHistory } from '../../plugins/history/options'
-import { isOrigin } from '../../plugins/history/origins'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
 import { untagged } from '../../text/tagged'
@@ -36,7 +35,7 @@ export async function checkRecords(
     // Slugs that differ only in letter case are reported from history.
     const all = alike.filter(
       ({ row, place }) =>
-        !isOrigin(place) &&
+        !isNotePlace(place) &&
         (!column.ignoresCase ||
           session.fold(untagged(row[0] ?? '', session.fold)) === session.fold(slug ?? '')),
     )

@@ -1,7 +1,7 @@
 import type { RetryState } from './retry-state'
 import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
-import { findHolders, keyOf, type Ask, type Holder, type View } from './holders'
+import { findHolders, isNotePlace, keyOf, type Ask, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
 import type { Scope } from '../plugin'
 import type { Row } from '../schema'
@@ -78,6 +78,21 @@ export class Availability {
         latest.some((holder) => holder.place.model === place.model && holder.owner === owner)
       this.#known.set(key, this.#known.get(key)?.filter(remains) ?? [])
     }
+  }
+
+  hasNotes({ scope }: Bid, slug: string): boolean {
+    return this.#known.get(this.keyOf({ scope, slug }))?.some(({ place }) => isNotePlace(place)) ?? false
+  }
+
+  /** Frees the slug of notes that are not needed, if nothing else keeps the record from it. */
+  async dropNeedlessNotes(bid: Bid, slug: string): Promise<void> {
+    const blocking = this.holders({ scope: bid.scope, slug }).filter((holder) =>
+      this.#blocks(bid, holder, true),
+    )
+    if (!blocking.every(({ place }) => isNotePlace(place))) return
+    for (const holder of blocking)
+      if (isNotePlace(holder.place))
+        holder.vacant = !(await holder.place.isNeeded(holder.owner ?? '', this.store))
   }
 
   /** After a wait for other writers, a slug is believed to be free only after a look at the latest rows. */

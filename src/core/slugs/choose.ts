@@ -15,6 +15,7 @@ export async function chooseSlugs(
   mayGuess: boolean,
 ): Promise<Map<Bid, Choice>> {
   const { column, coordinator } = availability
+  await availability.store.learnCollation(column, bids.flatMap(textsOf))
   const [first] = bids
   const lone = bids.length === 1 && first && !hasUnknown(first.scope) ? first : undefined
   const [title] = lone?.isNew && 'candidates' in lone.proposal ? lone.proposal.candidates : []
@@ -29,6 +30,9 @@ export async function chooseSlugs(
   for (const { bid, slugs } of wishes)
     for (const slug of slugs) if (slug !== bid.current) asks.push({ scope: bid.scope, slug })
   if (!(mayGuess && isWorthGuessing(availability, bids))) await availability.look(asks)
+  for (const { bid, slugs } of wishes)
+    for (const slug of slugs)
+      if (availability.hasNotes(bid, slug)) await availability.dropNeedlessNotes(bid, slug)
   if (coordinator.showsOldHolders) await availability.confirmTaken(refusedAmong(availability, bids))
 
   // What a record already has comes first, then what it cannot do without, then what it would like to keep.
@@ -88,6 +92,13 @@ function refusedAmong(availability: Availability, bids: readonly Bid[]): Ask[] {
     return availability.holders(ask).length > 0 && !availability.isFree(bid, ask.slug) ? ask : []
   })
 }
+
+const textsOf = ({ proposal, scope, current }: Bid) =>
+  [
+    scope.text,
+    current,
+    ...('slug' in proposal ? [proposal.slug] : [proposal.keep, ...proposal.candidates]),
+  ].filter((text) => typeof text === 'string')
 
 function slugsWanted(column: SlugColumn, { proposal, chosenAhead }: Bid): string[] {
   if ('slug' in proposal) return proposal.slug === null ? [] : [proposal.slug]

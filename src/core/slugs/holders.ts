@@ -22,6 +22,16 @@ export interface Holder {
   vacant?: boolean
 }
 
+/**
+ * Notes that keep the slug of a merged record from becoming current. Whether a note is still needed is costly to
+ * find out, so that is asked only when nothing else keeps a record from the slug.
+ */
+export interface NotePlace extends Place {
+  isNeeded(owner: string, store: Store): Promise<boolean>
+}
+
+export const isNotePlace = (place: Place): place is NotePlace => 'isNeeded' in place
+
 /** Equal for two slugs that only one record can have. */
 export function keyOf(store: Store, column: SlugColumn, { scope, slug }: Ask): string {
   const text = store.fold(column.ignoresCase ? foldCase(slug) : slug)
@@ -99,6 +109,10 @@ export async function findHolders(
   asks: readonly Ask[],
   view: View = 'usual',
 ): Promise<Map<string, Holder[]>> {
+  await store.learnCollation(
+    column,
+    asks.flatMap(({ slug, scope }) => [slug, scope.text]),
+  )
   const found = new Map<string, Holder[]>()
   for (const ask of asks) found.set(keyOf(store, column, ask), [])
   const searches: Search[] = []
@@ -112,10 +126,14 @@ export async function findHolders(
   const results = await read(store, column, searches, view)
   if (results.every((rows) => rows.length === 0)) return found
 
+  await store.learnCollation(
+    column,
+    results.flat().map(([slug]) => slug ?? ''),
+  )
   searches.forEach(({ place, scope, slugs }, index) => {
     for (const holder of holdersIn(column, place, results[index])) {
       const stored = untagged(holder.row[0] ?? '', store.fold)
-      // A collation other than the usual one can equate more than `fold` knows of.
+      // A collation can also equate whole groups of letters, which `fold` may not know.
       const isAsked = found.has(keyOf(store, column, { scope, slug: stored }))
       const matches = isAsked ? [stored] : slugs.filter((slug) => isAlike(slug, stored))
       for (const slug of matches) entryOf(found, keyOf(store, column, { scope, slug }), () => []).push(holder)
@@ -128,7 +146,10 @@ export async function findHolders(
 
 /** Marks the holders whose owner is gone, in those lists that have no other kind. */
 export async function markVacant(store: Store, lists: Iterable<Holder[]>): Promise<void> {
-  const doubtful = [...lists].filter((list) => list.every((holder) => holder.place.freedWithOwner)).flat()
+  const doubtful = [...lists]
+    .map((list) => list.filter(({ place }) => !isNotePlace(place)))
+    .filter((list) => list.every((holder) => holder.place.freedWithOwner))
+    .flat()
   for (const [model, holders] of groupBy(doubtful, (holder) => holder.place.owner?.model)) {
     if (model === undefined) continue
     const gone = await store.tables.gone(

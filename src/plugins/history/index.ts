@@ -53,14 +53,14 @@ export const history: Plugin<Row, unknown, HistoryOption> = {
     const { table } = history
     table.warnIfNarrower(target)
     const hooks = historyHooks(history, (from, _into, context) =>
-      noteOrigins(history, children, from, context),
+      isParent ? noteOrigins(history, from, context) : undefined,
     )
     const columnsWithNotes = isParent ? all.filter(({ model }) => model === target.model) : []
     return {
       ...hooks,
       places: (scope) => [
         { ...history.place(scope), finds: followMoves ? 'anywhere' : 'inScope' },
-        ...columnsWithNotes.map((column) => originPlace(column, table, scope)),
+        ...columnsWithNotes.map((column) => originPlace(column, children, table, scope)),
       ],
       saved: (changes, context) =>
         hooks.saved?.(followMoves && isMain ? changes.map(withIdAsSlug) : changes, context),

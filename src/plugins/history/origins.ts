@@ -1,7 +1,8 @@
 // A child's old URLs are filed under its parent's id. When the parent is merged into another, each of its slugs gets
 // a note of the id that it came from, so that a path through the slug still reaches the children that it had.
-import type { Context, Place, Scope, Target, Version } from '../../core/plugin'
-import { scopeOf } from '../../core/identity'
+import type { Context, Scope, Target, Version } from '../../core/plugin'
+import { parseId, scopeOf } from '../../core/identity'
+import type { NotePlace } from '../../core/slugs/holders'
 import { fieldOf, type Field } from '../../core/schema'
 import { scopeFields } from '../scoped'
 import { hasHistory, historyType } from './options'
@@ -13,9 +14,6 @@ const SUFFIX = '!merged'
 const MARK = ',<'
 
 export const originType = (target: Target) => historyType(target) + SUFFIX
-
-export const isOrigin = ({ where }: Place) =>
-  Object.values(where).some((value) => typeof value === 'string' && value.endsWith(SUFFIX))
 
 interface Child {
   readonly target: Target
@@ -38,8 +36,14 @@ export function childrenOf({ model }: Target, all: readonly Target[]): Child[] {
  * The notes of a column, each as held by the id that it names. So not even the record that has the slug in its history
  * can make it current, which would give its own children the paths of others.
  */
-export function originPlace(target: Target, table: HistoryTable, scope: Scope): Place {
+export function originPlace(
+  target: Target,
+  children: readonly Child[],
+  table: HistoryTable,
+  scope: Scope,
+): NotePlace {
   return {
+    isNeeded: (id, store) => hadChildren(target, children, id, table, store),
     model: table.model,
     field: table.slug,
     where: { [table.type]: originType(target) },
@@ -48,15 +52,21 @@ export function originPlace(target: Target, table: HistoryTable, scope: Scope): 
   }
 }
 
-/** Whether any child has had a slug under this parent. Where the scope has other fields too, that is assumed. */
+/**
+ * Whether any child has had a slug under this parent. Where its id does not tell their scope, that is assumed. No index
+ * starts with `scope`, so this can read all of the children's history.
+ */
 async function hadChildren(
+  { model }: Target,
   children: readonly Child[],
-  { record }: Version,
+  id: string,
   table: HistoryTable,
   { tables }: Context,
 ) {
-  if (children.some(({ target, relation }) => scopeFields(target).length > relation.fields.length))
-    return true
+  const record = parseId(model, id)
+  const isUntold = ({ target, relation: { fields, references } }: Child) =>
+    scopeFields(target).length > fields.length || references.some((name) => record?.[name] === undefined)
+  if (!record || children.some(isUntold)) return true
   const queries = children.map(({ target, relation: { fields, references } }) => {
     const values = Object.fromEntries(fields.map((name, index) => [name, record[references[index] ?? '']]))
     const columns = fields
@@ -65,6 +75,7 @@ async function hadChildren(
     return {
       model: table.model,
       fields: [],
+      limit: 1,
       where: table.inScope(historyType(target), scopeOf(columns, values)),
     }
   })
@@ -72,14 +83,8 @@ async function hadChildren(
 }
 
 /** Gives a note to each slug of `from` that has none from an earlier merge. */
-export async function noteOrigins(
-  history: HistoryRows,
-  children: readonly Child[],
-  from: Version,
-  context: Context,
-) {
+export async function noteOrigins(history: HistoryRows, from: Version, context: Context) {
   const { table, target } = history
-  if (!(await hadChildren(children, from, table, context))) return
   const where = { [table.type]: originType(target), [table.owner]: from.id }
   const [notes = []] = await context.tables.read([
     { model: table.model, fields: [table.slug, table.scope], where },
