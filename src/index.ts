@@ -41,4 +41,5 @@ export type {
   FriendlyIdExtension,
   ModelOptions,
 } from './client/types'
+export { isProbe } from './prisma/probes'
 export { toSlug, type TextOptions } from './text/to-slug'

@@ -29,7 +29,7 @@ export function check(
     await sayDatabase(models)
     const results = []
     for (const [name, internals] of models) {
-      const { scanned, problems } = await checkModel(await internals.caller(), internals.model)
+      const { scanned, problems } = await checkModel(internals.caller(), internals.model)
       results.push({
         model: name,
         scanned,

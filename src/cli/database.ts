@@ -5,7 +5,7 @@ import { Session, type Caller } from '../prisma/session'
 import { warn } from './output'
 
 export async function sayDatabase([first]: readonly [string, FriendlyInternals][]): Promise<void> {
-  if (first) warn(`Using ${await nameOfDatabase(await first[1].caller())}.`)
+  if (first) warn(`Using ${await nameOfDatabase(first[1].caller())}.`)
 }
 
 export async function nameOfDatabase(caller: Caller): Promise<string> {

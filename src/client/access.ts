@@ -8,8 +8,8 @@ import { delegateName, type Row } from '../core/schema'
 import { withTombstone } from '../plugins/history/tombstones'
 import type { Connection } from '../prisma/connection'
 import { keyFilter, keyFilters, narrow, selectOf, uniqueWhere } from '../prisma/filters'
-import { hasQueryExtension, transactionOf, type Client, type Request } from '../prisma/internals'
-import type { Probe } from '../prisma/probes'
+import { clientIn, hasQueryExtension, transactionOf, type Client, type Request } from '../prisma/internals'
+import { ProbeEnded, type Probe } from '../prisma/probes'
 import { lockRecords } from '../prisma/records'
 import { Session, type Caller } from '../prisma/session'
 import { withRetries, type Job } from '../prisma/writes/retry'
@@ -42,7 +42,7 @@ type UpdateJob<T> = (permitted: ReadonlyMap<string, Row>, ...rest: Parameters<Jo
 
 export class Access {
   readonly connection: Connection
-  #caller: PromiseLike<Caller> | undefined
+  #caller: Caller | undefined
 
   constructor(
     private readonly installation: Installation,
@@ -63,13 +63,9 @@ export class Access {
   }
 
   /** For `backfill` and `check`, which are maintenance tools and see every row. */
-  unrestricted(): PromiseLike<Caller> {
+  unrestricted(): Caller {
     const { connection, client } = this.installation
-    return (this.#caller ??= transactionOf(this.handle.client).then((transaction) => ({
-      connection,
-      client,
-      transaction,
-    })))
+    return (this.#caller ??= { connection, client, transaction: transactionOf(this.handle.client) })
   }
 
   /** Those of the records that the client can read. */
@@ -86,7 +82,7 @@ export class Access {
     const found = await read(model === this.model.model ? this.delegate : outer?.[name])
     // A replica may lag, and the extension for replicas asks the primary only in a transaction.
     const mayLag = found.length < records.length && '$primary' in client
-    if (!mayLag || !outer || (await this.unrestricted()).transaction) return found
+    if (!mayLag || !outer || this.unrestricted().transaction) return found
     return outer.$transaction((tx) => read(tx[name]))
   }
 
@@ -95,25 +91,33 @@ export class Access {
    * client's extensions make for row-level security. The job must tell its caller nothing of a record.
    */
   async lookUp<T>(job: (session: Session) => PromiseLike<T>): Promise<T> {
-    const caller = await this.unrestricted()
+    const caller = this.unrestricted()
     const { client, outer } = this.handle
     const { model, main } = this.model
-    const run = (transaction = caller.transaction) => job(new Session({ ...caller, transaction }))
+    const sourceClient = (transaction: Caller['transaction']) =>
+      outer && outer !== (client as object) ? outer : transaction ? clientIn(client, transaction) : client
+    const run = (transaction = caller.transaction) =>
+      job(new Session({ ...caller, transaction, sourceClient }))
     const isIntercepted =
       outer !== (client as object) || hasQueryExtension(client, delegateName(model.name), 'findFirst')
+    const probe = (kind: 'read' | 'unique') =>
+      this.#probe([], (where) => this.delegate.findFirst({ where, select: selectOf(model.key.fields) }), {
+        kind,
+        is: ({ action }, hasToken) => hasToken && action.startsWith('find'),
+        serve: async ({ transaction, request }) => ({
+          value: await run(transaction),
+          reply() {
+            if (kind === 'unique') throw new ProbeEnded()
+            return request.action === 'findMany' ? [] : null
+          },
+        }),
+      })
     try {
       if (!isIntercepted || !main.name || !this.connection.dialect.rowSecurity) return await run()
-      const outcome = await this.#probe(
-        [],
-        (where) => this.delegate.findFirst({ where, select: selectOf(model.key.fields) }),
-        {
-          is: ({ action }, hasToken) => hasToken && action.startsWith('find'),
-          serve: async ({ transaction, request }) => ({
-            value: await run(transaction),
-            reply: request.action === 'findMany' ? [] : null,
-          }),
-        },
-      )
+      let outcome = await probe('read')
+      // A cache has answered, so the settings were not made. This probe gets past the cache, and leaves nothing in it.
+      if (outcome.kind === 'answered' && (await new Session(caller).hasRowSecurity(model.name)))
+        outcome = await probe('unique')
       return outcome.kind === 'served' ? outcome.value : await run()
     } catch (error) {
       return this.#concealHolder(error)
@@ -149,7 +153,7 @@ export class Access {
   async delete(record: Row, around: (session: Session, remove: () => Promise<void>) => Promise<void>) {
     const { model } = this.model
     const where = uniqueWhere(model, record)
-    // An extension may look the record up, and then delete it by its key alone.
+    // An extension may look the record up, and then delete it by its key alone. Only calls that stem from ours get here.
     const isByKey = ({ action, args }: Request) => {
       const filter = action === 'delete' && isObject(args?.where) ? args.where : {}
       const key = filter[model.key.name]
@@ -161,12 +165,13 @@ export class Access {
         select: selectOf(model.key.fields),
       })
     const outcome = await this.#probe([record], send, {
+      kind: 'write',
       is: (request, hasToken) => WRITES.has(request.action) && (hasToken || isByKey(request)),
       serve: ({ transaction, run }) =>
         this.#inTransaction(transaction, async (session) => {
           let reply: unknown
           await around(session, async () => void (reply = await run(session.transaction)))
-          return { value: undefined, reply }
+          return { value: undefined, reply: () => reply }
         }),
     })
     if (outcome.kind === 'answered')
@@ -189,14 +194,12 @@ export class Access {
         const locked = await lockRecords(session, model, announced, [...earlier, ...keys])
         const ids = new Set([...earlier, ...(await allowed(session))].map((key) => this.model.idOf(key)))
         const permitted = new Map([...locked].filter(([id]) => ids.has(id)))
-        return {
-          value: await job(permitted, session, retries),
-          reply: { count: permitted.size - earlier.length },
-        }
+        return { value: await job(permitted, session, retries), reply: () => ({ count: 0 }) }
       })
     const send = (marked: Row) =>
       this.delegate.updateMany({ where: { AND: [{ OR: [keyFilter(model, keys), marked] }] }, data: {} })
     const outcome = await this.#probe(keys, send, {
+      kind: 'unique',
       is: ({ action }, hasToken) => hasToken && action.startsWith('updateMany'),
       serve: ({ transaction, request: { args } }) =>
         run(transaction, (session) => session.findMany(model, model.key.fields, { where: args?.where })),
@@ -208,7 +211,7 @@ export class Access {
   }
 
   async #inTransaction<T>(transaction: Caller['transaction'], job: Job<T>): Promise<T> {
-    const caller = await this.unrestricted()
+    const caller = this.unrestricted()
     const where = { ...caller, transaction: transaction ?? caller.transaction }
     return withRetries(where, this.model.model.name, async (session, retries) => {
       await session.begin()
@@ -220,13 +223,13 @@ export class Access {
   async #probe<T>(
     keys: readonly Row[],
     send: (marked: Row) => PromiseLike<unknown>,
-    probe: Pick<Probe<T>, 'is' | 'serve'>,
+    probe: Pick<Probe<T>, 'kind' | 'is' | 'serve'>,
   ) {
     const { model, main } = this.model
     return this.connection.probes.send({
       ...probe,
       model: model.name,
-      transaction: (await this.unrestricted()).transaction,
+      transaction: this.unrestricted().transaction,
       send: (token) => send({ AND: [keyFilter(model, keys.slice(0, 1)), { [main.name]: token }] }),
     })
   }

@@ -1,6 +1,6 @@
 import { isSurelyRead } from '../prisma/callbacks'
 import type { Connection } from '../prisma/connection'
-import type { Client, Request } from '../prisma/internals'
+import { transactionOf, type Client, type Request } from '../prisma/internals'
 import { joinBatch } from '../prisma/transactions/batch'
 import type { Transaction } from '../prisma/transactions/manager'
 import { prepareWrite, WRITES } from '../prisma/writes/write'
@@ -10,12 +10,21 @@ import { installationOf } from './installation'
 export function dispatch(connection: Connection, client: Client, request: Request): Promise<unknown> {
   const callback = request.transaction?.kind === 'itx' ? undefined : connection.callbacks.current
   if (!callback) return send(connection, client, request)
+  // An extension, such as one for row-level security, has put a call on `context.client` in a batch.
+  if (request.transaction && transactionOf(client)?.id === callback.transaction.id)
+    return send(connection, client, request, callback.transaction)
   const mayWrite = request.transaction !== undefined || !isSurelyRead(request)
   if (mayWrite) return callback.watch(send(connection, client, request))
   return send(connection, client, { ...request, transaction: callback.transaction })
 }
 
-function send(connection: Connection, client: Client, request: Request): Promise<unknown> {
+/** `parent` is a transaction that the request's batch must run in. */
+function send(
+  connection: Connection,
+  client: Client,
+  request: Request,
+  parent?: Transaction,
+): Promise<unknown> {
   const installation = WRITES.has(request.action) ? installationOf(client) : undefined
   const write = installation && prepareWrite(installation, client, request)
   const { transaction } = request
@@ -29,8 +38,8 @@ function send(connection: Connection, client: Client, request: Request): Promise
   if (transaction?.kind !== 'batch') return run(transaction)
 
   return joinBatch(connection.transactions, transaction, {
-    isOurs: write !== undefined || probe !== undefined,
-    parent: probe?.transaction,
+    isOurs: write !== undefined || probe !== undefined || parent !== undefined,
+    parent: parent ?? probe?.transaction,
     run: (inside) =>
       inside.kind === 'batch' ? connection.forward(client, { ...request, transaction: inside }) : run(inside),
   })

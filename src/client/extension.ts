@@ -34,11 +34,11 @@ export function friendlyId<C, Names extends ModelName<C>>(
         if (field?.native === 'Char') connection.paddedSlugs.add(field)
 
     const install = (base: Client): Client => {
-      const installation: Installation = { connection, models, byDelegate, client: base }
+      const bindClient = (client: Client) =>
+        bind(client, (other) => (installationOf(other) ? other : install(other)))
+      const installation: Installation = { connection, models, byDelegate, client: base, bind: bindClient }
       const extended = base.$extends({ name: 'friendly-id', client: { [INSTALLATION]: installation } })
-      return (installation.client = bind(extended, (other) =>
-        installationOf(other) ? other : install(other),
-      ))
+      return (installation.client = bindClient(extended))
     }
     return install(client)
   }

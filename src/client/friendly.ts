@@ -76,7 +76,7 @@ export class Friendly {
     release(this.#access, this.#model.columnFor(locale), slug, scope)
 
   backfill = async (options?: BackfillOptions<unknown>) =>
-    backfill(await this.#access.unrestricted(), this.#model, options)
+    backfill(this.#access.unrestricted(), this.#model, options)
 
   get [INTERNALS](): FriendlyInternals {
     const access = this.#access

@@ -9,6 +9,7 @@ export interface Installation {
   /** The same models, by their names on the client. */
   readonly byDelegate: ReadonlyMap<string, FriendlyModel>
   client: Client
+  readonly bind: (client: Client) => Client
 }
 
 export const INSTALLATION = Symbol('friendly-id')

@@ -13,7 +13,7 @@ export interface FriendlyInternals {
   readonly access: Access
   readonly backfill: (options?: BackfillOptions<unknown>) => Promise<BackfillResult>
   /** For `check`, which sees every row. */
-  readonly caller: () => PromiseLike<Caller>
+  readonly caller: () => Caller
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
   /** The row that has exactly this slug. */
   holderOf(slug: string, options: SearchOptions): Promise<KeyHolder | undefined>

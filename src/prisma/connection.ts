@@ -7,6 +7,7 @@ import { Driver } from './drivers/driver'
 import {
   describe,
   interceptRequests,
+  noteOrigins,
   runSql,
   type Client,
   type Request,
@@ -49,6 +50,7 @@ export class Connection {
     this.schema = parseSchema(facts.schemaText, this.dialect.defaultWidth)
     this.#globalOmit = facts.globalOmit
     this.transactions = new TransactionManager(root, this.driver, this.dialect)
+    noteOrigins(root, () => this.probes.current)
     this.forward = interceptRequests(root, (client, request) => dispatch(this, client, request))
   }
 

@@ -92,6 +92,7 @@ interface Hidden extends Client {
       modelName?: string
     }): never
   }
+  _request: (this: Client, call: object) => Promise<unknown>
   _executeRequest: (this: Client, request: Request) => Promise<unknown>
   _createPrismaPromise<T>(run: (transaction?: InteractiveTransaction) => Promise<T>): PromiseLike<T>
   _createItxClient(transaction: InteractiveTransaction, scopeId: string, scope: { stack: string[] }): Client
@@ -109,6 +110,7 @@ const NEEDED = [
   '_engine.request',
   '_engine.stop',
   '_requestHandler.handleAndLogRequestError',
+  '_request',
   '_executeRequest',
   '_createPrismaPromise',
   '_createItxClient',
@@ -166,6 +168,22 @@ export function interceptRequests(root: Client, handler: Send): Send {
   return (client, request) => execute.call(client, request)
 }
 
+const ORIGIN = Symbol('origin')
+
+/**
+ * Notes on each call what `origin` gives as the call is made, before any extension can queue it behind another
+ * request's. Prisma carries the note through the query extensions.
+ */
+export function noteOrigins(root: Client, origin: () => object | undefined): void {
+  const request = hidden(root)._request
+  hidden(root)._request = function (call) {
+    const value = origin()
+    return request.call(this, value ? { ...call, [ORIGIN]: value } : call)
+  }
+}
+
+export const originOf = (request: Request) => (request as { [ORIGIN]?: object })[ORIGIN]
+
 /** Runs a step of an interactive transaction. With `newTxId`, `'start'` sets a savepoint in that transaction. */
 export type RunStep = (step: Step, argument: StepArgument) => Promise<{ id: string }>
 
@@ -218,8 +236,13 @@ export function clientIn(client: Client, transaction: InteractiveTransaction): C
 }
 
 /** The interactive transaction that a `tx` belongs to; `undefined` for any other client. */
-export function transactionOf(client: Client): PromiseLike<InteractiveTransaction | undefined> {
-  return hidden(client)._createPrismaPromise((transaction) => Promise.resolve(transaction))
+export function transactionOf(client: Client): InteractiveTransaction | undefined {
+  let found: InteractiveTransaction | undefined
+  // A Prisma promise calls its function at `then`, with the client's transaction.
+  void hidden(client)
+    ._createPrismaPromise((transaction) => Promise.resolve((found = transaction)))
+    .then()
+  return found
 }
 
 export interface Statement {

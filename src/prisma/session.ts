@@ -17,6 +17,8 @@ export interface Caller {
   readonly connection: Connection
   /** The extended client, for users' callbacks. */
   readonly client: Client
+  /** The caller's own client with all its restrictions, for the functions that slugs are made from. Default: `client`. */
+  readonly sourceClient?: (transaction: Transaction | undefined) => unknown
   /** The caller's transaction. */
   readonly transaction: Transaction | undefined
   /** The Prisma call that is being served. Errors of our own statements name it. */
@@ -161,6 +163,10 @@ export class Session extends SqlTables implements Store, Tables, Writer {
   get client(): Client {
     const { transaction, caller } = this
     return (this.#client ??= transaction ? clientIn(caller.client, transaction) : caller.client)
+  }
+
+  get sourceClient(): unknown {
+    return this.caller.sourceClient?.(this.transaction) ?? this.client
   }
 
   callUser<T>(work: () => Promise<T>): Promise<T> {

@@ -69,6 +69,6 @@ export const sql = (text) => (provider === 'mysql' ? text.replaceAll('"', '`') :
 /** What `friendly-id check` finds on a model, as a count for each kind. */
 export async function problemsOf(db, name) {
   const { caller, model } = internalsOf(db, name)
-  const { problems } = await check(await caller(), model)
+  const { problems } = await check(caller(), model)
   return Object.fromEntries(problems.map(({ kind, count }) => [kind, count]))
 }

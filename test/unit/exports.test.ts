@@ -5,7 +5,15 @@ test.each([
   [
     'index',
     [
-      ...['friendlyId', 'toSlug', 'SlugLost', 'FriendlyIdError', 'ConfigError', 'FriendlyNotFoundError'],
+      ...[
+        'friendlyId',
+        'isProbe',
+        'toSlug',
+        'SlugLost',
+        'FriendlyIdError',
+        'ConfigError',
+        'FriendlyNotFoundError',
+      ],
       ...['InvalidArgumentError', 'ReservedSlugError', 'ScopeRequiredError', 'SlugContentionError'],
       ...['SlugTakenError', 'UnsupportedWriteError'],
     ],

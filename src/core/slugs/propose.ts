@@ -5,7 +5,10 @@ import type { Row } from '../schema'
 import { isUnknown, NotKnownYet } from '../unknown'
 import type { Store } from './store'
 
-export async function propose(column: SlugColumn, request: SlugRequest, context: Context) {
+export const propose = (column: SlugColumn, request: SlugRequest, store: Store) =>
+  askPlugins(column, request, new SourceContext(store))
+
+async function askPlugins(column: SlugColumn, request: SlugRequest, context: Context) {
   let proposal: Proposal | undefined
   for (const hooks of column.hooks) {
     if (hooks.propose) proposal = (await hooks.propose(request, proposal, context)) ?? proposal
@@ -39,10 +42,10 @@ export async function proposeAhead(
   const record = observe(request.record, result)
   const before = request.before && observe(request.before, result)
   try {
-    result.proposal = await propose(
+    result.proposal = await askPlugins(
       column,
       { ...request, record, before },
-      new ObservedContext(store, result),
+      new SourceContext(store, result),
     )
   } catch (error) {
     // The write may yet bring about what a query missed, and `structuredClone` refuses an observed record.
@@ -72,15 +75,15 @@ function observe(row: Row, result: Observations): Row {
   })
 }
 
-/** Queries of a plugin belong in the write's transaction, which is opened only if there are any. */
-class ObservedContext implements Context {
+/** With `result`, a plugin's queries are observed. They belong in the write's transaction, which is opened only then. */
+class SourceContext implements Context {
   constructor(
     private readonly store: Store,
-    private readonly result: Observations,
+    private readonly result?: Observations,
   ) {}
 
   get client() {
-    return this.#database().client
+    return this.#database().sourceClient
   }
 
   get tables() {
@@ -96,6 +99,7 @@ class ObservedContext implements Context {
   }
 
   #database(): Store {
+    if (!this.result) return this.store
     this.result.hasQueried = true
     if (!this.store.isInTransaction) throw new NotKnownYet()
     return this.store

@@ -3,6 +3,8 @@ import type { Context, Query, Target, TextRow } from '../plugin'
 
 /** What the core needs to read slugs, beyond what plugins get. */
 export interface Store extends Context {
+  /** The client that `propose` gets. A slug must not reveal a record that the caller cannot read. */
+  readonly sourceClient: unknown
   /** Whether `begin` has been called. */
   readonly isInTransaction: boolean
   /** Opens the write's own transaction, or its savepoint in the caller's, unless that is open already. */

@@ -1,7 +1,7 @@
 // One Prisma write, from its arguments to its commit. docs/architecture.md follows a rename through these stages.
 import type { FriendlyModel } from '../../core/friendly-model'
 import type { Connection } from '../connection'
-import type { Client, Request } from '../internals'
+import { clientIn, type Client, type Request } from '../internals'
 import type { Transaction } from '../transactions/manager'
 import { ChangeOfApproach, type Approach, type Attempt } from './attempt'
 import { bind } from './bind'
@@ -41,21 +41,26 @@ interface Setup {
   readonly models: ReadonlyMap<string, FriendlyModel>
   /** The extended client, for users' callbacks. */
   readonly client: Client
+  /** Gives a client of Prisma's its `friendly`. */
+  readonly bind: (client: Client) => Client
 }
 
 const FIRST_APPROACH: Approach = { mode: 'fast', skipped: new Set() }
 
 /** The function that runs a call with its slugs; `undefined` if the call has nothing to do with slugs. */
-export function prepareWrite({ connection, models, client }: Setup, sender: Client, request: Request) {
+export function prepareWrite(setup: Setup, sender: Client, request: Request) {
+  const { connection, models, client } = setup
   const { model = '', action, args = {} } = request
   const plan = new Planner(connection.schema, models).plan(model, action, args)
   if (!plan) return undefined
   const root = connection.schema.model(model)
 
+  const sourceClient = (inside: Transaction | undefined) => inside && setup.bind(clientIn(sender, inside))
+
   return (transaction: Transaction | undefined) => {
     let approach = FIRST_APPROACH
     return withRetries(
-      { connection, client, transaction, origin: request },
+      { connection, client, sourceClient, transaction, origin: request },
       model,
       async (session, retries) => {
         const call: Attempt['call'] = (args, overrides) =>
