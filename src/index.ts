@@ -31,8 +31,8 @@ export type {
 export type { Plugin, PluginOptions, Target } from './plugins'
 export type { IdCodec } from './plugins/finders'
 export type { HistoryOptions } from './plugins/history/options'
-export { friendlyId } from './client/extension'
-export type { SlugAvailability } from './client/available'
+export { friendlyId } from './client/install/extension'
+export type { SlugAvailability } from './client/methods/available'
 export type {
   FindOptions,
   Found,

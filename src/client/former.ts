@@ -3,8 +3,8 @@ import { readScope } from '../core/finding/find'
 import type { KeyHolder } from '../core/finding/look-up'
 import type { Row } from '../core/schema'
 import { isNotePlace } from '../core/slugs/holders'
-import { originsOf } from '../plugins/history/origins'
-import type { Access } from './access'
+import { originsOf } from '../plugins/history/merge-notes'
+import type { Access } from './access/access'
 
 /** Whether the row is a kept slug of a deleted record. */
 export async function isGone(access: Access, { place, owner = '' }: KeyHolder): Promise<boolean> {

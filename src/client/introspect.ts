@@ -4,8 +4,8 @@ import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import type { Caller } from '../prisma/session'
 import type { ChainLink } from '../prisma/sql/chain'
-import type { Access } from './access'
-import type { SearchOptions, SearchResult } from './search'
+import type { Access } from './access/access'
+import type { SearchOptions, SearchResult } from './methods/find'
 
 /** What the routes and the command line need of a model. */
 export interface FriendlyInternals {

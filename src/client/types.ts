@@ -3,7 +3,7 @@ import type { ExtendsHook, GetResult, OperationPayload } from '@prisma/client/ru
 import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
 import type { MatchedBy } from '../core/finding/find'
 import type { Options } from '../plugins'
-import type { SlugAvailability } from './available'
+import type { SlugAvailability } from './methods/available'
 
 /** The models of a client, by their names on it. */
 export type ModelName<C> = Exclude<Extract<keyof C, string>, `$${string}` | `_${string}`>

@@ -2,7 +2,7 @@ import { entryOf, pick, without } from './collections'
 import { idOf, requireId, scopeOf } from './identity'
 import { isFunction } from './options'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
-import { isShared, standsAt, targetFor, type Position } from './positions'
+import { isShared, standsAt, targetFor, type Position } from './url-spaces'
 import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
 import { SlugIndex } from './slug-index'
 

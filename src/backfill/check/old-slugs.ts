@@ -1,7 +1,7 @@
 // Checks that no old slug has stood at a position where another column or model has, or had, the same.
 import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
 import { parseId } from '../../core/identity'
-import { fallsBack, isShared, type Position } from '../../core/positions'
+import { fallsBack, isShared, type Position } from '../../core/url-spaces'
 import type { Row } from '../../core/schema'
 import { historyRows } from '../../plugins/history'
 import { claimRows } from '../../plugins/history/claims'

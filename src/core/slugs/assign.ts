@@ -2,10 +2,10 @@
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
 import type { Row } from '../schema'
 import { Availability, type AvailabilityOptions, type HandedOut } from './availability'
-import { wantsChange, type Bid, type Choice } from './bid'
+import { wantsChange, type Bid, type Choice } from './pending-slug'
 import { chooseSlugs } from './choose'
 import { evict, type Holder } from './holders'
-import { wishOf, type Subject, type Wish } from './wish'
+import { wishOf, type Subject, type Wish } from './proposal-result'
 
 export type { Subject }
 

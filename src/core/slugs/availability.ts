@@ -5,7 +5,7 @@ import { findHolders, isNotePlace, keyOf, type Ask, type Holder, type View } fro
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
 import type { Scope } from '../plugin'
 import type { Row } from '../schema'
-import type { Bid } from './bid'
+import type { Bid } from './pending-slug'
 import { UNCOORDINATED, type Coordinator } from './coordinator'
 import type { Store } from './store'
 

@@ -2,7 +2,7 @@
 // row of history under the position's own type, and that table's index settles a race for it.
 import { groupBy } from '../../core/collections'
 import type { Context, Hooks, Target, Version } from '../../core/plugin'
-import { fallsBack, type Member, type Position } from '../../core/positions'
+import { fallsBack, type Member, type Position } from '../../core/url-spaces'
 import { historyRows } from '.'
 import { publicSlugsOf } from './drafts'
 import { historyHooks } from './hooks'

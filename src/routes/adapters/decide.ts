@@ -1,6 +1,6 @@
 // What all adapters do with a request, apart from talking to their framework.
 import type { Awaitable } from '../../core/options'
-import { sameSite, splitTarget } from '../location'
+import { sameSite, splitTarget } from '../paths/encoding'
 import type { FoundRoute, ResolveOptions, Routes } from '../types'
 
 /** Each option of `routes.resolve`, as a value or as a function of the request. */

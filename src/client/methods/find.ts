@@ -1,0 +1,130 @@
+// `friendly.find`: matches a key, and loads its record through the caller's own client.
+import { isObject, without } from '../../core/collections'
+import { find, readOtherKeys, readScope, type Match, type Search } from '../../core/finding/find'
+import { formerMembers, lookUpKeys, type KeyHolder, type KeyHolders } from '../../core/finding/look-up'
+import type { SlugColumn } from '../../core/friendly-model'
+import { paramOf } from '../../core/finding/param'
+import type { Scope } from '../../core/plugin'
+import type { Row } from '../../core/schema'
+import { checkFilter, narrow, selectOf } from '../../prisma/filters'
+import { percentDecode } from '../../text/percent-decode'
+import type { Access } from '../access/access'
+import type { Found } from '../types'
+
+export interface SearchOptions {
+  scope?: Row
+  locale?: string
+  where?: Row
+  select?: Row
+  include?: Row
+  omit?: Row
+}
+
+export interface SearchResult {
+  readonly found: Found<Row> | null
+  /** The row that has the key, if a lookup was needed and showed one. Its record may be hidden, or deleted. */
+  readonly holder?: KeyHolder
+}
+
+/** What all the keys of one call share. */
+export interface Query {
+  readonly column: SlugColumn
+  readonly scope: Scope
+  /** The arguments that load the records that match a filter, within the caller's. */
+  readonly argsFor: (filter: Row) => Row
+  readonly lookUp: (keys: readonly string[]) => Promise<KeyHolders[]>
+  /** Which of these records have left the scope. Missing where `find` does not follow them. */
+  readonly hasLeft?: (ids: readonly string[]) => Promise<boolean[]>
+  /** Finds one key, with these ways to reach the database. */
+  readonly run: (key: unknown, ways: Omit<Search, 'column' | 'canAskBoth'>) => Promise<SearchResult>
+}
+
+/** `undefined` if no record can be in the scope. */
+export function prepare(access: Access, options: SearchOptions): Query | undefined {
+  const { model } = access
+  const { locale } = options
+  checkFilter(model.model, options.where)
+  const scope = readScope(model.main, options.scope)
+  const keys = readOtherKeys(model.main, options.scope)
+  if (!scope || !keys) return undefined
+  const where = Object.keys(keys).length > 0 ? narrow(options.where, keys) : options.where
+  const column = model.columnFor(locale)
+  const { shape, extras } = widen(access, options)
+  const followsMoves =
+    column.scope.length > 0 && column.places(scope).some(({ finds }) => finds === 'anywhere')
+
+  const run: Query['run'] = async (key, ways) => {
+    const outcome = await find(model, key, {
+      column,
+      canAskBoth: !access.connection.dialect.scansForOr,
+      ...ways,
+    })
+    const { holder } = outcome
+    if (!outcome.record) return { found: null, holder }
+    const param = paramOf(model, outcome.record, locale)
+    const record = extras.length > 0 ? without(outcome.record, extras) : outcome.record
+    const moved =
+      followsMoves &&
+      model.main.scopeOf(outcome.record).text !== scope.text &&
+      (holder?.place.finds !== undefined || outcome.matchedBy === 'id')
+    return {
+      found: { record, param, matchedBy: outcome.matchedBy, redirect: moved || String(key) !== param },
+      holder,
+    }
+  }
+  const hasLeft = async (ids: readonly string[]) => {
+    const members = await access.lookUp((session) => formerMembers(session, model, scope, ids))
+    return ids.map((id) => members.has(id))
+  }
+  return {
+    column,
+    scope,
+    run,
+    hasLeft: followsMoves ? hasLeft : undefined,
+    argsFor: (filter) => ({ ...shape, where: where ? narrow(where, filter) : filter }),
+    lookUp: (keys) => access.lookUp((session) => lookUpKeys(session, model, column, scope, keys)),
+  }
+}
+
+export const indexedOnly = ({ index }: SlugColumn): Row => index.filter((not) => ({ not }))
+
+function filterOf({ column, scope }: Query, { slug, key, anywhere, indexed }: Match): Row {
+  const byKey = key && (anywhere ? key : { AND: [key, scope.values] })
+  if (slug === undefined) return byKey ?? { OR: [] }
+  const bySlug = { ...scope.values, [column.name]: slug }
+  if (indexed) return { AND: [bySlug, indexedOnly(column)] }
+  return byKey ? { OR: [bySlug, byKey] } : bySlug
+}
+
+export async function search(access: Access, key: unknown, options: SearchOptions): Promise<SearchResult> {
+  const query = prepare(access, options)
+  if (!query) return { found: null }
+  const { hasLeft } = query
+  return query.run(key, {
+    hasLeft: hasLeft && (async (id) => (await hasLeft([id])).includes(true)),
+    load: (match) => access.delegate.findFirst(query.argsFor(filterOf(query, match))),
+    lookUp: async (key) => (await query.lookUp([key]))[0] ?? { exact: [], anyCase: [] },
+  })
+}
+
+/** Widens the caller's selection by the fields that `param` needs, and names those to be taken out again. */
+function widen({ model, connection }: Access, { select, include, omit }: SearchOptions) {
+  const shape: Row = { ...(include && { include }), ...(omit && { omit }) }
+  if (isObject(select)) {
+    const extras = model.paramFields.filter((name) => select[name] !== true)
+    return { shape: { ...shape, select: { ...select, ...selectOf(extras) } }, extras }
+  }
+  const left = { ...connection.omittedFrom(model.model), ...omit }
+  const extras = model.paramFields.filter((name) => left[name] === true)
+  if (extras.length > 0) shape.omit = { ...omit, ...Object.fromEntries(extras.map((name) => [name, false])) }
+  return { shape, extras }
+}
+
+/** Tries a key as it is, and then as one that is still percent-encoded, as Next.js hands it to a page. */
+export async function orDecoded(key: unknown, search: (key: unknown) => Promise<SearchResult>) {
+  const { found } = await search(key)
+  const decoded = typeof key === 'string' && key.includes('%') ? percentDecode(key) : undefined
+  if (decoded === undefined) return found
+  if (!found) return (await search(decoded)).found
+  return found.matchedBy === 'id' && found.param === decoded ? { ...found, redirect: false } : found
+}

@@ -1,0 +1,69 @@
+// Keeps a whole path to one record of a scope, whichever model that is of. No index spans the models' rows of history.
+import { groupBy } from '../../core/collections'
+import { SlugTakenError, UnsupportedWriteError } from '../../core/errors'
+import type { SlugColumn } from '../../core/friendly-model'
+import { idValue, parseId } from '../../core/identity'
+import type { Scope } from '../../core/plugin'
+import type { Slugged } from '../../plugins/history/needs'
+import { hasHistory } from '../../plugins/history/options'
+import { pathRows, type PathSource } from '../../plugins/history/paths'
+import { keepsSlugs } from '../../plugins/history/tombstones'
+import type { Session } from '../../prisma/session'
+import { foldCase } from '../../text/letter-case'
+
+/** A request in the narrower of two scopes is in the wider one too, so those share their paths. */
+function asRival(own: SlugColumn, { values }: Scope, column: SlugColumn): PathSource | [] {
+  const shared = column.scope.flatMap((field) => {
+    const twin = own.scope.find((candidate) => candidate.column === field.column)
+    return twin ? [[field.name, values[twin.name]] as const] : []
+  })
+  const isNested = shared.length === Math.min(own.scope.length, column.scope.length)
+  return isNested ? { column, known: Object.fromEntries(shared) } : []
+}
+
+/** Refuses a path that a record has in another of `columns`. Others who add paths then wait for this transaction. */
+export async function checkPathsAreFree(
+  session: Session,
+  own: SlugColumn,
+  columns: readonly SlugColumn[],
+  aliases: readonly Slugged[],
+): Promise<void> {
+  const others = columns.filter((column) => column !== own && hasHistory(column.target))
+  const { historyModel, schema } = session.connection
+  if (aliases.length === 0 || others.length === 0 || !historyModel) return
+  if (!(await session.coordinator.lockTable(schema.model(historyModel)))) {
+    const problem =
+      'under RepeatableRead, nothing can keep a whole path to one model. Use another isolation level.'
+    throw new UnsupportedWriteError({ model: own.model.name }, problem)
+  }
+  const keyOf = (path: string) => session.fold(foldCase(path))
+  for (const group of groupBy(aliases, ({ scope }) => scope.text).values()) {
+    const wanted = new Map(group.map((alias) => [keyOf(alias.slug), alias]))
+    const sources = others.flatMap((column) => asRival(own, group[0].scope, column))
+    const rows = await pathRows(
+      sources,
+      group.map(({ slug }) => slug),
+      session,
+      { latest: true },
+    )
+    for (const [{ column }, held] of groupBy(rows, ({ source }) => source)) {
+      const { model } = column
+      const gone = await session.gone(
+        model.name,
+        keepsSlugs(column.target) ? [] : held.map(({ owner }) => owner),
+        { latest: true },
+      )
+      for (const { path, owner } of held) {
+        const alias = wanted.get(keyOf(path))
+        if (!alias || gone.has(owner) || (model === own.model && owner === alias.id)) continue
+        const key = parseId(model, owner)
+        const holder = key && {
+          id: idValue(model, key),
+          current: false,
+          ...(model !== own.model && { model: model.name }),
+        }
+        throw new SlugTakenError({ ...own.details(alias.slug), holder })
+      }
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// `friendly.release`: frees an old slug.
+import { isKey, readScope } from '../../core/finding/find'
+import type { SlugColumn } from '../../core/friendly-model'
+import { parseId } from '../../core/identity'
+import type { Place } from '../../core/plugin'
+import type { Row } from '../../core/schema'
+import { findHolders, isNotePlace, isHistory } from '../../core/slugs/holders'
+import type { Session } from '../../prisma/session'
+import { storedAlias } from '../../text/path-alias'
+import type { Access } from '../access/access'
+
+export async function release(
+  access: Access,
+  column: SlugColumn,
+  slug: unknown,
+  scopeValues?: Row,
+): Promise<boolean> {
+  const isReleased = await releaseExactly(access, column, slug, scopeValues)
+  if (isReleased || typeof slug !== 'string' || storedAlias(slug) === slug) return isReleased
+  return releaseExactly(access, column, storedAlias(slug), scopeValues)
+}
+
+async function releaseExactly(access: Access, column: SlugColumn, slug: unknown, scopeValues?: Row) {
+  const scope = readScope(column, scopeValues)
+  if (!scope || typeof slug !== 'string' || !isKey(slug) || !column.name) return false
+
+  /** The ids of the records that the slug leads to. A deleted one has no say. */
+  const ownersIn = async (session: Session) => {
+    const holders = [...(await findHolders(session, column, [{ scope, slug }])).values()].flat()
+    const isOurs = (place: Place) =>
+      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isNotePlace(place)
+    const ids = holders.flatMap(({ place, owner }) => (isOurs(place) && owner !== undefined ? owner : []))
+    const deleted = await access.deleted(session, ids)
+    return ids.filter((id) => !deleted.has(id))
+  }
+  const owners = (await access.lookUp(ownersIn)).map((id) => parseId(column.model, id))
+  return access.update(
+    owners.filter((key) => key !== undefined),
+    async (permitted, session) => {
+      session.readPastSnapshot()
+      if ((await ownersIn(session)).some((id) => !permitted.has(id))) return false
+      let isReleased = false
+      for (const hooks of column.hooks) if (await hooks.release?.(slug, scope, session)) isReleased = true
+      return isReleased
+    },
+  )
+}

@@ -1,0 +1,52 @@
+// Records whose path has all their ancestors in it, as `/docs/guide/setup` has.
+import { InvalidArgumentError } from '../../core/errors'
+import { idOf } from '../../core/identity'
+import type { Field, Row } from '../../core/schema'
+import type { Step } from '../table/compile'
+
+export const MAX_DEPTH = 32
+
+/** Each field of a relation's foreign key, with the field of the parent that it refers to. */
+export function keyPairs(relation: Field | undefined): [own: string, referenced: string][] {
+  const { fields = [], references = [] } = relation?.relation ?? {}
+  return fields.map((name, index) => [name, references[index] ?? ''])
+}
+
+/** Whether the record's foreign key says that it has no such parent. */
+export const hasNoParent = (record: Row, relation: Field) =>
+  keyPairs(relation).some(([own]) => record[own] === null)
+
+/** Refuses a line of ancestors that goes round in a circle, or is too long. `line` starts at the record. */
+export function checkLine({ model: { model }, tree }: Step, line: readonly Row[]): void {
+  const ids = line.flatMap((record) => idOf(model, record) ?? [])
+  const problem =
+    new Set(ids).size < ids.length
+      ? `is its own ancestor. The data has a cycle: ${ids.join(' -> ')}.`
+      : line.length > MAX_DEPTH && `is more than ${MAX_DEPTH} levels deep, which is the limit for a path.`
+  if (problem)
+    throw new InvalidArgumentError(
+      { model: model.name, field: tree?.name },
+      `A ${model.name} record ${problem}`,
+    )
+}
+
+/** The record and its loaded ancestors, from the root down. */
+export function ancestry(step: Step, tree: Field, record: Row): Row[] {
+  const line = [record]
+  for (let current = record; current[tree.name] !== null && !hasNoParent(current, tree);) {
+    const parent = current[tree.name]
+    if (typeof parent !== 'object') {
+      const include = line.reduce(
+        (inner) => `{ ${tree.name}: ${inner === 'true' ? inner : `{ include: ${inner} }`} }`,
+        'true',
+      )
+      throw new InvalidArgumentError(
+        { model: step.model.model.name, field: tree.name },
+        `The path needs all the record's ancestors. Add \`include: ${include}\`, or use \`routes.load\`.`,
+      )
+    }
+    line.push((current = parent as Row))
+    checkLine(step, line)
+  }
+  return line.reverse()
+}

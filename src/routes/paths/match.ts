@@ -1,0 +1,93 @@
+// Matches a path against the patterns, without a database.
+import { listOf } from '../../core/collections'
+import type { Row } from '../../core/schema'
+import { percentDecode } from '../../text/percent-decode'
+import { scopeIn } from '../table/scope-params'
+import { encodePath, splitTarget } from './encoding'
+import { LOCALE, type Pattern, type Route } from '../table/compile'
+import { MAX_DEPTH } from './ancestry'
+
+export interface Candidate {
+  readonly route: Route
+  readonly pattern: Pattern
+  /** The part of the path that it matched, and what is left. */
+  readonly head: string
+  readonly rest: string
+  readonly params: Readonly<Record<string, string>>
+  /** For a wildcard, its segments as they came, from the root down. */
+  readonly branch: readonly string[]
+  /** The values of the parameters that are fields of a scope. */
+  readonly scope: Row
+  /** The suffix that was taken off the path before it was matched. */
+  readonly format?: string
+}
+
+// Encodes what a caller left raw, but not a stray `%`, which must stay the error that it is.
+const pathIn = (target: string) => splitTarget(target).path.replace(/[^%]+/g, encodePath)
+
+/** The routes that could own a path, best first. */
+export const candidatesFor = (routes: readonly Route[], target: string) =>
+  inOrder(routes.flatMap((route) => matchOf(route, pathIn(target)) ?? []))
+
+/** The routes that could own a path if it ends in one of their `formats`, best first. */
+export function formatCandidatesFor(routes: readonly Route[], target: string): Candidate[] {
+  const path = pathIn(target)
+  const matches = routes.flatMap((route) => {
+    const [format] = route.formats
+      .filter((name) => path.endsWith(`.${name}`))
+      .sort((a, b) => b.length - a.length)
+    const stem = format === undefined ? '/' : path.slice(0, -format.length - 1)
+    const match = stem.endsWith('/') ? undefined : matchOf(route, stem)
+    return match?.rest === '' ? { ...match, format } : []
+  })
+  return inOrder(matches)
+}
+
+function matchOf(route: Route, path: string): Candidate | undefined {
+  const { pattern } = route
+  const match = pattern?.match(path)
+  if (!pattern || !match) return undefined
+  const params: Record<string, string> = {}
+  for (const [name, text = ''] of Object.entries(match.params)) {
+    const value = percentDecode(text)
+    if (value === undefined) return undefined
+    params[name] = value
+  }
+  const scope = scopeIn(pattern, params)
+  if (!scope || (pattern.hasLocale && !(LOCALE in scope) && !isLocaleOf(route, params[LOCALE] ?? '')))
+    return undefined
+  const wildcard = pattern.steps.find(({ tree }) => tree)?.param
+  const branch = wildcard ? (match.params[wildcard] ?? '').replace(/\/$/, '').split('/', MAX_DEPTH + 2) : []
+  // One more than the limit leaves room for a trailing word, such as `edit`.
+  if (branch.length > MAX_DEPTH + 1) return undefined
+  const values = { ...params, ...(wildcard && { [wildcard]: branch.map((key) => percentDecode(key) ?? '') }) }
+  if (violatedBy(pattern, values) !== undefined) return undefined
+  const head = wildcard ? match.path.replace(/\/$/, '') : match.path
+  return { route, pattern, head, rest: path.slice(head.length), params, branch, scope }
+}
+
+/** The first parameter whose constraint refuses its value, or one of a wildcard's segments. */
+export const violatedBy = ({ constraints }: Pattern, params: Readonly<Record<string, string | string[]>>) =>
+  [...constraints].find(([name, allows]) => !listOf(params[name]).every(allows))?.[0]
+
+function inOrder(matches: readonly Candidate[]): Candidate[] {
+  // A missing restaurant is not its city with a trailing part, but `restaurants/new` is.
+  const isWord = ({ route, pattern, params }: Candidate) => {
+    return isReservedWord(route, params[pattern.steps.at(-1)?.param ?? ''] ?? '')
+  }
+  const isParentOf = (outer: Candidate, inner: Candidate) =>
+    inner.pattern.text.startsWith(`${outer.pattern.text}/`) &&
+    inner.pattern.steps.length > outer.pattern.steps.length
+  return matches
+    .filter((outer) => !matches.some((inner) => isParentOf(outer, inner) && !isWord(inner)))
+    .sort((a, b) => b.pattern.weight - a.pattern.weight || b.head.length - a.head.length)
+}
+
+export const isReservedWord = ({ model }: Route, key: string) =>
+  model.main.hooks.some((hooks) => !hooks.toId && hooks.reserves?.(key))
+
+/** One of the model's locales, or a tag such as `fr` or `de-AT`, which falls back. */
+function isLocaleOf({ model }: Route, locale: string): boolean {
+  const known = model.columns.flatMap(({ target }) => target.translation ?? target.options.locale ?? [])
+  return known.includes(locale) || /^[a-z]{2}(-[A-Za-z0-9]{2,8})*$/.test(locale)
+}

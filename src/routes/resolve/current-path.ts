@@ -1,0 +1,139 @@
+// Loads all the records of a current path at once, so that its depth costs no round trips. Whatever this does not find,
+// such as a record under an old slug, is left to the walk from one segment to the next.
+import { groupBy, without } from '../../core/collections'
+import { isKey, readOtherKeys, scopeValue } from '../../core/finding/find'
+import { RANK_OF_ID } from '../../core/finding/look-up'
+import { idOf, isSameValue, parseId } from '../../core/identity'
+import { fieldOf, type Field, type Row } from '../../core/schema'
+import { keyFilter, narrow, relatedTo } from '../../prisma/filters'
+import { isPlain } from '../../prisma/records'
+import type { ChainLink } from '../../prisma/sql/chain'
+import { finder } from '../records/parents'
+import { keyPairs, MAX_DEPTH } from '../paths/ancestry'
+import { keyTo, linkOf, searchOptions, type LookupOptions, type Segment, type Stop } from './old-path'
+
+/** What the record of one segment must have, beside its place under the record before. */
+interface Wanted {
+  readonly segment: Segment
+  /** Its values in the scope, as far as no parent gives them. */
+  readonly fixed: Row
+  /** It has the values of one of these: the id or the slug that its key stands for. */
+  readonly anyOf: readonly Row[]
+  readonly isById: boolean
+}
+
+/** The prefetched record of a segment, if it is under the first of `parents`. */
+type Current = (segment: Segment, parents: readonly (Row | undefined)[], shared: Row) => Stop | undefined
+
+export async function prefetch(segments: readonly Segment[], options: LookupOptions): Promise<Current> {
+  const all = segments.length > 1 ? segments.slice(0, MAX_DEPTH).map((one) => wantedFor(one, options)) : []
+  const line = all.slice(0, all.includes(undefined) ? all.indexOf(undefined) : undefined) as Wanted[]
+  if (line.length < 2) return () => undefined
+  const filters = line.some(({ segment }) => segment.step.tree)
+    ? await byKeys(line, options)
+    : byRelations(line)
+
+  // Each model is asked through its own delegate, which is where a client's restrictions apply.
+  const load = async ([step, [{ segment, fixed }]]: [Segment['step'], [Wanted, ...Wanted[]]]) => {
+    const filter = filters.get(step)
+    const { include } = segment
+    const args = {
+      where: narrow(options.where?.[step.name], fixed, filter ?? {}),
+      ...(Object.keys(include).length > 0 && { include }),
+    }
+    return [step, filter ? await finder(options, step.name).access.delegate.findMany(args) : []] as const
+  }
+  const loaded = new Map(await Promise.all([...groupBy(line, ({ segment }) => segment.step)].map(load)))
+
+  return (segment, [parent], shared) => {
+    const wanted = line.find((one) => one.segment === segment)
+    if (!wanted) return undefined
+    const { model } = segment.step
+    const column = model.columnFor(options.locale)
+    for (const [index, values] of wanted.anyOf.entries()) {
+      const expected = Object.entries({ ...values, ...linkOf(segment, parent, shared) })
+      const record = loaded
+        .get(segment.step)
+        ?.find(
+          (record) =>
+            idOf(model.model, record) !== undefined &&
+            (wanted.isById || column.index.admits(record)) &&
+            expected.every(([name, value]) => has(fieldOf(model.model, name), record, value)),
+        )
+      if (record)
+        return {
+          kind: 'found',
+          record,
+          rank: wanted.isById ? RANK_OF_ID : index,
+          parents: () => Promise.resolve([record]),
+        }
+    }
+    return undefined
+  }
+}
+
+/** A collation may have taken another text for the same, and pads a `Char`. */
+function has(field: Field, record: Row, value: unknown): boolean {
+  const own = record[field.name]
+  if (own === undefined || value === undefined) return false
+  return isSameValue(field, field.native === 'Char' && typeof own === 'string' ? own.trimEnd() : own, value)
+}
+
+/** `undefined` if no record can have the key, or if the scope is incomplete, which the walk will report. */
+function wantedFor(segment: Segment, options: LookupOptions): Wanted | undefined {
+  const { key, step } = segment
+  const { model } = step
+  const linked = [step.parent, step.tree].flatMap((relation) => keyPairs(relation).map(([own]) => own))
+  const scope = without(searchOptions(segment, {}, options).scope, linked)
+  const fixed = readOtherKeys(model.main, scope)
+  if (!fixed || !isKey(key)) return undefined
+  for (const field of model.main.scope.filter(({ name }) => !linked.includes(name))) {
+    fixed[field.name] = scope[field.name] === undefined ? undefined : scopeValue(field, scope[field.name])
+    if (fixed[field.name] === undefined) return undefined
+  }
+  const id = model.main.idIn(key)
+  if (id?.only) {
+    const values = parseId(model.model, id.id)
+    return values && { segment, fixed, anyOf: [values], isById: true }
+  }
+  const column = model.columnFor(options.locale)
+  const untranslated = column === model.main ? [] : [{ [column.name]: null, [model.main.name]: key }]
+  return column.name
+    ? { segment, fixed, anyOf: [{ [column.name]: key }, ...untranslated], isById: false }
+    : undefined
+}
+
+/** Without a tree, each model has one record, which a filter can pick out by the parents above it. */
+function byRelations(line: readonly Wanted[]) {
+  const filters = new Map<Segment['step'], Row>()
+  let above: Row | undefined
+  for (const { segment, fixed, anyOf } of line) {
+    const own = { AND: [{ OR: anyOf }, above && segment.link ? relatedTo(segment.link, above) : {}] }
+    filters.set(segment.step, own)
+    above = { AND: [own, fixed] }
+  }
+  return filters
+}
+
+/** The filters for a tree would grow with the square of its depth, so one statement of ours finds the keys first. */
+async function byKeys(line: readonly Wanted[], options: LookupOptions) {
+  const steps = line.map(({ segment }) => segment.step)
+  const canRead = steps.every(({ model: { model } }) =>
+    model.key.fields.every((name) => isPlain(fieldOf(model, name))),
+  )
+  if (!canRead) return new Map<Segment['step'], Row>()
+  const links = line.map(({ segment: { step, link, root }, fixed, anyOf }, index): ChainLink => {
+    const joins = link ? [{ pairs: keyPairs(link), to: index - 1 }] : []
+    // Each page of a tree has the parent that its root has.
+    if (step.parent && link !== step.parent)
+      joins.push({ pairs: keyPairs(step.parent), to: steps.indexOf(step) - 1 })
+    return { model: step.model.model, joins, where: { ...fixed, ...keyTo(root, undefined) }, anyOf }
+  })
+  const keys = await finder(options, steps[0]?.name ?? '').keysAlong(links)
+  const filters = new Map<Segment['step'], Row>()
+  for (const step of new Set(steps)) {
+    const own = keys.filter((_, index) => steps[index] === step).flat()
+    if (own.length > 0) filters.set(step, keyFilter(step.model.model, own))
+  }
+  return filters
+}

@@ -1,0 +1,82 @@
+// Checks what a user wrote for one route, and for the table as a whole.
+import { isObject } from '../../core/collections'
+import { ConfigError } from '../../core/errors'
+import { BOOLEAN, isFunction, isListOf, isText, TEXT, type OptionRules } from '../../core/options'
+import type { Row } from '../../core/schema'
+import type { RouteSettings } from '../types'
+
+export type Refuse = (problem: string) => Error
+
+export interface Entry {
+  readonly path: string | ((record: Row, context: { locale: string | undefined }) => string)
+  readonly match?: string
+  readonly model?: string
+  readonly models?: readonly string[]
+  readonly segments?: Readonly<Record<string, (record: Row) => unknown>>
+  readonly include?: Row
+  readonly constraints?: Readonly<Record<string, RegExp | readonly (string | number)[]>>
+  readonly formats?: readonly string[]
+}
+
+const isObjectOf = (accepts: (value: unknown) => boolean) => (value: unknown) =>
+  isObject(value) && !(value instanceof RegExp) && Object.values(value).every(accepts)
+const isValues = isListOf((value) => typeof value === 'string' || typeof value === 'number')
+
+const ENTRY_RULES: OptionRules<Entry> = {
+  path: {
+    accepts: (value) => typeof value === 'string' || isFunction(value),
+    expected: 'a pattern or a function',
+  },
+  match: TEXT,
+  model: TEXT,
+  models: { accepts: isListOf(isText), expected: 'a list of models' },
+  segments: { accepts: isObjectOf(isFunction), expected: 'an object of functions' },
+  include: { accepts: isObject, expected: 'an object' },
+  constraints: {
+    accepts: isObjectOf((value) => value instanceof RegExp || isValues(value)),
+    expected: 'an object with a list of values or a RegExp for each parameter',
+  },
+  formats: {
+    accepts: isListOf((value) => typeof value === 'string' && /^[\w-]+(\.[\w-]+)*$/.test(value)),
+    expected: "a list of suffixes without their dot, such as ['json']",
+  },
+}
+
+const SETTING_RULES: OptionRules<RouteSettings> = {
+  origin: { accepts: (value) => typeof value === 'string', expected: 'a string' },
+  pathAliases: BOOLEAN,
+}
+
+function check(input: object, rules: OptionRules, prefix: string): void {
+  for (const [name, value] of Object.entries(input)) {
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
+    if (value === undefined || rule?.accepts(value)) continue
+    const problem = rule
+      ? `the value must be ${rule.expected}.`
+      : `no such option. There are: ${Object.keys(rules).join(', ')}.`
+    throw new ConfigError(problem, { model: '', option: prefix + name })
+  }
+}
+
+export const checkSettings = (settings: RouteSettings) => check(settings, SETTING_RULES, '')
+
+export function readEntry(name: string, input: unknown, refuse: Refuse): Entry {
+  const entry = isObject(input) ? input : { path: input }
+  if (isObject(input)) check(entry, ENTRY_RULES, `routes.${name}.`)
+  if (!ENTRY_RULES.path.accepts(entry.path)) throw refuse('expected a pattern, a function or { path }.')
+  return entry as unknown as Entry
+}
+
+/** By parameter, whether it may have a value. */
+export function readConstraints({ constraints = {} }: Entry, params: readonly string[], refuse: Refuse) {
+  const tests = new Map<string, (value: string) => boolean>()
+  for (const [param, allowed] of Object.entries(constraints)) {
+    if (!params.includes(param))
+      throw refuse(`\`constraints\` names :${param}, which the pattern does not have.`)
+    if (allowed instanceof RegExp) {
+      const whole = new RegExp(`^(?:${allowed.source})$`, allowed.flags.replace(/[gmy]/g, ''))
+      tests.set(param, (value) => whole.test(value))
+    } else tests.set(param, (value) => allowed.some((item) => String(item) === value))
+  }
+  return tests
+}
