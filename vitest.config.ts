@@ -15,7 +15,10 @@ export default defineConfig({
       ...availableDatabases().map((name) => ({
         test: {
           name,
-          include: ['test/behaviour/*.test.ts', ...SETUPS[name].more.map((file) => `test/${file}.test.ts`)],
+          include: [
+            'test/behaviour/**/*.test.ts',
+            ...SETUPS[name].more.map((file) => `test/${file}.test.ts`),
+          ],
           // The real adapter for Prisma Postgres runs on a stand-in for its transport.
           alias: { '@prisma/ppg': fileURLToPath(new URL('test/support/ppg.ts', import.meta.url)) },
           server: { deps: { inline: ['@prisma/adapter-ppg'] } },
