@@ -8,9 +8,9 @@ import { Session, type Caller } from '../prisma/session'
 import { withRetries } from '../prisma/writes/retry'
 import { historyPages } from './history-pages'
 
-export async function repairDeleted(caller: Caller, { model, main: { target, positions } }: FriendlyModel) {
+export async function repairDeleted(caller: Caller, { model, main: { target, urlSpaces } }: FriendlyModel) {
   const reader = new Session(caller)
-  const shared = positions.filter(hasClaims)
+  const shared = urlSpaces.filter(hasClaims)
   if (!keepsSlugs(target) || (shared.length === 0 && !(await reader.hasRowSecurity(model.name)))) return
   for await (const rows of historyPages(reader, historyRows(target))) {
     const owners = rows.map(({ owner }) => owner).filter((owner) => parseId(model, owner))
@@ -23,11 +23,11 @@ export async function repairDeleted(caller: Caller, { model, main: { target, pos
         gone.filter((id) => !marked.has(id)),
         session,
       )
-      for (const position of shared) {
-        const claims = await claimRows(position, position.own).slugsOf(gone, session)
+      for (const space of shared) {
+        const claims = await claimRows(space, space.own).slugsOf(gone, session)
         const claimants = new Set(claims.map(({ id }) => id))
         await claimPast(
-          position,
+          space,
           gone.filter((id) => !claimants.has(id)),
           session,
         )

@@ -17,11 +17,11 @@ export interface HistoryRow {
 
 const PAGE_SIZE = 2000
 
-/** The column's own history, and then its claims at the positions whose locale it has. */
-export function historiesOf({ target, positions }: SlugColumn): HistoryRows[] {
+/** The column's own history, and then its claims at the urlSpaces whose locale it has. */
+export function historiesOf({ target, urlSpaces }: SlugColumn): HistoryRows[] {
   if (!hasHistory(target)) return []
-  const own = positions.filter((position) => position.own.column === target && hasClaims(position))
-  return [historyRows(target), ...own.map((position) => claimRows(position, position.own))]
+  const own = urlSpaces.filter((space) => space.own.column === target && hasClaims(space))
+  return [historyRows(target), ...own.map((space) => claimRows(space, space.own))]
 }
 
 export async function* historyPages(session: Session, { table, type, prefix }: HistoryRows) {

@@ -3,7 +3,7 @@ import { readScope } from '../core/finding/find'
 import type { KeyHolder } from '../core/finding/look-up'
 import type { Row } from '../core/schema'
 import { isNotePlace } from '../core/slugs/holders'
-import { originsOf } from '../plugins/history/merge-notes'
+import { mergeNotesOf } from '../plugins/history/merge-notes'
 import type { Access } from './access/access'
 
 /** Whether the row is a kept slug of a deleted record. */
@@ -16,6 +16,6 @@ export async function isGone(access: Access, { place, owner = '' }: KeyHolder): 
 export async function originOf(access: Access, { place, column, row }: KeyHolder, scopeValues: Row) {
   const scope = readScope(column, scopeValues)
   if (!scope || place.finds === undefined || !column.places(scope).some(isNotePlace)) return undefined
-  const [note] = await access.lookUp((session) => originsOf(column.target, [row[0] ?? ''], scope, session))
+  const [note] = await access.lookUp((session) => mergeNotesOf(column.target, [row[0] ?? ''], scope, session))
   return note?.id
 }

@@ -2,7 +2,7 @@ import { entryOf, pick, without } from './collections'
 import { idOf, requireId, scopeOf } from './identity'
 import { isFunction } from './options'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
-import { isShared, standsAt, targetFor, type Position } from './url-spaces'
+import { isShared, appearsIn, targetFor, type UrlSpace } from './url-spaces'
 import { fieldOf, scalarNames, type Field, type Model, type Row } from './schema'
 import { SlugIndex } from './slug-index'
 
@@ -29,7 +29,7 @@ export class SlugColumn {
   constructor(
     readonly target: Target,
     readonly hooks: readonly Hooks[],
-    readonly positions: readonly Position[],
+    readonly urlSpaces: readonly UrlSpace[],
   ) {
     this.model = target.model
     this.name = target.field?.name ?? ''
@@ -51,10 +51,10 @@ export class SlugColumn {
     )
   }
 
-  /** Where the record's slug in this column stands in URLs. */
-  positionsFor(record: Row): readonly Position[] {
-    const { positions, target } = this
-    return positions.length === 1 ? positions : positions.filter((at) => standsAt(at, target, record))
+  /** The URL spaces in which the record's slug in this column appears. */
+  urlSpacesFor(record: Row): readonly UrlSpace[] {
+    const { urlSpaces, target } = this
+    return urlSpaces.length === 1 ? urlSpaces : urlSpaces.filter((at) => appearsIn(at, target, record))
   }
 
   has(hook: keyof Hooks): boolean {
@@ -70,14 +70,14 @@ export class SlugColumn {
     const hasEntered = (isIn: (record: Row) => boolean) => !isIn(before) && isIn(after)
     return (
       hasEntered((record) => this.index.admits(record)) ||
-      this.positions.some((position) => hasEntered((record) => standsAt(position, this.target, record))) ||
+      this.urlSpaces.some((space) => hasEntered((record) => appearsIn(space, this.target, record))) ||
       this.scopeOf(before).text !== this.scopeOf(after).text
     )
   }
 
   /** Whether an index is sure to refuse a second record with this one's slug. If not, its writers must take turns. */
   isIndexed(record: Row): boolean {
-    const needsOtherIndex = this.ignoresCase || this.positionsFor(record).some(isShared)
+    const needsOtherIndex = this.ignoresCase || this.urlSpacesFor(record).some(isShared)
     return this.index.guards(record) && (!needsOtherIndex || this.has('aliased'))
   }
 

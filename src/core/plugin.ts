@@ -99,7 +99,7 @@ export interface SlugRequest<R = Row> {
   readonly verbatim?: boolean
   /** If the given slug is taken, the record is left out without an error, as by `skipDuplicates`. */
   readonly skippable?: boolean
-  /** Its scope changed, it has entered a partial index, or it has lost a translation and stands under this slug. */
+  /** Its scope changed, it has entered a partial index, or it has lost a translation and uses this slug instead. */
   readonly moved: boolean
   /** A backfill asks for the slug to be worked out again. */
   readonly refresh: boolean

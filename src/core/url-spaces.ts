@@ -1,19 +1,19 @@
-// A position is where a slug stands in the URLs of one locale. A record stands there under its translation, or else
-// under its main slug, and so do the records of every other model in its namespace.
+// A URL space is the set of slugs that compete for one route in one locale, such as all that can follow `/de/`. A record
+// appears there under its translation, or else under its main slug. So do the records of every model in its namespace.
 import type { Target } from './plugin'
 import type { Row } from './schema'
 
-/** How one model stands at a position. */
+/** How one model appears in a URL space. */
 export interface Member {
   readonly main: Target
-  /** Its column for the position's locale, which is `main` if it has none. */
+  /** Its column for the space's locale, which is `main` if it has none. */
   readonly column: Target
 }
 
-export interface Position {
-  /** No other position has the same. */
+export interface UrlSpace {
+  /** Unique among all URL spaces. */
   readonly name: string
-  /** Missing for the position of the main slugs. */
+  /** Missing for the space of the main slugs. */
   readonly locale: string | undefined
   readonly own: Member
   /** With `own`. */
@@ -29,8 +29,8 @@ export function targetFor(targets: readonly Target[], locale: string): Target | 
   return named(tag) ?? named(tag.split(/[-_]/)[0])
 }
 
-/** The positions at which a column's slugs can stand. */
-export function positionsOf(target: Target, all: readonly Target[]): Position[] {
+/** The URL spaces in which a column's slugs can appear. */
+export function urlSpacesOf(target: Target, all: readonly Target[]): UrlSpace[] {
   const { namespace } = target.options
   const pool = all.filter(
     ({ model, options }) =>
@@ -50,12 +50,12 @@ export function positionsOf(target: Target, all: readonly Target[]): Position[] 
   })
 }
 
-/** Whether more than one column can stand at a position, so that no index of a column guards it. */
-export const isShared = ({ own, members }: Position) => members.length > 1 || own.column !== own.main
+/** Whether more than one column can appear in a URL space, so that no index of a column guards it. */
+export const isShared = ({ own, members }: UrlSpace) => members.length > 1 || own.column !== own.main
 
-/** Whether a record has no translation for a position, and so stands there under its main slug. */
-export const fallsBack = ({ own }: Position, record: Row) => !record[own.column.field?.name ?? '']
+/** Whether a record has no translation for a URL space, and so appears there under its main slug. */
+export const fallsBack = ({ own }: UrlSpace, record: Row) => !record[own.column.field?.name ?? '']
 
-/** Whether the record's slug in a column stands at one of that column's positions. */
-export const standsAt = (position: Position, target: Target, record: Row) =>
-  position.own.column === target || fallsBack(position, record)
+/** Whether the record's slug in a column appears in one of that column's URL spaces. */
+export const appearsIn = (space: UrlSpace, target: Target, record: Row) =>
+  space.own.column === target || fallsBack(space, record)

@@ -9,7 +9,7 @@ import { history } from './history'
 import type { HistoryOption } from './history/options'
 import type { DraftOptions } from './is-draft'
 import { namespace } from './namespace'
-import { positions } from './url-spaces'
+import { urlSpaces } from './url-spaces'
 import { reserved, type ReservedOptions } from './reserved'
 import { scoped, type ScopeOptions } from './scoped'
 import { slugged, type SluggedOptions } from './slugged'
@@ -22,7 +22,7 @@ export const BUILT_IN_PLUGINS: readonly core.Plugin[] = [
   scoped,
   namespace,
   // A claim is written before its slug's own row, which is how `check` tells it from one that was added later.
-  positions,
+  urlSpaces,
   history,
   reserved,
   finders,

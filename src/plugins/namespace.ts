@@ -1,4 +1,4 @@
-// Lets several models share one path. positions.ts keeps their slugs apart, and this their slugs from their ids.
+// Lets several models share one path. url-spaces.ts keeps their slugs apart, and this their slugs from their ids.
 //
 //   defaults: { namespace: 'site', history: true }
 import { configError } from '../core/errors'

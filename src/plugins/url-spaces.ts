@@ -2,7 +2,7 @@
 // came from. This keeps a column's slugs clear of all the others that share a position with it.
 import { columnPlace } from '../core/friendly-model'
 import type { Filter, Place, Plugin, Scope, Target } from '../core/plugin'
-import { fallsBack, positionsOf, type Position } from '../core/url-spaces'
+import { fallsBack, urlSpacesOf, type UrlSpace } from '../core/url-spaces'
 import { fieldOf } from '../core/schema'
 import { historyRows } from './history'
 import { claimHooks, claimRows, hasClaims } from './history/claims'
@@ -25,8 +25,8 @@ function columnRows(target: Target, other: Target, filter?: Filter): PlaceIn {
 }
 
 /** The other rows that can stand at a position, each under a name that tells repeats. */
-function rivalsAt(position: Position, target: Target): [name: string, place: PlaceIn][] {
-  return position.members.flatMap((member) => {
+function rivalsAt(space: UrlSpace, target: Target): [name: string, place: PlaceIn][] {
+  return space.members.flatMap((member) => {
     const { main, column } = member
     const name = `${main.model.name}.${column.field?.name ?? ''}`
     const rivals: [string, PlaceIn][] = []
@@ -35,27 +35,27 @@ function rivalsAt(position: Position, target: Target): [name: string, place: Pla
       rivals.push([`${name} is null`, columnRows(target, main, { [column.field?.name ?? '']: null })])
     const histories = [
       ...(column !== target && hasHistory(column) ? [historyRows(column)] : []),
-      ...(hasClaims(position) ? [claimRows(position, member)] : []),
+      ...(hasClaims(space) ? [claimRows(space, member)] : []),
     ]
     for (const rows of histories) rivals.push([`${rows.type} ${rows.prefix}`, (scope) => rows.place(scope)])
     return rivals
   })
 }
 
-export const positions: Plugin = {
-  name: 'positions',
+export const urlSpaces: Plugin = {
+  name: 'url-spaces',
   setup(target, all) {
     if (!target.field) return undefined
-    const ours = positionsOf(target, all)
+    const ours = urlSpacesOf(target, all)
     const always = new Map(ours.flatMap((at) => (at.own.column === target ? rivalsAt(at, target) : [])))
     const asFallback = ours
-      .filter((position) => position.own.column !== target)
-      .flatMap((position) =>
-        rivalsAt(position, target)
+      .filter((space) => space.own.column !== target)
+      .flatMap((space) =>
+        rivalsAt(space, target)
           .filter(([name]) => !always.has(name))
           .map(([, place]): PlaceIn => (scope) => ({
             ...place(scope),
-            appliesTo: (record) => fallsBack(position, record),
+            appliesTo: (record) => fallsBack(space, record),
           })),
       )
     const places = [...always.values(), ...asFallback]
@@ -63,7 +63,7 @@ export const positions: Plugin = {
       ...(places.length > 0
         ? [{ reads: [], places: (scope: Scope) => places.map((place) => place(scope)) }]
         : []),
-      ...ours.filter(hasClaims).map((position) => claimHooks(position, target)),
+      ...ours.filter(hasClaims).map((space) => claimHooks(space, target)),
     ]
   },
 }

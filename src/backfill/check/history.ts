@@ -1,7 +1,7 @@
 // Checks each row of a column's own history.
 import { entryOf } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
-import { findHolders, isNotePlace, keyOf, type Ask } from '../../core/slugs/holders'
+import { findHolders, isNotePlace, keyOf, type ScopedSlug } from '../../core/slugs/holders'
 import { lowerCaseFormOf } from '../../plugins/history/letter-case'
 import { historyOptions } from '../../plugins/history/options'
 import type { Session } from '../../prisma/session'
@@ -19,7 +19,7 @@ export async function checkHistory(session: Session, column: SlugColumn, report:
   for await (const rows of historyPages(session, history)) {
     const note = (kind: ProblemKind, row: HistoryRow) => report(kind, column, ownerOf(column, row), row.slug)
     const gone = await session.gone(column.model.name, keeps ? [] : rows.map(({ owner }) => owner))
-    const mixed: (Ask & { row: HistoryRow })[] = []
+    const mixed: (ScopedSlug & { row: HistoryRow })[] = []
     for (const row of rows) {
       if (gone.has(row.owner)) note('orphaned-history', row)
       else if (hasOutdatedScope(column, row)) note('outdated-scope', row)
@@ -31,21 +31,23 @@ export async function checkHistory(session: Session, column: SlugColumn, report:
       }
     }
     const holders = await findHolders(session, column, mixed)
-    for (const ask of mixed) {
-      const key = keyOf(session, column, ask)
+    for (const scoped of mixed) {
+      const key = keyOf(session, column, scoped)
       const forms = (holders.get(key) ?? []).filter(
         ({ row, vacant, place }) =>
-          row[0] !== ask.row.slug && !vacant && !place.appliesTo && !isNotePlace(place),
+          row[0] !== scoped.row.slug && !vacant && !place.appliesTo && !isNotePlace(place),
       )
       const owners =
-        forms.length > 0 ? forms.map(({ owner }) => owner) : [entryOf(withoutForm, key, () => ask.row.owner)]
+        forms.length > 0
+          ? forms.map(({ owner }) => owner)
+          : [entryOf(withoutForm, key, () => scoped.row.owner)]
       const hasOtherModel = forms.some(({ place }) => place.owner?.model !== column.model.name)
-      if (hasOtherModel || owners.some((owner) => owner !== ask.row.owner)) note('case-twin', ask.row)
+      if (hasOtherModel || owners.some((owner) => owner !== scoped.row.owner)) note('case-twin', scoped.row)
       else if (
-        lowerCaseFormOf(history, ask.row.slug, session) &&
-        !forms.some(({ row }) => row[0] === ask.slug)
+        lowerCaseFormOf(history, scoped.row.slug, session) &&
+        !forms.some(({ row }) => row[0] === scoped.slug)
       )
-        note('missing-history', ask.row)
+        note('missing-history', scoped.row)
     }
   }
 }

@@ -1,7 +1,7 @@
 // Checks that no old slug has stood at a position where another column or model has, or had, the same.
 import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
 import { parseId } from '../../core/identity'
-import { fallsBack, isShared, type Position } from '../../core/url-spaces'
+import { fallsBack, isShared, type UrlSpace } from '../../core/url-spaces'
 import type { Row } from '../../core/schema'
 import { historyRows } from '../../plugins/history'
 import { claimRows } from '../../plugins/history/claims'
@@ -14,8 +14,8 @@ import type { Report } from './problems'
 
 export async function checkOldSlugs(session: Session, model: FriendlyModel, report: Report): Promise<void> {
   for (const column of model.columns) {
-    const positions = column.positions.filter(isShared)
-    if (!hasHistory(column.target) || positions.length === 0) continue
+    const urlSpaces = column.urlSpaces.filter(isShared)
+    if (!hasHistory(column.target) || urlSpaces.length === 0) continue
     for await (const rows of historyPages(session, historyRows(column.target))) {
       const keys = rows.map(({ owner }) => parseId(model.model, owner)).filter((key) => key !== undefined)
       const stored = await session.findByKeys(model.model, model.announced, keys)
@@ -25,8 +25,8 @@ export async function checkOldSlugs(session: Session, model: FriendlyModel, repo
         records.has(owner) ? column.slugOf(records.get(owner)) !== slug : keepsSlugs(column.target),
       )
       const clashes = new Set<HistoryRow>()
-      for (const position of positions)
-        for (const row of await clashesAt(session, position, column, old, records)) clashes.add(row)
+      for (const space of urlSpaces)
+        for (const row of await clashesAt(session, space, column, old, records)) clashes.add(row)
       for (const row of clashes) report('duplicate', column, ownerOf(column, row), row.slug)
     }
   }
@@ -34,14 +34,14 @@ export async function checkOldSlugs(session: Session, model: FriendlyModel, repo
 
 async function clashesAt(
   session: Session,
-  position: Position,
+  space: UrlSpace,
   { target }: SlugColumn,
   rows: readonly HistoryRow[],
   records: ReadonlyMap<string, Row>,
 ): Promise<HistoryRow[]> {
-  const isFallback = position.own.column !== target
+  const isFallback = space.own.column !== target
   const standing = rows
-    .filter(({ owner }) => !isFallback || fallsBack(position, records.get(owner) ?? {}))
+    .filter(({ owner }) => !isFallback || fallsBack(space, records.get(owner) ?? {}))
     .map((row) => ({
       row,
       id: row.owner,
@@ -49,9 +49,9 @@ async function clashesAt(
       scope: { values: {}, text: row.scope },
       record: {},
     }))
-  const claims = await claimRows(position, position.own).entries(isFallback ? standing : [], session, false)
+  const claims = await claimRows(space, space.own).entries(isFallback ? standing : [], session, false)
   const clashes: HistoryRow[] = []
-  for (const { column } of position.members.filter(({ column }) => column !== target)) {
+  for (const { column } of space.members.filter(({ column }) => column !== target)) {
     const entries = await historyRows(column).entries(standing, session, false)
     const owners = [...entries.values()].flat().map(({ owner }) => owner ?? '')
     const gone = await session.gone(column.model.name, keepsSlugs(column) ? [] : owners)

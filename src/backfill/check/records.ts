@@ -22,14 +22,14 @@ export async function checkRecords(
 ): Promise<void> {
   const model = column.model.name
   const history = hasHistory(column.target) ? [historyRows(column.target)] : []
-  const claims = new Map(column.positions.filter(hasClaims).map((at) => [at, claimRows(at, at.own)]))
+  const claims = new Map(column.urlSpaces.filter(hasClaims).map((at) => [at, claimRows(at, at.own)]))
   const historiesFor = (record: Row) => [
     ...history,
-    ...column.positionsFor(record).flatMap((at) => claims.get(at) ?? []),
+    ...column.urlSpacesFor(record).flatMap((at) => claims.get(at) ?? []),
   ]
   const versions = records.map((record) => column.versionOf(record))
-  const asks = versions.flatMap(({ slug, scope }) => (slug === null ? [] : [{ slug, scope }]))
-  const holders = await findHolders(session, column, asks)
+  const scopedSlugs = versions.flatMap(({ slug, scope }) => (slug === null ? [] : [{ slug, scope }]))
+  const holders = await findHolders(session, column, scopedSlugs)
   const lists = versions.map(({ slug, scope, id, record }) => {
     const alike = (slug !== null && holders.get(keyOf(session, column, { scope, slug }))) || []
     // Slugs that differ only in letter case are reported from history.

@@ -7,7 +7,7 @@ import { isShared } from '../../core/url-spaces'
 import type { Row } from '../../core/schema'
 import { tell } from '../../core/slugs/announce'
 import { Availability } from '../../core/slugs/availability'
-import { bidOf } from '../../core/slugs/pending-slug'
+import { pendingSlugOf } from '../../core/slugs/pending-slug'
 import { chooseSlugs } from '../../core/slugs/choose'
 import { evict } from '../../core/slugs/holders'
 import type { RetryState } from '../../core/slugs/retry-state'
@@ -75,23 +75,23 @@ async function addBatch(session: Session, retries: RetryState, column: SlugColum
     availability
       .holders(version)
       .some(({ place, owner, row }) => place.finds && owner === version.id && row[0] === version.slug)
-  const bidFor = ({ record, slug }: Slugged) =>
-    bidOf(column, { record, before: record, moved: false }, { slug })
+  const pendingFor = ({ record, slug }: Slugged) =>
+    pendingSlugOf(column, { record, before: record, moved: false }, { slug })
   // `chooseSlugs` never refuses a record its own slug, old or current. But an alias also counts in each locale that the
   // record has no translation for, and there another record may have that slug: `/en/gift` is ours, `/de/gift` is not.
   const taken = versions.find(
     (version) =>
       (isInHistory(version) || version.slug === column.slugOf(version.record)) &&
-      column.positionsFor(version.record).some(isShared) &&
-      availability.isHeldByOther(bidFor(version), version.slug),
+      column.urlSpacesFor(version.record).some(isShared) &&
+      availability.isHeldByOther(pendingFor(version), version.slug),
   )
-  if (taken) throw availability.takenError(bidFor(taken), taken.slug)
-  // One record may have a slug in several letter cases, and bids for it once.
+  if (taken) throw availability.takenError(pendingFor(taken), taken.slug)
+  // One record may have a slug in several letter cases, and asks for it once.
   const distinct = groupBy(
     versions.filter((version) => !isInHistory(version)),
     (version) => `${version.id}\n${availability.keyOf(version)}`,
   )
-  const bids = [...distinct.values()].map(([first]) => bidFor(first))
+  const bids = [...distinct.values()].map(([first]) => pendingFor(first))
   retries.noteWon()
   for (const choice of (await chooseSlugs(availability, bids, false)).values())
     if (choice instanceof Error) throw choice

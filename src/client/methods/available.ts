@@ -5,7 +5,7 @@ import type { SlugColumn } from '../../core/friendly-model'
 import type { Proposal } from '../../core/plugin'
 import type { Row } from '../../core/schema'
 import { Availability } from '../../core/slugs/availability'
-import { bidOf } from '../../core/slugs/pending-slug'
+import { pendingSlugOf } from '../../core/slugs/pending-slug'
 import { chooseSlugs } from '../../core/slugs/choose'
 import { RetryState } from '../../core/slugs/retry-state'
 import { numbered, randomSlug } from '../../core/slugs/sequence'
@@ -57,9 +57,9 @@ async function judge(
 ): Promise<SlugAvailability> {
   async function choose(proposal: Proposal) {
     const moved = before !== undefined && column.hasMoved(before, record)
-    const bid = bidOf(column, { record, before, moved }, proposal)
+    const pending = pendingSlugOf(column, { record, before, moved }, proposal)
     const availability = new Availability(column, { store: session, retries: new RetryState(), dryRun: true })
-    return (await chooseSlugs(availability, [bid], false)).get(bid)
+    return (await chooseSlugs(availability, [pending], false)).get(pending)
   }
 
   const isKept = text === column.slugOf(before) || (!column.has('propose') && isKey(text))

@@ -4,7 +4,7 @@ import { configError, ConfigError, schemaLines } from '../errors'
 import { FriendlyModel, SlugColumn } from '../friendly-model'
 import { isFunction, type LocaleOf, type OptionRules } from '../options'
 import type { CoreOptions, Plugin, Target } from '../plugin'
-import { positionsOf } from '../url-spaces'
+import { urlSpacesOf } from '../url-spaces'
 import { delegateName, uniqueOn, type Model, type Row, type Schema } from '../schema'
 import { withCommitted } from '../slugs/announce'
 import { inheritedOf, overDefaults, pluginsIn, readOptions, rulesOf } from './read-options'
@@ -46,7 +46,7 @@ export function configure(
     const column = new SlugColumn(
       target,
       plugins.flatMap((plugin) => plugin.setup(target, all) ?? []).flatMap(withCommitted),
-      positionsOf(target, all),
+      urlSpacesOf(target, all),
     )
     checkIndex(column)
     return column

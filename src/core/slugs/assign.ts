@@ -2,10 +2,10 @@
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
 import type { Row } from '../schema'
 import { Availability, type AvailabilityOptions, type HandedOut } from './availability'
-import { wantsChange, type Bid, type Choice } from './pending-slug'
+import { wantsChange, type PendingSlug, type Choice } from './pending-slug'
 import { chooseSlugs } from './choose'
 import { evict, type Holder } from './holders'
-import { wishOf, type Subject, type Wish } from './proposal-result'
+import { proposalFor, type Subject, type ProposalResult } from './proposal-result'
 
 export type { Subject }
 
@@ -43,18 +43,23 @@ export async function assignSlugs(
   // The main slug comes last, since what it must avoid depends on which translations the record has.
   for (const column of model.columns.toReversed()) {
     const availability = new Availability(column, how)
-    const wishes = await wishesOf(column, subjects, results, how)
+    const proposals = await proposalsFor(column, subjects, results, how)
     for (const record of how.uncommitted ?? []) availability.exclude(record, column.slugOf(record))
-    if (column !== model.main) await promiseGivenSlugs(availability, model.main, subjects, wishes, how)
-    const bids = wishes.flatMap((wish) => ('bid' in wish ? wish.bid : []))
-    const unindexed = bids.filter((bid) => wantsChange(bid) && !column.isIndexed(bid.record))
+    if (column !== model.main) await promiseGivenSlugs(availability, model.main, subjects, proposals, how)
+    const pendingSlugs = proposals.flatMap((proposed) => ('pending' in proposed ? proposed.pending : []))
+    const unindexed = pendingSlugs.filter(
+      (pending) => wantsChange(pending) && !column.isIndexed(pending.record),
+    )
     const isLocked = !unindexed[0] || (await availability.lock(unindexed[0].scope, how.ahead ?? false))
     const unlocked = new Set(isLocked ? [] : unindexed)
-    const choices = await chooseSlugs(availability, bids, how.ahead ?? false)
+    const choices = await chooseSlugs(availability, pendingSlugs, how.ahead ?? false)
     evictions = evictions.concat(availability.evictions)
 
     results = results.map((earlier, index) =>
-      combine(earlier, resultIn(column, earlier.record, wishes[index] as Wish, choices, unlocked)),
+      combine(
+        earlier,
+        resultIn(column, earlier.record, proposals[index] as ProposalResult, choices, unlocked),
+      ),
     )
   }
   if (!how.dryRun && evictions.length > 0) await evict(how.store, evictions)
@@ -73,21 +78,21 @@ const CERTAINTY = ['refused', 'unlocked', 'guessed', 'final']
 function resultIn(
   column: SlugColumn,
   record: Row,
-  wish: Wish,
-  choices: ReadonlyMap<Bid, Choice>,
-  unlocked: ReadonlySet<Bid>,
+  proposed: ProposalResult,
+  choices: ReadonlyMap<PendingSlug, Choice>,
+  unlocked: ReadonlySet<PendingSlug>,
 ): Assigned {
-  if (!('bid' in wish))
-    return { kind: 'refused', record, fieldsRead: NONE, error: wish.error, isGuess: false }
-  const { bid, isGuess, fieldsRead } = wish
-  const choice = choices.get(bid) ?? null
+  if (!('pending' in proposed))
+    return { kind: 'refused', record, fieldsRead: NONE, error: proposed.error, isGuess: false }
+  const { pending, isGuess, fieldsRead } = proposed
+  const choice = choices.get(pending) ?? null
   if (choice instanceof Error)
-    return { kind: 'refused', record, fieldsRead, error: choice, isGuess: isGuess || unlocked.has(bid) }
-  const isSame = !bid.isNew && choice === column.slugOf(record)
+    return { kind: 'refused', record, fieldsRead, error: choice, isGuess: isGuess || unlocked.has(pending) }
+  const isSame = !pending.isNew && choice === column.slugOf(record)
   return {
-    kind: unlocked.has(bid) ? 'unlocked' : isGuess ? 'guessed' : 'final',
+    kind: unlocked.has(pending) ? 'unlocked' : isGuess ? 'guessed' : 'final',
     record: isSame ? record : { ...record, [column.name]: choice },
-    fieldsRead: bid.isNew ? NONE : fieldsRead,
+    fieldsRead: pending.isNew ? NONE : fieldsRead,
   }
 }
 
@@ -100,36 +105,38 @@ function combine(earlier: Assigned, next: Assigned): Assigned {
   return both.kind === 'refused' ? { ...both, isGuess: isGuess(earlier) || isGuess(next) } : both
 }
 
-function wishesOf(
+function proposalsFor(
   column: SlugColumn,
   subjects: readonly Subject[],
   soFar: readonly { record: Row }[],
   how: Assignment,
 ) {
   const ask = async () => {
-    const wishes: Wish[] = []
+    const proposals: ProposalResult[] = []
     for (const [index, subject] of subjects.entries())
-      wishes.push(await wishOf(column, subject, (soFar[index] ?? subject).record, how))
-    return wishes
+      proposals.push(await proposalFor(column, subject, (soFar[index] ?? subject).record, how))
+    return proposals
   }
   return column.callsUser ? how.store.callUser(ask) : ask()
 }
 
-/** A record with no translation stands under its main slug, and one that the caller gave comes before generated ones. */
+/** A record with no translation uses its main slug in that locale. If the caller gave that slug, generated ones avoid it. */
 async function promiseGivenSlugs(
   availability: Availability,
   main: SlugColumn,
   subjects: readonly Subject[],
-  wishes: readonly Wish[],
+  proposals: readonly ProposalResult[],
   how: Assignment,
 ) {
-  const slugOf = (wish: Wish | undefined) =>
-    wish && 'bid' in wish && 'slug' in wish.bid.proposal ? wish.bid.proposal.slug : undefined
+  const slugOf = (proposed: ProposalResult | undefined) =>
+    proposed && 'pending' in proposed && 'slug' in proposed.pending.proposal
+      ? proposed.pending.proposal.slug
+      : undefined
   const untranslated = subjects.filter(
-    ({ given }, index) => given[main.name] && slugOf(wishes[index]) === null,
+    ({ given }, index) => given[main.name] && slugOf(proposals[index]) === null,
   )
-  for (const wish of untranslated.length > 0 ? await wishesOf(main, untranslated, [], how) : []) {
-    const slug = slugOf(wish)
-    if (slug && 'bid' in wish) availability.promise({ scope: wish.bid.scope, slug })
+  for (const proposed of untranslated.length > 0 ? await proposalsFor(main, untranslated, [], how) : []) {
+    const slug = slugOf(proposed)
+    if (slug && 'pending' in proposed) availability.promise({ scope: proposed.pending.scope, slug })
   }
 }

@@ -1,15 +1,15 @@
 import type { RetryState } from './retry-state'
 import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
-import { findHolders, isNotePlace, keyOf, type Ask, type Holder, type View } from './holders'
+import { findHolders, isNotePlace, keyOf, type ScopedSlug, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
 import type { Scope } from '../plugin'
 import type { Row } from '../schema'
-import type { Bid } from './pending-slug'
+import type { PendingSlug } from './pending-slug'
 import { UNCOORDINATED, type Coordinator } from './coordinator'
 import type { Store } from './store'
 
-/** By a key of each slug, the `skippableText` of its bid. */
+/** By a key of each slug, the `skippableText` of the record that got it. */
 export type HandedOut = Map<string, string | undefined>
 
 export interface AvailabilityOptions {
@@ -53,41 +53,43 @@ export class Availability {
     return this.#view === 'latest'
   }
 
-  keyOf(ask: Ask): string {
-    return keyOf(this.store, this.column, ask)
+  keyOf(scoped: ScopedSlug): string {
+    return keyOf(this.store, this.column, scoped)
   }
 
   /** What other writes in this process call the slug. */
-  flightKey(ask: Ask): string {
-    return `${this.column.model.name}.${this.column.name}\n${this.keyOf(ask)}`
+  flightKey(scoped: ScopedSlug): string {
+    return `${this.column.model.name}.${this.column.name}\n${this.keyOf(scoped)}`
   }
 
-  async look(asks: readonly Ask[]): Promise<void> {
+  async look(scopedSlugs: readonly ScopedSlug[]): Promise<void> {
     // Nothing is taken in the scope of a parent that does not exist yet.
-    const open = asks.filter((ask) => !this.#known.has(this.keyOf(ask)) && !hasUnknown(ask.scope))
+    const open = scopedSlugs.filter(
+      (scoped) => !this.#known.has(this.keyOf(scoped)) && !hasUnknown(scoped.scope),
+    )
     if (open.length === 0) return
     for (const [key, holders] of await findHolders(this.store, this.column, open, this.#view))
       this.#known.set(key, holders)
   }
 
   /** Looks again at slugs that seem taken, before a write is refused or a row is skipped because of them. */
-  async confirmTaken(asks: readonly Ask[]): Promise<void> {
-    if (asks.length === 0 || this.hasWaited) return
-    for (const [key, latest] of await findHolders(this.store, this.column, asks, 'latest')) {
+  async confirmTaken(scopedSlugs: readonly ScopedSlug[]): Promise<void> {
+    if (scopedSlugs.length === 0 || this.hasWaited) return
+    for (const [key, latest] of await findHolders(this.store, this.column, scopedSlugs, 'latest')) {
       const remains = ({ place, owner }: Holder) =>
         latest.some((holder) => holder.place.model === place.model && holder.owner === owner)
       this.#known.set(key, this.#known.get(key)?.filter(remains) ?? [])
     }
   }
 
-  hasNotes({ scope }: Bid, slug: string): boolean {
+  hasNotes({ scope }: PendingSlug, slug: string): boolean {
     return this.#known.get(this.keyOf({ scope, slug }))?.some(({ place }) => isNotePlace(place)) ?? false
   }
 
   /** Frees the slug of notes that are not needed, if nothing else keeps the record from it. */
-  async dropNeedlessNotes(bid: Bid, slug: string): Promise<void> {
-    const blocking = this.holders({ scope: bid.scope, slug }).filter((holder) =>
-      this.#blocks(bid, holder, true),
+  async dropNeedlessNotes(pending: PendingSlug, slug: string): Promise<void> {
+    const blocking = this.holders({ scope: pending.scope, slug }).filter((holder) =>
+      this.#blocks(pending, holder, true),
     )
     if (!blocking.every(({ place }) => isNotePlace(place))) return
     for (const holder of blocking)
@@ -109,39 +111,41 @@ export class Availability {
     return outcome !== 'later'
   }
 
-  holders(ask: Ask): Holder[] {
-    return (this.#known.get(this.keyOf(ask)) ?? []).filter((holder) => !holder.vacant)
+  holders(scoped: ScopedSlug): Holder[] {
+    return (this.#known.get(this.keyOf(scoped)) ?? []).filter((holder) => !holder.vacant)
   }
 
-  isFree(bid: Bid, slug: string): boolean {
-    const ask = { scope: bid.scope, slug }
-    const key = this.keyOf(ask)
-    const { proposal, record } = bid
-    if (slug === bid.current) return true
+  isFree(pending: PendingSlug, slug: string): boolean {
+    const scoped = { scope: pending.scope, slug }
+    const key = this.keyOf(scoped)
+    const { proposal, record } = pending
+    if (slug === pending.current) return true
     const isWanted = 'slug' in proposal || proposal.keep === slug
     const mayRepeat = isWanted && !this.column.ignoresCase && !this.column.index.admits(record)
-    if (!mayRepeat && this.#jobKeysOf(ask, record).some((key) => this.#handedOut.has(key))) return false
+    if (!mayRepeat && this.#jobKeysOf(scoped, record).some((key) => this.#handedOut.has(key))) return false
     if (!isWanted && this.#promised.has(key)) return false
     const all = this.#known.get(key)
     if (!all?.length) return true
     // Two records can have had slugs that differ only in case. Each can return to its own.
     const exact = this.column.ignoresCase ? all.filter(({ row }) => row[0] === slug) : all
-    const holders = exact.some((holder) => this.#owns(bid, holder)) ? exact : all
-    return !holders.some((holder) => this.#blocks(bid, holder, isWanted))
+    const holders = exact.some((holder) => this.#owns(pending, holder)) ? exact : all
+    return !holders.some((holder) => this.#blocks(pending, holder, isWanted))
   }
 
   /** Whether a lookup showed another record with the slug, in any letter case, even if this record has had it too. */
-  isHeldByOther(bid: Bid, slug: string): boolean {
-    return this.holders({ scope: bid.scope, slug }).some((holder) => this.#blocks(bid, holder, true))
+  isHeldByOther(pending: PendingSlug, slug: string): boolean {
+    return this.holders({ scope: pending.scope, slug }).some((holder) => this.#blocks(pending, holder, true))
   }
 
-  takenError(bid: Bid, slug: string): SlugTakenError {
-    return new SlugTakenError({ ...this.column.details(slug), holder: this.holderOf(bid, slug) })
+  takenError(pending: PendingSlug, slug: string): SlugTakenError {
+    return new SlugTakenError({ ...this.column.details(slug), holder: this.holderOf(pending, slug) })
   }
 
   /** The record that has or had a slug, if a lookup showed one. */
-  holderOf(bid: Bid, slug: string): SlugHolder | undefined {
-    const others = this.holders({ scope: bid.scope, slug }).filter((holder) => !this.#owns(bid, holder))
+  holderOf(pending: PendingSlug, slug: string): SlugHolder | undefined {
+    const others = this.holders({ scope: pending.scope, slug }).filter(
+      (holder) => !this.#owns(pending, holder),
+    )
     const current = others.find(({ place }) => place.model === place.owner?.model)
     const { place, owner } = current ?? others[0] ?? {}
     if (!place?.owner || !owner) return undefined
@@ -163,31 +167,31 @@ export class Availability {
   }
 
   /** Whether another row of the same call got this slug from another text. The two are then no duplicates. */
-  isLostToOtherText({ scope, record, skippableText }: Bid, slug: string): boolean {
+  isLostToOtherText({ scope, record, skippableText }: PendingSlug, slug: string): boolean {
     const texts = this.#jobKeysOf({ scope, slug }, record).map((key) => this.#handedOut.get(key))
     return skippableText !== undefined && texts.some((text) => text !== undefined && text !== skippableText)
   }
 
   /** Keeps generated slugs clear of one that a caller has given for another column. */
-  promise(ask: Ask): void {
-    this.#promised.add(this.keyOf(ask))
+  promise(scoped: ScopedSlug): void {
+    this.#promised.add(this.keyOf(scoped))
   }
 
   /** Returns the slug. */
-  take(bid: Bid, slug: string): string {
-    const ask = { scope: bid.scope, slug }
-    const key = this.keyOf(ask)
-    this.exclude(bid.record, slug, bid.scope, bid.skippableText)
-    if (slug === bid.current) return slug
+  take(pending: PendingSlug, slug: string): string {
+    const scoped = { scope: pending.scope, slug }
+    const key = this.keyOf(scoped)
+    this.exclude(pending.record, slug, pending.scope, pending.skippableText)
+    if (slug === pending.current) return slug
     const holders = this.#known.get(key)
     for (const holder of holders ?? []) if (holder.vacant) this.evictions.push(holder)
-    const exact = 'slug' in bid.proposal && bid.proposal.orNumber === undefined
-    this.retries.noteTry({ scope: bid.scope, slug, column: this.column, exact, holders: holders?.length })
+    const exact = 'slug' in pending.proposal && pending.proposal.orNumber === undefined
+    this.retries.noteTry({ scope: pending.scope, slug, column: this.column, exact, holders: holders?.length })
     return slug
   }
 
-  /** The slug's key at each position where it stands, in its scope and in each part of that with an index of its own. */
-  #jobKeysOf({ scope, slug }: Ask, record: Row): string[] {
+  /** The slug's key in each URL space where it appears, in its scope and in each part of that with an index of its own. */
+  #jobKeysOf({ scope, slug }: ScopedSlug, record: Row): string[] {
     const { column } = this
     const parts = column.index.partsFor(scope.values).map((names) =>
       scopeOf(
@@ -196,17 +200,17 @@ export class Availability {
       ),
     )
     const keys = [scope, ...parts].map((scope) => this.keyOf({ scope, slug }))
-    return column.positionsFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
+    return column.urlSpacesFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
   }
 
-  /** Whether this holder keeps the bidding record from a slug. A slug `isWanted` if it is given or kept, not generated. */
-  #blocks(bid: Bid, holder: Holder, isWanted: boolean): boolean {
+  /** Whether this holder keeps the record from a slug. A slug `isWanted` if it is given or kept, not generated. */
+  #blocks(pending: PendingSlug, holder: Holder, isWanted: boolean): boolean {
     return !(
       holder.vacant === true ||
       (isWanted && holder.place.generatedOnly === true) ||
-      this.#owns(bid, holder) ||
+      this.#owns(pending, holder) ||
       this.#goesWithOwner(holder) ||
-      holder.place.appliesTo?.(bid.record) === false
+      holder.place.appliesTo?.(pending.record) === false
     )
   }
 
@@ -216,10 +220,10 @@ export class Availability {
     return place.model === model || place.freedWithOwner === true
   }
 
-  #owns(bid: Bid, { place, owner }: Holder): boolean {
+  #owns(pending: PendingSlug, { place, owner }: Holder): boolean {
     const model = this.column.model.name
-    if (owner === undefined || place.owner?.model !== model || !bid.ids.includes(owner)) return false
+    if (owner === undefined || place.owner?.model !== model || !pending.ids.includes(owner)) return false
     // Kept rows that name a new record's id were left by an earlier record with that id.
-    return !bid.isNew || place.model === model || place.freedWithOwner === true
+    return !pending.isNew || place.model === model || place.freedWithOwner === true
   }
 }

@@ -4,20 +4,20 @@ import { ReservedSlugError } from '../errors'
 import type { SlugColumn } from '../friendly-model'
 import { hasUnknown } from '../identity'
 import type { Availability } from './availability'
-import type { Bid, Choice } from './pending-slug'
-import type { Ask } from './holders'
+import type { PendingSlug, Choice } from './pending-slug'
+import type { ScopedSlug } from './holders'
 import { addNumbers, type Unnumbered } from './numbering'
 import { canBeNumbered, isRandom, isRandomProposal, randomSlug } from './sequence'
 
 export async function chooseSlugs(
   availability: Availability,
-  bids: readonly Bid[],
+  pendingSlugs: readonly PendingSlug[],
   mayGuess: boolean,
-): Promise<Map<Bid, Choice>> {
+): Promise<Map<PendingSlug, Choice>> {
   const { column, coordinator } = availability
-  await availability.store.learnCollation(column, bids.flatMap(textsOf))
-  const [first] = bids
-  const lone = bids.length === 1 && first && !hasUnknown(first.scope) ? first : undefined
+  await availability.store.learnCollation(column, pendingSlugs.flatMap(textsOf))
+  const [first] = pendingSlugs
+  const lone = pendingSlugs.length === 1 && first && !hasUnknown(first.scope) ? first : undefined
   const [title] = lone?.isNew && 'candidates' in lone.proposal ? lone.proposal.candidates : []
   const waiting =
     lone &&
@@ -25,28 +25,28 @@ export async function chooseSlugs(
     coordinator.beforeLookup(availability.flightKey({ scope: lone.scope, slug: title }))
   if (waiting) await availability.wait(waiting)
 
-  const wishes = bids.map((bid) => ({ bid, slugs: slugsWanted(column, bid) }))
-  const asks: Ask[] = []
-  for (const { bid, slugs } of wishes)
-    for (const slug of slugs) if (slug !== bid.current) asks.push({ scope: bid.scope, slug })
-  if (!(mayGuess && isWorthGuessing(availability, bids))) await availability.look(asks)
-  for (const { bid, slugs } of wishes)
+  const proposals = pendingSlugs.map((pending) => ({ pending, slugs: slugsWanted(column, pending) }))
+  const scopedSlugs: ScopedSlug[] = []
+  for (const { pending, slugs } of proposals)
+    for (const slug of slugs) if (slug !== pending.current) scopedSlugs.push({ scope: pending.scope, slug })
+  if (!(mayGuess && isWorthGuessing(availability, pendingSlugs))) await availability.look(scopedSlugs)
+  for (const { pending, slugs } of proposals)
     for (const slug of slugs)
-      if (availability.hasNotes(bid, slug)) await availability.dropNeedlessNotes(bid, slug)
-  if (coordinator.showsOldHolders) await availability.confirmTaken(refusedAmong(availability, bids))
+      if (availability.hasNotes(pending, slug)) await availability.dropNeedlessNotes(pending, slug)
+  if (coordinator.showsOldHolders) await availability.confirmTaken(refusedAmong(availability, pendingSlugs))
 
   // What a record already has comes first, then what it cannot do without, then what it would like to keep.
-  const rank = ({ bid, slugs }: (typeof wishes)[number]) =>
-    slugs[0] === bid.current ? 0 : 'slug' in bid.proposal ? 1 : bid.proposal.keep ? 2 : 3
-  const choices = new Map<Bid, Choice>()
+  const rank = ({ pending, slugs }: (typeof proposals)[number]) =>
+    slugs[0] === pending.current ? 0 : 'slug' in pending.proposal ? 1 : pending.proposal.keep ? 2 : 3
+  const choices = new Map<PendingSlug, Choice>()
   const unnumbered: Unnumbered[] = []
-  for (const { bid, slugs } of wishes.sort((a, b) => rank(a) - rank(b))) {
-    const choice = chooseUnnumbered(availability, bid, slugs, bid === lone)
-    if (choice === null || typeof choice === 'string' || choice instanceof Error) choices.set(bid, choice)
+  for (const { pending, slugs } of proposals.sort((a, b) => rank(a) - rank(b))) {
+    const choice = chooseUnnumbered(availability, pending, slugs, pending === lone)
+    if (choice === null || typeof choice === 'string' || choice instanceof Error) choices.set(pending, choice)
     else unnumbered.push(choice)
   }
   if (unnumbered.length > 0)
-    for (const [bid, choice] of await addNumbers(availability, unnumbered)) choices.set(bid, choice)
+    for (const [pending, choice] of await addNumbers(availability, unnumbered)) choices.set(pending, choice)
 
   const slug = lone && choices.get(lone)
   if (lone && typeof slug === 'string' && slug !== lone.current && !availability.hasWaited)
@@ -56,51 +56,51 @@ export async function chooseSlugs(
 
 function chooseUnnumbered(
   availability: Availability,
-  bid: Bid,
+  pending: PendingSlug,
   slugs: readonly string[],
   isAlone: boolean,
 ): Choice | Unnumbered {
   const { column, coordinator } = availability
-  const { proposal, scope } = bid
+  const { proposal, scope } = pending
   if ('slug' in proposal) {
     const { slug, orNumber } = proposal
     if (slug === null) return null
-    const reservation = slug === bid.current ? undefined : column.reserves(slug)
+    const reservation = slug === pending.current ? undefined : column.reserves(slug)
     if (reservation) return new ReservedSlugError(column.details(slug), reservation.reason)
-    if (availability.isFree(bid, slug)) return availability.take(bid, slug)
-    if (orNumber !== undefined || availability.isLostToOtherText(bid, slug))
-      return { bid, base: orNumber ?? slug }
-    return availability.takenError(bid, slug)
+    if (availability.isFree(pending, slug)) return availability.take(pending, slug)
+    if (orNumber !== undefined || availability.isLostToOtherText(pending, slug))
+      return { pending, base: orNumber ?? slug }
+    return availability.takenError(pending, slug)
   }
   for (const slug of slugs) {
-    if (!availability.isFree(bid, slug)) continue
+    if (!availability.isFree(pending, slug)) continue
     // A rival in this process cannot win a slug that the record has, or that its own history holds.
-    const isOwn = () => slug === bid.current || availability.holders({ scope, slug }).length > 0
-    if (!isAlone || coordinator.announce(availability.flightKey({ scope, slug }), bid.ids[0], isOwn()))
-      return availability.take(bid, slug)
+    const isOwn = () => slug === pending.current || availability.holders({ scope, slug }).length > 0
+    if (!isAlone || coordinator.announce(availability.flightKey({ scope, slug }), pending.ids[0], isOwn()))
+      return availability.take(pending, slug)
   }
   const base = baseToNumber(column, proposal.candidates)
-  return base instanceof Error ? base : { bid, base }
+  return base instanceof Error ? base : { pending, base }
 }
 
-/** The slugs that bids cannot do without, and that a lookup has shown to be another record's. */
-function refusedAmong(availability: Availability, bids: readonly Bid[]): Ask[] {
-  return bids.flatMap((bid) => {
-    const { proposal, scope } = bid
+/** The slugs that records cannot do without, and that a lookup has shown to be another record's. */
+function refusedAmong(availability: Availability, pendingSlugs: readonly PendingSlug[]): ScopedSlug[] {
+  return pendingSlugs.flatMap((pending) => {
+    const { proposal, scope } = pending
     if (!('slug' in proposal) || proposal.slug === null || proposal.orNumber !== undefined) return []
-    const ask = { scope, slug: proposal.slug }
-    return availability.holders(ask).length > 0 && !availability.isFree(bid, ask.slug) ? ask : []
+    const scoped = { scope, slug: proposal.slug }
+    return availability.holders(scoped).length > 0 && !availability.isFree(pending, scoped.slug) ? scoped : []
   })
 }
 
-const textsOf = ({ proposal, scope, current }: Bid) =>
+const textsOf = ({ proposal, scope, current }: PendingSlug) =>
   [
     scope.text,
     current,
     ...('slug' in proposal ? [proposal.slug] : [proposal.keep, ...proposal.candidates]),
   ].filter((text) => typeof text === 'string')
 
-function slugsWanted(column: SlugColumn, { proposal, chosenAhead }: Bid): string[] {
+function slugsWanted(column: SlugColumn, { proposal, chosenAhead }: PendingSlug): string[] {
   if ('slug' in proposal) return proposal.slug === null ? [] : [proposal.slug]
   // One random slug is as good as another.
   const keepsRandom =
@@ -110,9 +110,12 @@ function slugsWanted(column: SlugColumn, { proposal, chosenAhead }: Bid): string
 }
 
 /** `optimistic` skips the first look, but only where an index would catch every mistake. */
-function isWorthGuessing({ column, retries, hasWaited }: Availability, bids: readonly Bid[]): boolean {
+function isWorthGuessing(
+  { column, retries, hasWaited }: Availability,
+  pendingSlugs: readonly PendingSlug[],
+): boolean {
   if (!column.target.options.optimistic || retries.attempt > 0 || hasWaited) return false
-  return bids.every(
+  return pendingSlugs.every(
     ({ scope, isNew, record }) =>
       isNew && column.index.guards(record) && column.places(scope).every((place) => place.unique),
   )

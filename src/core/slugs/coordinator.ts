@@ -1,7 +1,7 @@
 import type { SlugColumn } from '../friendly-model'
 import type { Scope } from '../plugin'
 import type { Model } from '../schema'
-import type { Ask, Holder } from './holders'
+import type { ScopedSlug, Holder } from './holders'
 import type { Counter } from './in-flight'
 
 /**
@@ -28,7 +28,7 @@ export interface Coordinator {
   /** Before numbers are sought for these slugs. */
   beforeNumbering(
     column: SlugColumn,
-    bases: readonly Ask[],
+    bases: readonly ScopedSlug[],
     holdersOf: HoldersOf,
   ): Promise<boolean> | undefined
   /** Before a lone record's slug is written, unless its writer has waited for others already. */
@@ -39,7 +39,7 @@ export interface Coordinator {
   counterFor(key: string, id: string | undefined): Counter | undefined
 }
 
-export type HoldersOf = (asks: readonly Ask[]) => Promise<Holder[][]>
+export type HoldersOf = (scopedSlugs: readonly ScopedSlug[]) => Promise<Holder[][]>
 
 /** For a dry run, which locks nothing and is nobody's rival. */
 export const UNCOORDINATED: Coordinator = {

@@ -7,7 +7,7 @@ import type { Place, Query, Scope, TextRow } from '../plugin'
 import { fieldOf } from '../schema'
 import type { Store } from './store'
 
-export interface Ask {
+export interface ScopedSlug {
   readonly scope: Scope
   readonly slug: string
 }
@@ -33,7 +33,7 @@ export interface NotePlace extends Place {
 export const isNotePlace = (place: Place): place is NotePlace => 'isNeeded' in place
 
 /** Equal for two slugs that only one record can have. */
-export function keyOf(store: Store, column: SlugColumn, { scope, slug }: Ask): string {
+export function keyOf(store: Store, column: SlugColumn, { scope, slug }: ScopedSlug): string {
   const text = store.fold(column.ignoresCase ? foldCase(slug) : slug)
   return scope.text ? `${store.fold(scope.text)}\n${text}` : text
 }
@@ -106,17 +106,17 @@ async function read(store: Store, column: SlugColumn, searches: readonly Search[
 export async function findHolders(
   store: Store,
   column: SlugColumn,
-  asks: readonly Ask[],
+  scopedSlugs: readonly ScopedSlug[],
   view: View = 'usual',
 ): Promise<Map<string, Holder[]>> {
   await store.learnCollation(
     column,
-    asks.flatMap(({ slug, scope }) => [slug, scope.text]),
+    scopedSlugs.flatMap(({ slug, scope }) => [slug, scope.text]),
   )
   const found = new Map<string, Holder[]>()
-  for (const ask of asks) found.set(keyOf(store, column, ask), [])
+  for (const scoped of scopedSlugs) found.set(keyOf(store, column, scoped), [])
   const searches: Search[] = []
-  for (const group of groupBy(asks, (ask) => ask.scope.text).values()) {
+  for (const group of groupBy(scopedSlugs, (scoped) => scoped.scope.text).values()) {
     const { scope } = group[0]
     const forms = new Set(group.flatMap(({ slug }) => storedForms(slug, store.fold)))
     if (column.ignoresCase || view === 'lowerCased') for (const { slug } of group) forms.add(foldCase(slug))

@@ -3,14 +3,14 @@ import { configError, quote, ReservedSlugError } from '../errors'
 import type { SlugColumn } from '../friendly-model'
 import { hasUnknown } from '../identity'
 import type { Availability } from './availability'
-import type { Bid, Choice } from './pending-slug'
-import { holdersIn, queryOf, type Ask } from './holders'
+import type { PendingSlug, Choice } from './pending-slug'
+import { holdersIn, queryOf, type ScopedSlug } from './holders'
 import { Counter } from './in-flight'
 import { findEnd, HIGHEST_NUMBER, highestNumber, numbered, stemsFrom } from './sequence'
 
 /** A record for which no candidate was free. */
 export interface Unnumbered {
-  readonly bid: Bid
+  readonly pending: PendingSlug
   readonly base: string
 }
 
@@ -23,20 +23,20 @@ const PROBES = 2000
 export async function addNumbers(
   availability: Availability,
   unnumbered: readonly Unnumbered[],
-): Promise<Map<Bid, Choice>> {
+): Promise<Map<PendingSlug, Choice>> {
   const { column, coordinator } = availability
   const choices = await returnToOwn(availability, unnumbered)
-  const waiting = unnumbered.filter(({ bid }) => !choices.has(bid))
+  const waiting = unnumbered.filter(({ pending }) => !choices.has(pending))
   const families = [...groupBy(waiting, (member) => availability.keyOf(baseOf(member))).values()]
   const [[first] = [], second] = families
   if (!first) return choices
-  const isShared = !second && !hasUnknown(first.bid.scope)
+  const isShared = !second && !hasUnknown(first.pending.scope)
   const counter = isShared
-    ? coordinator.counterFor(availability.flightKey(baseOf(first)), first.bid.ids[0])
+    ? coordinator.counterFor(availability.flightKey(baseOf(first)), first.pending.ids[0])
     : undefined
-  const holdersOf = async (asks: readonly Ask[]) => {
-    await availability.look(asks)
-    return asks.map((ask) => availability.holders(ask))
+  const holdersOf = async (scopedSlugs: readonly ScopedSlug[]) => {
+    await availability.look(scopedSlugs)
+    return scopedSlugs.map((scoped) => availability.holders(scoped))
   }
   await availability.wait(
     coordinator.beforeNumbering(
@@ -51,13 +51,14 @@ export async function addNumbers(
   while (searches.length > 0) {
     const steps = searches.map((search) => search.next())
     await availability.look(steps.flatMap((step) => (step.done ? [] : step.value)))
-    for (const step of steps) if (step.done) for (const [bid, choice] of step.value) choices.set(bid, choice)
+    for (const step of steps)
+      if (step.done) for (const [pending, choice] of step.value) choices.set(pending, choice)
     searches = searches.filter((_, index) => !steps[index]?.done)
   }
   return choices
 }
 
-const baseOf = ({ bid, base }: Unnumbered): Ask => ({ scope: bid.scope, slug: base })
+const baseOf = ({ pending, base }: Unnumbered): ScopedSlug => ({ scope: pending.scope, slug: base })
 
 /** Yields the slugs to look up next. */
 function* numberFamily(
@@ -65,28 +66,33 @@ function* numberFamily(
   family: Family,
   width: number,
   counter = new Counter(),
-): Generator<Ask[], [Bid, Choice][]> {
+): Generator<ScopedSlug[], [PendingSlug, Choice][]> {
   const { column, retries } = availability
   const { options } = column.target
   const base = baseOf(family[0])
   const highest = highestNumber(base.slug, options)
   const slugOf = (number: number) => numbered(base.slug, number, options)
-  const asks = (numbers: number[]) =>
+  const scopedSlugs = (numbers: number[]) =>
     numbers
       .filter((number) => number <= highest)
       .map((number) => ({ scope: base.scope, slug: slugOf(number) }))
-  const isFree = (bid: Bid, slug: string) => availability.isFree(bid, slug) && !column.reserves(slug)
+  const isFree = (pending: PendingSlug, slug: string) =>
+    availability.isFree(pending, slug) && !column.reserves(slug)
 
   // A base that only this write holds is unlikely to have a sequence yet.
   const mayHaveSequence = availability.holders(base).length > 0 || column.reserves(base.slug)
   let searchFrom = counter.next === 0 && mayHaveSequence ? 1 : undefined
-  const served: [Bid, Choice][] = []
+  const served: [PendingSlug, Choice][] = []
   for (let first = family.at(0); first; first = family[served.length]) {
     if (searchFrom !== undefined) {
-      const { bid } = first
-      const search = findEnd(searchFrom, width, (number) => number <= highest && !isFree(bid, slugOf(number)))
+      const { pending } = first
+      const search = findEnd(
+        searchFrom,
+        width,
+        (number) => number <= highest && !isFree(pending, slugOf(number)),
+      )
       let step = search.next()
-      for (; !step.done; step = search.next()) yield asks(step.value)
+      for (; !step.done; step = search.next()) yield scopedSlugs(step.value)
       counter.skipTo(step.value)
     }
     counter.skipTo(2)
@@ -95,16 +101,16 @@ function* numberFamily(
         ...served,
         ...family
           .slice(served.length)
-          .map(({ bid }): [Bid, Choice] => [bid, outOfNumbers(column, base.slug, highest)]),
+          .map(({ pending }): [PendingSlug, Choice] => [pending, outOfNumbers(column, base.slug, highest)]),
       ]
     const count = family.length - served.length
     const jump = retries.jump(counter.users.length, (highest - counter.next - count) / 2)
     const numbers = counter.draw(count).map((number) => number + jump)
-    const drawn = asks(numbers)
+    const drawn = scopedSlugs(numbers)
     yield drawn
     for (const { slug } of drawn) {
-      const bid = family[served.length]?.bid
-      if (bid && isFree(bid, slug)) served.push([bid, availability.take(bid, slug)])
+      const pending = family[served.length]?.pending
+      if (pending && isFree(pending, slug)) served.push([pending, availability.take(pending, slug)])
     }
     searchFrom = numbers.at(-1)
   }
@@ -122,15 +128,15 @@ function outOfNumbers(column: SlugColumn, base: string, highest: number): Error 
 async function returnToOwn(
   availability: Availability,
   unnumbered: readonly Unnumbered[],
-): Promise<Map<Bid, Choice>> {
+): Promise<Map<PendingSlug, Choice>> {
   const { column, store } = availability
-  const existing = unnumbered.filter(({ bid }) => !bid.isNew && !hasUnknown(bid.scope))
-  const searches = [...groupBy(existing, ({ bid }) => bid.scope.text).values()].flatMap((group) => {
-    const { scope } = group[0].bid
+  const existing = unnumbered.filter(({ pending }) => !pending.isNew && !hasUnknown(pending.scope))
+  const searches = [...groupBy(existing, ({ pending }) => pending.scope.text).values()].flatMap((group) => {
+    const { scope } = group[0].pending
     return column.places(scope).flatMap((place) => {
       const [field, ...others] = place.owner?.fields ?? []
       if (!place.finds || !field || others.length > 0) return []
-      const ids = group.flatMap(({ bid }) => bid.ids.map((id) => (place.owner?.prefix ?? '') + id))
+      const ids = group.flatMap(({ pending }) => pending.ids.map((id) => (place.owner?.prefix ?? '') + id))
       return [{ place, scope, query: queryOf(place, { [field]: ids }) }]
     })
   })
@@ -143,20 +149,21 @@ async function returnToOwn(
       entryOf(byOwner, owner, () => []).push(row[0] ?? '')
   })
 
-  const options: (Ask & { bid: Bid })[] = []
-  for (const { bid, base } of unnumbered) {
-    const { scope, current, chosenAhead } = bid
+  const options: (ScopedSlug & { pending: PendingSlug })[] = []
+  for (const { pending, base } of unnumbered) {
+    const { scope, current, chosenAhead } = pending
     const consider = (slug: string | null) => {
       if (slug && slug !== base && stemsFrom(slug, base, column.target.options) && !column.reserves(slug))
-        options.push({ bid, scope, slug })
+        options.push({ pending, scope, slug })
     }
     consider(current)
-    for (const id of bid.ids) former.get(scope.text)?.get(id)?.forEach(consider)
+    for (const id of pending.ids) former.get(scope.text)?.get(id)?.forEach(consider)
     consider(chosenAhead)
   }
-  await availability.look(options.filter(({ bid, slug }) => slug !== bid.current))
-  const choices = new Map<Bid, Choice>()
-  for (const { bid, slug } of options)
-    if (!choices.has(bid) && availability.isFree(bid, slug)) choices.set(bid, availability.take(bid, slug))
+  await availability.look(options.filter(({ pending, slug }) => slug !== pending.current))
+  const choices = new Map<PendingSlug, Choice>()
+  for (const { pending, slug } of options)
+    if (!choices.has(pending) && availability.isFree(pending, slug))
+      choices.set(pending, availability.take(pending, slug))
   return choices
 }

@@ -4,8 +4,8 @@ import { idOf } from '../identity'
 import type { Proposal, Scope, SlugRequest } from '../plugin'
 import type { Row } from '../schema'
 
-/** A record's bid for a slug in one column. */
-export interface Bid {
+/** A record that is waiting for its slug in one column. */
+export interface PendingSlug {
   readonly scope: Scope
   readonly proposal: Proposal
   readonly record: Row
@@ -20,15 +20,15 @@ export interface Bid {
   readonly skippableText: string | undefined
 }
 
-/** What comes of a bid: its slug, or why it can have none. */
+/** The slug that a record gets, or why it can have none. */
 export type Choice = string | null | Error
 
-export function bidOf(
+export function pendingSlugOf(
   column: SlugColumn,
   { record, before, moved, given, skippable }: Omit<SlugRequest, 'refresh' | 'isReserved'>,
   proposal: Proposal | undefined,
   chosenAhead: string | null = null,
-): Bid {
+): PendingSlug {
   const slug = column.slugOf(record)
   const ids = [idOf(column.model, record), before && idOf(column.model, before)].filter(
     (id) => id !== undefined,
@@ -47,5 +47,5 @@ export function bidOf(
   }
 }
 
-export const wantsChange = ({ proposal, current }: Bid) =>
+export const wantsChange = ({ proposal, current }: PendingSlug) =>
   !('slug' in proposal) || (proposal.slug !== null && proposal.slug !== current)

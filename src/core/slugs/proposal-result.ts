@@ -2,7 +2,7 @@
 import type { SlugColumn } from '../friendly-model'
 import type { SlugRequest } from '../plugin'
 import type { Row } from '../schema'
-import { bidOf, type Bid } from './pending-slug'
+import { pendingSlugOf, type PendingSlug } from './pending-slug'
 import { propose, proposeAhead } from './propose'
 import { randomProposal } from './sequence'
 import type { Store } from './store'
@@ -23,8 +23,8 @@ export interface Subject {
 }
 
 /** `error` is what a plugin, or a function of the user's, threw. */
-export type Wish =
-  | { readonly bid: Bid; readonly isGuess: boolean; readonly fieldsRead: readonly string[] }
+export type ProposalResult =
+  | { readonly pending: PendingSlug; readonly isGuess: boolean; readonly fieldsRead: readonly string[] }
   | { readonly error: unknown }
 
 export function requestOf(column: SlugColumn, subject: Subject, record = subject.record): SlugRequest {
@@ -42,18 +42,18 @@ export function requestOf(column: SlugColumn, subject: Subject, record = subject
 }
 
 /** `record` is the subject's, with the slugs that other columns have been given so far. */
-export async function wishOf(
+export async function proposalFor(
   column: SlugColumn,
   subject: Subject,
   record: Row,
   { store, ahead }: { store: Store; ahead?: boolean },
-): Promise<Wish> {
+): Promise<ProposalResult> {
   try {
     const request = requestOf(column, subject, record)
     if (!ahead) {
       const proposal = await propose(column, request, store)
       return {
-        bid: bidOf(column, request, proposal, column.slugOf(subject.chosenAhead)),
+        pending: pendingSlugOf(column, request, proposal, column.slugOf(subject.chosenAhead)),
         isGuess: false,
         fieldsRead: [],
       }
@@ -65,7 +65,7 @@ export async function wishOf(
         ? undefined
         : (proposal ?? randomProposal(column.target.options))
     return {
-      bid: bidOf(column, request, isIncomplete ? guess() : proposal),
+      pending: pendingSlugOf(column, request, isIncomplete ? guess() : proposal),
       isGuess: isIncomplete || hasQueried,
       fieldsRead,
     }

@@ -1,13 +1,13 @@
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
 import { hasUnknown } from '../identity'
-import { findHolders, keyOf, type Ask, type Holder, type View } from './holders'
+import { findHolders, keyOf, type ScopedSlug, type Holder, type View } from './holders'
 import type { Store } from './store'
 
 /** With fewer writers of one sequence than this, trying the very next number is quick enough, and leaves no gaps. */
 const CROWD = 8
 
-interface Try extends Ask {
+interface Try extends ScopedSlug {
   readonly column: SlugColumn
   /** The caller gave this slug, so no other will do. */
   readonly exact: boolean
@@ -103,9 +103,9 @@ export class RetryState {
   async #findWinners(store: Store, suspects: readonly Try[], view: View): Promise<boolean> {
     let isFound = false
     for (const [column, tries] of groupBy(suspects, (tried) => tried.column)) {
-      const asks = tries.filter(({ scope }) => !hasUnknown(scope))
-      const found = await findHolders(store, column, asks, view)
-      for (const tried of asks) {
+      const scopedSlugs = tries.filter(({ scope }) => !hasUnknown(scope))
+      const found = await findHolders(store, column, scopedSlugs, view)
+      for (const tried of scopedSlugs) {
         const key = keyOf(store, column, tried)
         const holders = found.get(key) ?? []
         if (holders.length === (tried.holders ?? 0)) continue

@@ -2,7 +2,7 @@
 // row of history under the position's own type, and that table's index settles a race for it.
 import { groupBy } from '../../core/collections'
 import type { Context, Hooks, Target, Version } from '../../core/plugin'
-import { fallsBack, type Member, type Position } from '../../core/url-spaces'
+import { fallsBack, type Member, type UrlSpace } from '../../core/url-spaces'
 import { historyRows } from '.'
 import { publicSlugsOf } from './drafts'
 import { historyHooks } from './hooks'
@@ -12,7 +12,7 @@ import { release, type Keepers } from './release'
 import { HistoryRows } from './rows'
 
 /** One model's claims at a position. */
-export function claimRows({ locale }: Position, { main, column }: Member): HistoryRows {
+export function claimRows({ locale }: UrlSpace, { main, column }: Member): HistoryRows {
   const { namespace } = main.options
   const { type } = historyOptions(main)
   const kind = { isClaims: true, fallback: main.field?.name }
@@ -24,10 +24,10 @@ export function claimRows({ locale }: Position, { main, column }: Member): Histo
 }
 
 /** Claims each slug in the history of these records that is free at the position. Any may have stood there. */
-export async function claimPast(position: Position, ids: readonly string[], context: Context): Promise<void> {
-  const claims = claimRows(position, position.own)
+export async function claimPast(space: UrlSpace, ids: readonly string[], context: Context): Promise<void> {
+  const claims = claimRows(space, space.own)
   const past = []
-  for (const target of new Set([position.own.column, position.own.main]))
+  for (const target of new Set([space.own.column, space.own.main]))
     past.push(await publicSlugsOf(historyRows(target), ids, context))
   const versions = past
     .flat()
@@ -36,10 +36,10 @@ export async function claimPast(position: Position, ids: readonly string[], cont
   const entriesIn = (rows: HistoryRows) => rows.entries(versions, context, context.contended)
 
   for (const key of (await entriesIn(claims)).keys()) wanted.delete(key)
-  for (const { column } of position.members) {
+  for (const { column } of space.members) {
     for (const [key, entries] of await entriesIn(historyRows(column))) {
       const isOwn = ({ owner }: { owner?: string }) =>
-        column === position.own.column && owner === wanted.get(key)?.[0].id
+        column === space.own.column && owner === wanted.get(key)?.[0].id
       if (!entries.every(isOwn)) wanted.delete(key)
     }
   }
@@ -47,8 +47,8 @@ export async function claimPast(position: Position, ids: readonly string[], cont
 }
 
 /** The hooks of the column that has a position's locale. */
-function ownHooks(position: Position, claims: HistoryRows): Hooks {
-  const { main, column } = position.own
+function ownHooks(space: UrlSpace, claims: HistoryRows): Hooks {
+  const { main, column } = space.own
   const hooks = historyHooks(claims)
   const standing = (version: Version): Version => ({ ...version, slug: claims.currentSlugOf(version.record) })
 
@@ -59,7 +59,7 @@ function ownHooks(position: Position, claims: HistoryRows): Hooks {
     const lacksClaim = (version: Version & { slug: string }) =>
       !entries.get(context.fold(keyOf(version)))?.some(({ owner }) => owner === version.id)
     const ids = slugged.filter(lacksClaim).map(({ id }) => id)
-    if (ids.length > 0) await claimPast(position, ids, context)
+    if (ids.length > 0) await claimPast(space, ids, context)
   }
   const keepers: Keepers = (slugs, scope) => {
     const mains = claims.withSlug(slugs, scope, main)
@@ -94,8 +94,8 @@ function ownHooks(position: Position, claims: HistoryRows): Hooks {
 }
 
 /** The hooks of the main column, whose aliases and old slugs stand at the position for want of a translation. */
-function fallbackHooks(position: Position, claims: HistoryRows): Hooks {
-  const { main, column } = position.own
+function fallbackHooks(space: UrlSpace, claims: HistoryRows): Hooks {
+  const { main, column } = space.own
   const hooks = historyHooks(claims)
   const translations = historyRows(column)
   const keepers: Keepers = (slugs, scope) => {
@@ -106,7 +106,7 @@ function fallbackHooks(position: Position, claims: HistoryRows): Hooks {
   return {
     aliased: (aliases, context) =>
       hooks.aliased?.(
-        aliases.filter(({ record }) => fallsBack(position, record)),
+        aliases.filter(({ record }) => fallsBack(space, record)),
         context,
       ),
     release: async (slug, scope, context) =>
@@ -114,11 +114,11 @@ function fallbackHooks(position: Position, claims: HistoryRows): Hooks {
   }
 }
 
-export function claimHooks(position: Position, target: Target): Hooks {
-  const claims = claimRows(position, position.own)
-  return (position.own.column === target ? ownHooks : fallbackHooks)(position, claims)
+export function claimHooks(space: UrlSpace, target: Target): Hooks {
+  const claims = claimRows(space, space.own)
+  return (space.own.column === target ? ownHooks : fallbackHooks)(space, claims)
 }
 
 /** A model alone needs no claims at the position of its main slugs, which its own history guards. */
-export const hasClaims = ({ locale, own: { main, column } }: Position) =>
+export const hasClaims = ({ locale, own: { main, column } }: UrlSpace) =>
   hasHistory(main) && (main.options.namespace !== undefined || (locale !== undefined && column !== main))

@@ -8,7 +8,7 @@ import { untagged } from '../../text/tagged'
 import { historyHooks } from './hooks'
 import { withoutLowerCaseForms } from './letter-case'
 import { hasHistory, HISTORY_RULES, historyOptions, historyType, type HistoryOption } from './options'
-import { childrenOf, noteOrigins, originPlace, originsOf, originType } from './merge-notes'
+import { childrenOf, addMergeNotes, originPlace, mergeNotesOf, originType } from './merge-notes'
 import { release } from './release'
 import { HistoryRows } from './rows'
 import { addTombstones, keepsSlugs, tombstoneType } from './tombstones'
@@ -53,7 +53,7 @@ export const history: Plugin<Row, unknown, HistoryOption> = {
     const { table } = history
     table.warnIfNarrower(target)
     const hooks = historyHooks(history, (from, _into, context) =>
-      isParent ? noteOrigins(history, from, context) : undefined,
+      isParent ? addMergeNotes(history, from, context) : undefined,
     )
     const columnsWithNotes = isParent ? all.filter(({ model }) => model === target.model) : []
     return {
@@ -75,7 +75,7 @@ export const history: Plugin<Row, unknown, HistoryOption> = {
       },
       async release(slug, scope, context) {
         const released = await release(history, { slug, scope }, context)
-        const notes = isParent ? await originsOf(target, released, scope, context) : []
+        const notes = isParent ? await mergeNotesOf(target, released, scope, context) : []
         await context.tables.delete(table.model, { [table.id]: notes.map(({ rowId }) => rowId) })
         return released.length > 0
       },

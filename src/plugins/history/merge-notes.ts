@@ -83,7 +83,7 @@ async function hadChildren(
 }
 
 /** Gives a note to each slug of `from` that has none from an earlier merge. */
-export async function noteOrigins(history: HistoryRows, from: Version, context: Context) {
+export async function addMergeNotes(history: HistoryRows, from: Version, context: Context) {
   const { table, target } = history
   const where = { [table.type]: originType(target), [table.owner]: from.id }
   const [notes = []] = await context.tables.read([
@@ -100,7 +100,12 @@ export async function noteOrigins(history: HistoryRows, from: Version, context: 
 }
 
 /** The notes on slugs in a scope. */
-export async function originsOf(target: Target, slugs: readonly string[], scope: Scope, { tables }: Context) {
+export async function mergeNotesOf(
+  target: Target,
+  slugs: readonly string[],
+  scope: Scope,
+  { tables }: Context,
+) {
   const { model, id, type, slug, scope: scopeField } = new HistoryTable(target)
   const where = { [type]: originType(target), [slug]: slugs }
   const [rows = []] = await tables.read([{ model, fields: [id, scopeField], where }])

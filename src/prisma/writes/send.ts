@@ -24,7 +24,7 @@ export function needsLocating({ model }: Decision, entry: NewEntry): boolean {
 }
 
 /** Whether nothing is left to do after the call. */
-export function isAllThereIs({ protection }: Snapshot, decisions: readonly Decision[]): boolean {
+export function needsNoFollowUp({ protection }: Snapshot, decisions: readonly Decision[]): boolean {
   if (protection === 'locks') return false
   return decisions.every(
     (decision) =>

@@ -12,7 +12,7 @@ import { Planner } from './plan/planner'
 import { read } from './read'
 import { resultOf } from './result'
 import { withRetries } from './retry'
-import { isAllThereIs, send, sendAlone } from './send'
+import { needsNoFollowUp, send, sendAlone } from './send'
 import { settle } from './settle'
 
 export const WRITES = new Set([
@@ -27,7 +27,7 @@ async function attemptWrite(attempt: Attempt): Promise<unknown> {
   const snapshot = await read(attempt)
   const decisions = await decide(attempt, snapshot)
   const call = bind(attempt, snapshot, decisions)
-  if (isAllThereIs(snapshot, decisions)) return sendAlone(attempt, call)
+  if (needsNoFollowUp(snapshot, decisions)) return sendAlone(attempt, call)
 
   let outcome = await send(attempt, call, decisions)
   for (const decision of inSettlingOrder(attempt, decisions))

@@ -4,7 +4,7 @@ import { entryOf, groupBy } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
 import type { Model } from '../../../core/schema'
 import type { Coordinator, HoldersOf } from '../../../core/slugs/coordinator'
-import type { Ask, Holder } from '../../../core/slugs/holders'
+import type { ScopedSlug, Holder } from '../../../core/slugs/holders'
 import { numbered } from '../../../core/slugs/sequence'
 import { shortHash } from '../../../text/hash'
 import type { Writer } from './dialect'
@@ -73,20 +73,20 @@ export function queueing(
 async function queueBehindFirstRecords(
   writer: Writer,
   column: SlugColumn,
-  bases: readonly Ask[],
+  bases: readonly ScopedSlug[],
   holdersOf: HoldersOf,
   takeTurn: (key: string) => Promise<void>,
 ) {
   // A reserved word has no record of its own, so its writers queue behind the model's first.
-  const isReserved = ({ slug }: Ask) => column.isReserved(slug)
+  const isReserved = ({ slug }: ScopedSlug) => column.isReserved(slug)
   const firstId = bases.some(isReserved) ? await writer.firstIdOf(column.model) : undefined
   if (firstId !== undefined) await writer.lockIds(column.model.name, [firstId])
   // In an empty table they would draw different numbers, and each insert into a gap that the other has locked.
   else if (bases.some(isReserved)) await takeTurn(`${column.model.name}\nreserved`)
 
   const starts = bases.filter((base) => firstId === undefined || !isReserved(base))
-  const owned = async (asks: readonly Ask[]) =>
-    (await holdersOf(asks)).map((holders) => holders.find(({ owner }) => owner !== undefined))
+  const owned = async (scopedSlugs: readonly ScopedSlug[]) =>
+    (await holdersOf(scopedSlugs)).map((holders) => holders.find(({ owner }) => owner !== undefined))
   const ofBases = await owned(starts)
   const seconds = starts
     .filter((_, index) => !ofBases[index])
