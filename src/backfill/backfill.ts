@@ -7,8 +7,8 @@ import { checkFilter } from '../prisma/filters'
 import { Session, type Caller } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch, type Filled } from './batch'
 import { pages } from '../prisma/pages'
-import { repairHistory } from './repair-history'
-import { repairDeleted } from './deleted'
+import { repairHistory } from '../plugins/history/maintenance/repair-rows'
+import { repairDeleted } from '../plugins/history/maintenance/repair-deleted'
 
 /** `Where` is the model's filter type, such as `Prisma.PostWhereInput`. */
 export interface BackfillOptions<Where = never> {

@@ -1,5 +1,5 @@
 import { check as checkModel } from '../backfill/check'
-import type { ProblemKind } from '../backfill/check/problems'
+import type { ProblemKind } from '../core/problems'
 import { sayDatabase } from './database'
 import { withModels, type ClientFlags } from './load'
 import { EXIT, number, say, sayJson, showId, showSlug } from './output'

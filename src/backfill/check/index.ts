@@ -2,9 +2,9 @@ import { entryOf } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { pages } from '../../prisma/pages'
 import { Session, type Caller } from '../../prisma/session'
-import { checkHistory } from './history'
-import { checkOldSlugs } from './old-slugs'
-import type { Problem, Report } from './problems'
+import { checkHistory } from '../../plugins/history/maintenance/check-rows'
+import { checkOldSlugs } from '../../plugins/history/maintenance/check-url-spaces'
+import type { Problem, Report } from '../../core/problems'
 import { checkRecords } from './records'
 
 const PAGE_SIZE = 1000

@@ -6,13 +6,13 @@ import { findHolders, isNotePlace, keyOf, markVacant, type Holder } from '../../
 import { propose } from '../../core/slugs/propose'
 import { requestOf } from '../../core/slugs/proposal-result'
 import { ID_SHAPED } from '../../plugins/finders'
-import { historyRows } from '../../plugins/history'
+import { historyRows } from '../../plugins/history/plugin'
 import { claimRows, hasClaims } from '../../plugins/history/claims'
 import { hasHistory } from '../../plugins/history/options'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
-import { untagged } from '../../text/tagged'
-import type { ProblemKind, Report } from './problems'
+import { untagged } from '../../plugins/history/format'
+import type { ProblemKind, Report } from '../../core/problems'
 
 export async function checkRecords(
   session: Session,

@@ -16,7 +16,7 @@ import type { Slugged } from '../../plugins/history/needs'
 import type { Session } from '../../prisma/session'
 import { isPathAlias, storedAlias } from '../../text/path-alias'
 import type { Access } from '../access/access'
-import { checkPathsAreFree } from './path-owners'
+import { checkPathsAreFree } from '../../plugins/history/path-conflicts'
 import { asRecord, requireHistory, storedIn } from '../access/arguments'
 
 interface Alias {

@@ -1,6 +1,6 @@
 // Reads who has or had some keys as a slug, in one statement.
 import { foldCase } from '../../text/letter-case'
-import { storedForms, untagged } from '../../text/tagged'
+import { storedForms, untagged } from '../../plugins/history/format'
 import { groupBy } from '../collections'
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
 import type { Place, Scope, TextRow } from '../plugin'

@@ -1,5 +1,5 @@
 import { commonCases, foldCase, isAlike } from '../../text/letter-case'
-import { storedForms, untagged } from '../../text/tagged'
+import { storedForms, untagged } from '../../plugins/history/format'
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
 import { fromSqlText, joinId } from '../identity'

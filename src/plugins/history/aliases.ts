@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/collections'
 import type { Context, Version } from '../../core/plugin'
 import { foldCase } from '../../text/letter-case'
-import { ignoresAccents, storedForms, untagged } from '../../text/tagged'
+import { ignoresAccents, storedForms, untagged } from './format'
 import { hasSlug, keyOf } from './needs'
 import type { HistoryRows } from './rows'
 

@@ -3,7 +3,7 @@
 import { groupBy } from '../../core/collections'
 import type { Context, Hooks, Target, Version } from '../../core/plugin'
 import { fallsBack, type Member, type UrlSpace } from '../../core/url-spaces'
-import { historyRows } from '.'
+import { historyRows } from './plugin'
 import { publicSlugsOf } from './drafts'
 import { historyHooks } from './hooks'
 import { hasSlug, keyOf } from './needs'

@@ -4,7 +4,7 @@ import type { Change, Context, Filter, Hooks, Version } from '../../core/plugin'
 import { Range } from '../../core/conditions'
 import { configError } from '../../core/errors'
 import { foldCase } from '../../text/letter-case'
-import { storedForms, untagged } from '../../text/tagged'
+import { storedForms, untagged } from './format'
 import { isDraft } from '../is-draft'
 import type { HistoryRows } from './rows'
 

@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/collections'
 import type { Change, Context, Version } from '../../core/plugin'
 import { foldCase } from '../../text/letter-case'
-import { ignoresAccents, isPlainText, tagged } from '../../text/tagged'
+import { ignoresAccents, isPlainText, tagged } from './format'
 
 export type Slugged = Version & { slug: string }
 

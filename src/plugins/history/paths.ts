@@ -6,7 +6,7 @@ import { fieldOf, type Row } from '../../core/schema'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
 import { rangeFrom } from '../../text/path-alias'
-import { storedForms, untagged } from '../../text/tagged'
+import { storedForms, untagged } from './format'
 import { hasHistory, historyType } from './options'
 import { HistoryTable } from './table'
 

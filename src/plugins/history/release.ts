@@ -1,6 +1,6 @@
 import type { Context, Query, Scope } from '../../core/plugin'
 import { foldCase } from '../../text/letter-case'
-import { ignoresAccents, storedForms, untagged } from '../../text/tagged'
+import { ignoresAccents, storedForms, untagged } from './format'
 import type { HistoryRows } from './rows'
 
 /** Each query reads rows that keep these slugs from being freed, such as the records that have them now. */

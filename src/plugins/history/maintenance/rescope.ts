@@ -1,9 +1,9 @@
 // Works out which of today's scopes a history row belongs in, when it was written under another `scope` option.
-import type { SlugColumn } from '../core/friendly-model'
-import { parseScope, parseValue, valueText } from '../core/identity'
-import type { Scope } from '../core/plugin'
-import type { Row } from '../core/schema'
-import type { HistoryRow } from './history-pages'
+import type { SlugColumn } from '../../../core/friendly-model'
+import { parseScope, parseValue, valueText } from '../../../core/identity'
+import type { Scope } from '../../../core/plugin'
+import type { Row } from '../../../core/schema'
+import type { HistoryRow } from './job'
 
 /**
  * A column that the row names keeps the row's value, since the record may have moved on. A new column takes the

@@ -1,7 +1,7 @@
 // To MySQL's collations, `cafe` and `café` are one text, so history's index has room for only one of them. When a
 // record has had both, the one in ASCII gets that room, and the other is stored with a tag that sets it apart.
-import { shortHash } from './hash'
-import { foldCase } from './letter-case'
+import { shortHash } from '../../text/hash'
+import { foldCase } from '../../text/letter-case'
 
 /** Equal for two texts that the database takes for the same. */
 type Fold = (text: string) => string

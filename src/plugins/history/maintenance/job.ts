@@ -1,12 +1,12 @@
 // Walks a column's rows in `friendly_id_slugs`, for `check` and `backfill`.
-import type { SlugColumn } from '../core/friendly-model'
-import { idValue, parseId, parseScope } from '../core/identity'
-import { historyRows } from '../plugins/history'
-import { claimRows, hasClaims } from '../plugins/history/claims'
-import { hasHistory } from '../plugins/history/options'
-import type { HistoryRows } from '../plugins/history/rows'
-import { pages } from '../prisma/pages'
-import type { Session } from '../prisma/session'
+import type { SlugColumn } from '../../../core/friendly-model'
+import { idValue, parseId, parseScope } from '../../../core/identity'
+import { historyRows } from '../plugin'
+import { claimRows, hasClaims } from '../claims'
+import { hasHistory } from '../options'
+import type { HistoryRows } from '../rows'
+import { pages } from '../../../prisma/pages'
+import type { Session } from '../../../prisma/session'
 
 export interface HistoryRow {
   readonly rowId: unknown

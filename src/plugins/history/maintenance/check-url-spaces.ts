@@ -1,16 +1,16 @@
 // Checks that no old slug has stood at a position where another column or model has, or had, the same.
-import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
-import { parseId } from '../../core/identity'
-import { fallsBack, isShared, type UrlSpace } from '../../core/url-spaces'
-import type { Row } from '../../core/schema'
-import { historyRows } from '../../plugins/history'
-import { claimRows } from '../../plugins/history/claims'
-import { hasHistory } from '../../plugins/history/options'
-import { keyOf } from '../../plugins/history/needs'
-import { keepsSlugs } from '../../plugins/history/tombstones'
-import type { Session } from '../../prisma/session'
-import { historyPages, ownerOf, type HistoryRow } from '../history-pages'
-import type { Report } from './problems'
+import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
+import { parseId } from '../../../core/identity'
+import { fallsBack, isShared, type UrlSpace } from '../../../core/url-spaces'
+import type { Row } from '../../../core/schema'
+import { historyRows } from '../plugin'
+import { claimRows } from '../claims'
+import { hasHistory } from '../options'
+import { keyOf } from '../needs'
+import { keepsSlugs } from '../tombstones'
+import type { Session } from '../../../prisma/session'
+import { historyPages, ownerOf, type HistoryRow } from './job'
+import type { Report } from '../../../core/problems'
 
 export async function checkOldSlugs(session: Session, model: FriendlyModel, report: Report): Promise<void> {
   for (const column of model.columns) {

@@ -4,7 +4,7 @@
 import { configError } from '../../core/errors'
 import type { Change, Plugin, Target } from '../../core/plugin'
 import type { Row } from '../../core/schema'
-import { untagged } from '../../text/tagged'
+import { untagged } from './format'
 import { historyHooks } from './hooks'
 import { withoutLowerCaseForms } from './letter-case'
 import { hasHistory, HISTORY_RULES, historyOptions, historyType, type HistoryOption } from './options'

@@ -1,4 +1,4 @@
-import type { SlugColumn } from '../../core/friendly-model'
+import type { SlugColumn } from './friendly-model'
 
 export type ProblemKind =
   | 'empty'

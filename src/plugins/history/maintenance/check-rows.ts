@@ -1,14 +1,14 @@
 // Checks each row of a column's own history.
-import { entryOf } from '../../core/collections'
-import type { SlugColumn } from '../../core/friendly-model'
-import { findHolders, isNotePlace, keyOf, type ScopedSlug } from '../../core/slugs/holders'
-import { lowerCaseFormOf } from '../../plugins/history/letter-case'
-import { historyOptions } from '../../plugins/history/options'
-import type { Session } from '../../prisma/session'
-import { foldCase } from '../../text/letter-case'
-import { hasOutdatedScope, historiesOf, historyPages, ownerOf, type HistoryRow } from '../history-pages'
-import { todaysScope } from '../rescope'
-import type { ProblemKind, Report } from './problems'
+import { entryOf } from '../../../core/collections'
+import type { SlugColumn } from '../../../core/friendly-model'
+import { findHolders, isNotePlace, keyOf, type ScopedSlug } from '../../../core/slugs/holders'
+import { lowerCaseFormOf } from '../letter-case'
+import { historyOptions } from '../options'
+import type { Session } from '../../../prisma/session'
+import { foldCase } from '../../../text/letter-case'
+import { hasOutdatedScope, historiesOf, historyPages, ownerOf, type HistoryRow } from './job'
+import { todaysScope } from './rescope'
+import type { ProblemKind, Report } from '../../../core/problems'
 
 export async function checkHistory(session: Session, column: SlugColumn, report: Report): Promise<void> {
   const [history] = historiesOf(column)

@@ -1,12 +1,12 @@
 // Protects the kept slugs of records that were deleted by a cascade, by raw SQL or by an earlier version.
-import type { FriendlyModel } from '../core/friendly-model'
-import { parseId } from '../core/identity'
-import { historyRows } from '../plugins/history'
-import { claimPast, claimRows, hasClaims } from '../plugins/history/claims'
-import { addTombstones, keepsSlugs, withTombstone } from '../plugins/history/tombstones'
-import { Session, type Caller } from '../prisma/session'
-import { withRetries } from '../prisma/writes/retry'
-import { historyPages } from './history-pages'
+import type { FriendlyModel } from '../../../core/friendly-model'
+import { parseId } from '../../../core/identity'
+import { historyRows } from '../plugin'
+import { claimPast, claimRows, hasClaims } from '../claims'
+import { addTombstones, keepsSlugs, withTombstone } from '../tombstones'
+import { Session, type Caller } from '../../../prisma/session'
+import { withRetries } from '../../../prisma/writes/retry'
+import { historyPages } from './job'
 
 export async function repairDeleted(caller: Caller, { model, main: { target, urlSpaces } }: FriendlyModel) {
   const reader = new Session(caller)
