@@ -1,14 +1,14 @@
 import { RetryState } from '../core/slugs/retry-state'
+import { checkFilter } from '../core/check-filter'
 import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { idValue } from '../core/identity'
-import { hasHistory } from '../plugins/history/options'
-import { checkFilter } from '../prisma/filters'
+import { historyOf } from '../plugins/history'
+
 import { Session, type Caller } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch, type Filled } from './batch'
 import { pages } from '../prisma/pages'
-import { repairHistory } from '../plugins/history/maintenance/repair-rows'
-import { repairDeleted } from '../plugins/history/maintenance/repair-deleted'
+import { historyJob } from './history-job'
 
 /** `Where` is the model's filter type, such as `Prisma.PostWhereInput`. */
 export interface BackfillOptions<Where = never> {
@@ -86,11 +86,14 @@ export async function backfill(
 
   const task = { caller, model, regenerate, where }
   // Old slugs are put in place first, so that no empty slug is filled with one of them.
-  const { carriedOver, skipped } = await repairHistory({ ...task, dryRun, signal })
-  result.skipped = skipped
-  if (carriedOver > 0) result.carriedOver = carriedOver
+  const job = historyJob(caller, model, { where, dryRun, signal })
+  // The main column comes last, since its repair copies the rows of the others.
+  for (const column of model.columns.toReversed()) {
+    const { carriedOver = 0, skipped = [] } = (await historyOf(column)?.repair(job)) ?? {}
+    result.skipped = skipped.concat(result.skipped)
+    if (carriedOver > 0) result.carriedOver = (result.carriedOver ?? 0) + carriedOver
+  }
   if (signal?.aborted) return result
-  if (!dryRun && !where) await repairDeleted(caller, model)
   if (dryRun) {
     const how = { store: session, dryRun: true, handedOut: new Map<string, undefined>() }
     for await (const page of pages(session, model.model, model.reads, batchSize, where)) {
@@ -135,7 +138,7 @@ export function checkBackfill(
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.name }, problem)
   if (!Number.isInteger(batchSize) || batchSize < 1)
     throw refuse('`batchSize` must be a whole number of at least 1.')
-  const breaksUrls = generates && !hasHistory(main.target) && !main.has('toParam')
+  const breaksUrls = generates && !historyOf(main) && !main.has('toParam')
   if (regenerate && breaksUrls && !force && !dryRun) {
     throw refuse(
       `${model.name} has no history, so \`regenerate\` would break its URLs. Turn on \`history\`, or force it (\`force: true\`, or \`--force\`).`,

@@ -6,8 +6,7 @@ import { announceSaved } from '../core/slugs/announce'
 import { withRetries } from '../prisma/writes/retry'
 import type { Caller, Session } from '../prisma/session'
 import { lockRecords, writeSlugs } from '../prisma/records'
-import { narrow } from '../prisma/filters'
-import { spansOf } from '../prisma/pages'
+import { keysMatching } from '../prisma/pages'
 
 export interface Task {
   readonly caller: Caller
@@ -100,10 +99,8 @@ export function startBatch(task: Task, page: Row[], uncommitted: readonly Row[] 
 /** The page's records as they are once they are locked, in key order. */
 async function lockPage({ model, where }: Task, session: Session, keys: readonly Row[]): Promise<Row[]> {
   const locked = await lockRecords(session, model.model, model.reads, keys)
-  const matching: (readonly Row[])[] = where ? [] : [keys]
-  for (const span of where ? spansOf(model.model, keys, session.dialect.maxFilterValues) : [])
-    matching.push(await session.findMany(model.model, model.model.key.fields, { where: narrow(where, span) }))
-  const ids = new Set(matching.flat().map((key) => model.idOf(key)))
+  const matching = where ? await keysMatching(session, model.model, keys, where) : keys
+  const ids = new Set(matching.map((key) => model.idOf(key)))
   return keys
     .map((key) => model.idOf(key))
     .map((id) => (ids.has(id) ? locked.get(id) : undefined))

@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
-import { findHistoryModel, HISTORY_MODEL } from '../plugins/history/table'
+import { findHistoryModel, HISTORY_MODEL } from '../plugins/history'
 import { parseSchema } from '../prisma/schema/parse'
 import { splitBlocks } from '../prisma/schema/blocks'
 import { EXIT, say, sayJson } from './output'

@@ -3,13 +3,14 @@ import { FriendlyNotFoundError } from '../core/errors'
 import { isKey } from '../core/finding/find'
 import type { FriendlyModel } from '../core/friendly-model'
 import { paramOf } from '../core/finding/param'
+import { beats } from '../core/finding/precedence'
 import type { Row } from '../core/schema'
 import { selectOf } from '../prisma/filters'
 import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access/access'
 import { alias } from './methods/alias'
 import { available, type AvailableOptions } from './methods/available'
-import { isGone, originOf } from './former'
+import { isDeleted, mergedParentOf } from './methods/owners'
 import { history } from './methods/history'
 import { INTERNALS, type FriendlyInternals } from './introspect'
 import { merge } from './methods/merge'
@@ -86,10 +87,11 @@ export class Friendly {
       backfill: this.backfill,
       caller: () => access.unrestricted(),
       search: (key, options) => search(access, key, options),
-      holderOf: async (slug, options) => (await prepare(access, options)?.lookUp([slug]))?.[0]?.exact[0],
+      holderOf: async (slug, options) =>
+        (await prepare(access, options)?.lookUp([slug]))?.[0]?.find(({ kind }) => beats(kind, 'id')),
       keysAlong: (links) => access.lookUp((session) => keysAlong(session, links)),
-      isGone: (holder) => isGone(access, holder),
-      originOf: (holder, scope) => originOf(access, holder, scope),
+      isDeleted: (id) => isDeleted(access, id),
+      mergedParentOf: (holder, scope) => mergedParentOf(access, holder, scope),
     }
   }
 }

@@ -17,9 +17,10 @@ export interface FriendlyInternals {
   search(key: unknown, options: SearchOptions): Promise<SearchResult>
   /** The row that has exactly this slug. */
   holderOf(slug: string, options: SearchOptions): Promise<KeyHolder | undefined>
-  keysAlong(links: readonly ChainLink[]): Promise<Row[][]>
-  isGone(holder: KeyHolder): Promise<boolean>
-  originOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
+  /** The keys of a line of records, each under an earlier one. Missing if our SQL cannot read their types. */
+  keysAlong(links: readonly ChainLink[]): Promise<Row[][] | undefined>
+  isDeleted(id: string): Promise<boolean>
+  mergedParentOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
 }
 
 // In the global registry, since the routes and the command line may be loaded as another copy of the package.

@@ -1,4 +1,5 @@
 import { entryOf, pick, without } from './collections'
+import type { InternalHooks } from './history-support'
 import { idOf, requireId, scopeOf } from './identity'
 import { isFunction } from './options'
 import type { Hooks, Place, Reservation, Scope, Target, Version } from './plugin'
@@ -22,6 +23,8 @@ export class SlugColumn {
   readonly index: SlugIndex
   /** Whether two slugs that differ only in letter case or Unicode form count as the same. */
   readonly ignoresCase: boolean
+  /** Whether history's index guards its slugs in every letter case and URL space. */
+  readonly isGuardedByHistory: boolean
   /** Whether its hooks can call functions that the user wrote. */
   readonly callsUser: boolean
   readonly #has = new Map<keyof Hooks, boolean>()
@@ -34,6 +37,7 @@ export class SlugColumn {
     this.model = target.model
     this.name = target.field?.name ?? ''
     this.ignoresCase = hooks.some((hook) => hook.ignoresCase)
+    this.isGuardedByHistory = hooks.some((hook: InternalHooks) => hook.indexesEverySlug)
     const { use = [], ...options } = target.options
     // The functions that spell a slug are synchronous, and cannot query.
     this.callsUser =
@@ -78,7 +82,7 @@ export class SlugColumn {
   /** Whether an index is sure to refuse a second record with this one's slug. If not, its writers must take turns. */
   isIndexed(record: Row): boolean {
     const needsOtherIndex = this.ignoresCase || this.urlSpacesFor(record).some(isShared)
-    return this.index.guards(record) && (!needsOtherIndex || this.has('aliased'))
+    return this.index.guards(record) && (!needsOtherIndex || this.isGuardedByHistory)
   }
 
   /** Whether the index of another table, such as history's, guards the slugs of a scope. */

@@ -121,6 +121,10 @@ export function parseId(model: Model, id: string): Row | undefined {
   return Object.fromEntries(names.map((name, index) => [name, values[index]]))
 }
 
+/** The keys of those ids that a record can have, each once. */
+export const parseIds = (model: Model, ids: Iterable<string>): Row[] =>
+  [...new Set(ids)].map((id) => parseId(model, id)).filter((key) => key !== undefined)
+
 /** The id as a caller would write it: the value itself, or an object for a composite key. */
 export function idValue(model: Model, record: Row): unknown {
   const key = pick(record, model.key.fields)

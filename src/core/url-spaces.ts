@@ -1,6 +1,6 @@
 // A URL space is the set of slugs that compete for one route in one locale, such as all that can follow `/de/`. A record
 // appears there under its translation, or else under its main slug. So do the records of every model in its namespace.
-import type { Target } from './plugin'
+import type { Place, Scope, Target } from './plugin'
 import type { Row } from './schema'
 
 /** How one model appears in a URL space. */
@@ -59,3 +59,29 @@ export const fallsBack = ({ own }: UrlSpace, record: Row) => !record[own.column.
 /** Whether the record's slug in a column appears in one of that column's URL spaces. */
 export const appearsIn = (space: UrlSpace, target: Target, record: Row) =>
   space.own.column === target || fallsBack(space, record)
+
+export type PlaceIn = (scope: Scope) => Place
+
+/**
+ * The places that compete with a column's slugs in its URL spaces. `rivalsOf` gives those of one member, each under a
+ * name that tells repeats. In another locale's space, they bind only the records that have no translation.
+ */
+export function rivalPlaces(
+  target: Target,
+  spaces: readonly UrlSpace[],
+  rivalsOf: (space: UrlSpace, member: Member) => (readonly [name: string, place: PlaceIn])[],
+): PlaceIn[] {
+  const rivalsIn = (space: UrlSpace) => space.members.flatMap((member) => rivalsOf(space, member))
+  const always = new Map(spaces.filter(({ own }) => own.column === target).flatMap(rivalsIn))
+  const asFallback = spaces
+    .filter(({ own }) => own.column !== target)
+    .flatMap((space) =>
+      rivalsIn(space)
+        .filter(([name]) => !always.has(name))
+        .map(([, place]): PlaceIn => (scope) => ({
+          ...place(scope),
+          appliesTo: (record) => fallsBack(space, record),
+        })),
+    )
+  return [...always.values(), ...asFallback]
+}

@@ -5,7 +5,7 @@ import type { Row } from '../core/schema'
 import { copies, type CopyOptions } from './copies'
 import { drafts } from './drafts'
 import { finders, type FinderOptions } from './finders'
-import { history } from './history/plugin'
+import { history } from './history'
 import type { HistoryOption } from './history/options'
 import type { DraftOptions } from './is-draft'
 import { namespace } from './namespace'
@@ -21,7 +21,7 @@ export const BUILT_IN_PLUGINS: readonly core.Plugin[] = [
   copies,
   scoped,
   namespace,
-  // A claim is written before its slug's own row, which is how `check` tells it from one that was added later.
+
   urlSpaces,
   history,
   reserved,

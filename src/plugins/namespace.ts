@@ -6,7 +6,7 @@ import type { Plugin, Target } from '../core/plugin'
 import { fieldOf, type Row } from '../core/schema'
 import { finderHooks, ID_SHAPED, type FinderOptions } from './finders'
 import { hasHistory, type HistoryOption } from './history/options'
-import { HistoryTable } from './history/table'
+import { checkNamespaceFits } from './history'
 import { scopeFields, type ScopeOptions } from './scoped'
 
 const scopeColumns = (target: Target) =>
@@ -21,9 +21,7 @@ export const namespace: Plugin<Row, unknown, object, FinderOptions & HistoryOpti
     const members = all.filter(({ options, translation }) => options.namespace === name && !translation)
     if (!hasHistory(target))
       throw refuse('a namespace needs a slug column and `history`, whose table keeps its slugs unique.')
-    const table = new HistoryTable(target)
-    if (table.integerOwner)
-      throw refuse(`a namespace needs \`${table.owner}\` of ${table.model} to be a String.`)
+    checkNamespaceFits(target)
 
     const siblings = members.filter(({ model }) => model !== target.model)
     const misfit = siblings.find((sibling) => scopeColumns(sibling) !== scopeColumns(target))

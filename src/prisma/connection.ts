@@ -1,7 +1,7 @@
 import { entryOf } from '../core/collections'
 import { delegateName, type Field, type Model, type Row } from '../core/schema'
 import { InFlight } from '../core/slugs/in-flight'
-import { findHistoryModel } from '../plugins/history/table'
+import { findHistoryModel } from '../plugins/history'
 import { Callbacks } from './callbacks'
 import { Driver } from './drivers/driver'
 import {
@@ -56,14 +56,6 @@ export class Connection {
 
   get historyModel(): string | undefined {
     return (this.#history ??= { name: findHistoryModel(this.schema)?.name }).name
-  }
-
-  get historySlugColumn(): [Model, Field] | undefined {
-    const model = findHistoryModel(this.schema)
-    const field = [...(model?.fields.values() ?? [])].find(({ name, column }) =>
-      [name, column].includes('slug'),
-    )
-    return model && field && [model, field]
   }
 
   /** The client's own `omit` for a model. */

@@ -1,6 +1,6 @@
 // The parts of Prisma arguments that we build ourselves.
-import { chunks, isObject, listOf, pick } from '../core/collections'
-import { InvalidArgumentError } from '../core/errors'
+import { chunks, listOf, pick } from '../core/collections'
+
 import type { Filter } from '../core/plugin'
 import type { Field, Model, Row } from '../core/schema'
 import { split } from './sql/statement-limits'
@@ -8,12 +8,6 @@ import { split } from './sql/statement-limits'
 export const selectOf = (names: readonly string[]) => Object.fromEntries(names.map((name) => [name, true]))
 
 export const keyOrder = (model: Model) => model.key.fields.map((name) => ({ [name]: 'asc' }))
-
-/** A filter that is no object, such as the `false` of `isGuest && { ... }`, must not pass for no filter. */
-export function checkFilter({ name }: Model, where: unknown): asserts where is Row | undefined {
-  if (where !== undefined && !isObject(where))
-    throw new InvalidArgumentError({ model: name }, '`where` must be an object.')
-}
 
 /**
  * Adds conditions to a caller's filter. That stays on top: inside an `AND`, Prisma would drop an empty `OR`,

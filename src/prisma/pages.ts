@@ -60,6 +60,14 @@ export function spansOf(model: Model, page: readonly Row[], maxValues: number): 
   return [{ AND: [side(page[0] ?? {}, 'gt'), side(page.at(-1) ?? {}, 'lt')] }]
 }
 
+/** The keys of those records of a page that match a caller's filter. */
+export async function keysMatching(session: Session, model: Model, page: readonly Row[], filter: Row) {
+  const found: Row[][] = []
+  for (const span of spansOf(model, page, session.dialect.maxFilterValues))
+    found.push(await session.findMany(model, model.key.fields, { where: narrow(filter, span) }))
+  return found.flat()
+}
+
 /** Each page starts from the last key, so it costs the same however far in it is. */
 export async function* pages(
   session: Session,
@@ -75,7 +83,7 @@ export async function* pages(
       size,
     ))
       yield names.length > model.key.fields.length
-        ? await session.findByKeys(model, names, keys, orderBy)
+        ? await session.findByKeys(model, names, keys, { orderBy })
         : keys
     return
   }

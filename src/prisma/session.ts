@@ -1,10 +1,10 @@
-import { idOf, parseId } from '../core/identity'
-import type { Query, Tables, Target, TextRow } from '../core/plugin'
-import { delegateName, type Model, type Row } from '../core/schema'
+import { idOf, parseId, parseIds } from '../core/identity'
+import type { Query, Tables, TextRow } from '../core/plugin'
+import { delegateName, fieldOf, type Model, type Row } from '../core/schema'
 import type { Coordinator } from '../core/slugs/coordinator'
 import type { Store } from '../core/slugs/store'
 import type { Connection } from './connection'
-import { keyFilters, keyOrder, selectOf } from './filters'
+import { keyFilters, keyOrder, narrow, selectOf } from './filters'
 import { faultOf } from './faults'
 import { clientIn, throwAsFailureOf, type Client, type Request, type Statement } from './internals'
 import type { Bind, Writer } from './sql/dialects/dialect'
@@ -29,9 +29,6 @@ export interface Caller {
 const WAIT_IN_TRANSACTION_MS = 3000
 
 const isAscii = (text: string) => /^[ -~]*$/.test(text)
-
-const keysOf = (model: Model, ids: readonly string[]) =>
-  ids.map((id) => parseId(model, id)).filter((key) => key !== undefined)
 
 /**
  * Our own access to the database, for one attempt at one job. It goes past every extension, so it sees the
@@ -148,7 +145,7 @@ export class Session extends SqlTables implements Store, Tables, Writer {
 
   async lockIds(name: string, ids: readonly string[]): Promise<void> {
     const model = this.connection.schema.model(name)
-    await this.lock(model, keysOf(model, ids), [])
+    await this.lock(model, parseIds(model, ids), [])
   }
 
   async firstIdOf(model: Model): Promise<string | undefined> {
@@ -178,12 +175,18 @@ export class Session extends SqlTables implements Store, Tables, Writer {
     return this.dialect.fold
   }
 
-  learnCollation({ target: { model, field, options } }: { target: Target }, texts: readonly string[]) {
+  learnCollation(subject: Parameters<Store['learnCollation']>[0]) {
     const { dialect, connection } = this
-    if (!dialect.learnCollation || !field || texts.every(isAscii)) return undefined
-    const history = 'history' in options && options.history ? connection.historySlugColumn : undefined
-    const learn = () =>
-      dialect.learnCollation?.([[model, field], ...(history ? [history] : [])], texts, this.run)
+    if (!dialect.learnCollation) return undefined
+    const { places, texts } = subject()
+    if (texts.every(isAscii)) return undefined
+    const fields = new Map(
+      places.map(({ model: name, field }) => {
+        const model = connection.schema.model(name)
+        return [`${name}.${field}`, [model, fieldOf(model, field)] as const]
+      }),
+    )
+    const learn = () => dialect.learnCollation?.([...fields.values()], texts, this.run)
     // The tables' names are known only once the driver is ready.
     return connection.driver.ready()?.then(learn) ?? learn()
   }
@@ -215,23 +218,25 @@ export class Session extends SqlTables implements Store, Tables, Writer {
     model: Model,
     names: readonly string[],
     keys: readonly Row[],
-    orderBy?: Row[],
+    { where, orderBy }: { where?: Row; orderBy?: Row[] } = {},
   ): Promise<Row[]> {
     const found: Row[][] = []
-    for (const where of keyFilters(model, keys, this.dialect.maxFilterValues))
-      found.push(await this.findMany(model, names, { where, ...(orderBy && { orderBy }) }))
+    for (const filter of keyFilters(model, keys, this.dialect.maxFilterValues)) {
+      const args = { where: where ? narrow(where, filter) : filter, ...(orderBy && { orderBy }) }
+      found.push(await this.findMany(model, names, args))
+    }
     return found.flat()
   }
 
   async gone(modelName: string, ids: readonly string[], options?: { latest?: boolean }) {
     const model = this.connection.schema.model(modelName)
     const gone = new Set(ids)
-    const keys = keysOf(model, [...gone])
+    const keys = parseIds(model, [...gone])
     for (const row of await this.findByKeys(model, model.key.fields, keys))
       gone.delete(idOf(model, row) ?? '')
     if (this.dialect.plainReadsCanBeStale && (options?.latest === true || this.#readsLatest)) {
       // A record that seems missing may be newer than the snapshot.
-      const missing = keysOf(model, [...gone])
+      const missing = parseIds(model, [...gone])
       const results = await this.read(
         missing.map((where) => ({ model: modelName, fields: [], where })),
         { latest: true },

@@ -6,8 +6,9 @@ import { isRealClient } from '../prisma/internals'
 import { checkOwnPath, decorate, pathOf, routeFor } from './paths/build'
 import { candidatesFor, formatCandidatesFor } from './paths/match'
 import { checkSettings } from './table/validate'
-import { load, type LoadOptions } from './records/parents'
-import type { LookupOptions } from './resolve/old-path'
+import { reveal } from './records/concealed'
+import { load } from './records/load'
+import type { LookupOptions } from './records/options'
 import { resolve } from './resolve'
 import { readTable, type Route } from './table/compile'
 import type { PathOptions, Routes, RouteSettings, RouteTable } from './types'
@@ -31,6 +32,8 @@ export function defineRoutes<C extends object, Names extends string>(
   const { pathAliases = false } = settings
   let known: Route[] | undefined
   const routes = () => (known ??= readTable(configuredModels(db), table))
+  const site = () => ({ routes: routes(), pathAliases, origin: settings.origin })
+  const withClient = (options: Partial<LookupOptions>) => ({ ...options, client: options.client ?? db })
   // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
   if (isRealClient(db) || !(db as unknown)) routes()
 
@@ -46,9 +49,10 @@ export function defineRoutes<C extends object, Names extends string>(
         'A path is built from a record, but none was given.',
       )
     }
-    const route = routeFor(routes(), name, record as Row)
-    checkOwnPath(route, record as Row, options)
-    return { path: decorate(pathOf(route, record as Row, options.locale), options), options }
+    const whole = reveal(record as Row)
+    const route = routeFor(routes(), name, whole)
+    checkOwnPath(route, whole, options)
+    return { path: decorate(pathOf(route, whole, options.locale), options), options }
   }
 
   const api = {
@@ -62,10 +66,10 @@ export function defineRoutes<C extends object, Names extends string>(
         { model: '', option: 'origin' },
       )
     },
-    async load(name: string, records: readonly Row[], options: Partial<LoadOptions> = {}) {
+    async load(name: string, records: readonly Row[], options: Partial<LookupOptions> = {}) {
       const loaded = new Map<Row, Row | undefined>()
       for (const [route, group] of groupBy(records, (record) => routeFor(routes(), name, record))) {
-        const copies = await load(route, group, { ...options, client: options.client ?? db })
+        const copies = await load(route, group, withClient(options))
         group.forEach((record, index) => loaded.set(record, copies[index]))
       }
       return records.map((record) => loaded.get(record))
@@ -74,7 +78,7 @@ export function defineRoutes<C extends object, Names extends string>(
       (pathAliases && path.startsWith('/')) ||
       [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0),
     resolve: (path: string, options: Partial<LookupOptions> = {}) =>
-      resolve(routes(), path, { ...options, client: options.client ?? db }, pathAliases),
+      resolve(site(), path, withClient(options)),
   }
   return api as Routes<C, Names>
 }

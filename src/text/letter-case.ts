@@ -6,43 +6,48 @@ export function foldCase(text: string): string {
 
 export type TextRange = readonly [low: string, high: string]
 
+/** A text in each Unicode form, but for one that is far longer, as where NFKC spells a symbol as a whole phrase. */
+export const unicodeForms = (text: string) =>
+  [text, text.normalize('NFKC'), text.normalize('NFD')].filter((form) => form.length <= 3 * text.length)
+
+/** The four texts have the same number of characters. */
 export interface Spellings {
-  /** Inclusive bounds that between them hold every spelling of the text. */
-  ranges: TextRange[]
-  /** For each character, the forms it can take. */
-  letters: string[][]
+  readonly lower: string
+  readonly upper: string
+  /** With each letter in the case that comes first, or last, in binary order. */
+  readonly lowest: string
+  readonly highest: string
+  /** Which ranges to search, as below. */
+  readonly positions: readonly number[]
 }
 
-/** Ranges grow with the square of the length, and no slug column is expected to be wider. */
+/** The database's work grows with the square of the length, and no slug column is expected to be wider. */
 const LONGEST_SEARCHED = 255
 
 /**
- * Where to look in an ordinary index for `text` in any letter case, so that no table is scanned.
+ * Where to look in an ordinary index for `text` in any letter case, so that no table is scanned. The database builds
+ * the ranges from these texts, since the ranges themselves would be quadratic in size.
  *
- * Under a binary order, every spelling but the all-lower-case one has a first capital, and those with
- * it at one position are neighbours: that gives one narrow range for each letter. Under a linguistic
- * order all spellings are neighbours, between the lower-case and the upper-case one.
+ * Under a binary order, every spelling but the all-lower-case one has a first capital, and those with it at one
+ * position, counted from 1, are neighbours: they have `lower` before it, and go on between `lowest` and `highest`. The
+ * position after the last gives `lower` itself. Under a linguistic order all spellings are neighbours, from `lower` to
+ * `upper`, which the position 0 stands for.
  */
 export function spellingsOf(text: string): Spellings {
   const lower = Array.from(text.toLowerCase())
-  const letters = lower.map((letter) => {
-    const capital = letter.toUpperCase()
-    return capital !== letter && capital.length === letter.length ? [letter, capital].sort() : [letter]
-  })
-  const lowest = letters.map((forms) => forms[0]).join('')
-  const highest = letters.map((forms) => forms.at(-1)).join('')
-  const all = lower.join('')
-  const ranges: Spellings['ranges'] = [
-    [all, all],
-    [all, all.toUpperCase()],
-  ]
-  let at = 0
-  for (const letter of all.length <= LONGEST_SEARCHED ? lower : []) {
-    const head = all.slice(0, at) + letter.toUpperCase()
-    at += letter.length
-    if (!all.startsWith(head)) ranges.push([head + lowest.slice(at), head + highest.slice(at)])
+  const upper = lower.map((letter) =>
+    letter.toUpperCase().length === letter.length ? letter.toUpperCase() : letter,
+  )
+  const pairs = lower.map((letter, index) => [letter, upper[index] ?? letter].sort())
+  const capitals =
+    lower.length <= LONGEST_SEARCHED ? [...lower.keys()].filter((at) => lower[at] !== upper[at]) : []
+  return {
+    lower: lower.join(''),
+    upper: upper.join(''),
+    lowest: pairs.map(([first]) => first).join(''),
+    highest: pairs.map(([, last]) => last).join(''),
+    positions: [0, ...capitals.map((at) => at + 1), lower.length + 1],
   }
-  return { ranges, letters }
 }
 
 /** `about-us`, `About-us`, `About-Us` and `ABOUT-US`. */

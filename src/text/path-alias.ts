@@ -1,37 +1,56 @@
-// An alias that starts with `/` stands for a whole path, and any query. This is the one text under which it is stored.
-import type { TextRange } from './letter-case'
+// An alias that starts with `/` stands for a whole path, and any query. All spellings of one such URL have one text:
+// it is decoded, but for the characters that would end their part, and its parameters are sorted.
 import { unescaped } from './percent-decode'
-
-export type Param = readonly [name: string, value: string]
 
 export const isPathAlias = (alias: string) => alias.startsWith('/')
 
-const escaping = (special: RegExp) => (text: string) => text.replace(special, encodeURIComponent)
+/** The percent-encoding of one well-formed character of UTF-8, or else of a single byte. */
+const ENCODED =
+  /%[c-d][\da-f]%[89ab][\da-f]|%e[\da-f](?:%[89ab][\da-f]){2}|%f[0-4](?:%[89ab][\da-f]){3}|%[\da-f]{2}/gi
 
-/** Decoded, but for the characters that would end their part. The parameters are sorted. */
-export function pathAliasText(path: string, params: readonly Param[]): string {
-  const query = params
-    .map((param) =>
-      param
-        .map(escaping(/[%&=+#]/g))
-        .join('=')
-        .replace(/=$/, ''),
-    )
-    .sort()
-  return escaping(/[?#]/g)(unescaped(path)) + (query.length > 0 ? `?${query.join('&')}` : '')
+/** Decodes all but the `special` characters. Bytes that are not UTF-8 stay encoded, so that they stay apart. */
+function normalized(text: string, special: RegExp): string {
+  const escape = (plain: string) => plain.replace(special, encodeURIComponent)
+  let [result, end] = ['', 0]
+  for (const { 0: bytes, index } of text.matchAll(ENCODED)) {
+    const character = unescaped(bytes)
+    result += escape(text.slice(end, index)) + (character === bytes ? bytes.toUpperCase() : escape(character))
+    end = index + bytes.length
+  }
+  return result + escape(text.slice(end))
 }
 
-/** The text for an alias as someone wrote it. A browser never sends the fragment. */
+export const pathText = (path: string) => normalized(path, /[?#]/g)
+
+/** One `name=value` of a query. */
+export function paramText(param: string): string {
+  const [name = '', ...value] = param.replaceAll('+', ' ').split('=')
+  return [name, value.join('=')]
+    .map((part) => normalized(part, /[%&=+#]/g))
+    .join('=')
+    .replace(/=$/, '')
+}
+
+export const joinAlias = (path: string, params: readonly string[]) =>
+  params.length > 0 ? `${path}?${params.join('&')}` : path
+
+/** The text for a path with its query. A browser never sends the fragment. */
 export function asPathAlias(alias: string): string {
-  const [, path = '', query = ''] = /^([^?#]*)(\?[^#]*)?/.exec(alias) ?? []
-  return pathAliasText(path, [...new URLSearchParams(query)])
+  const [, path = '', query = ''] = /^([^?#]*)(?:\?([^#]*))?/.exec(alias) ?? []
+  return joinAlias(pathText(path), query.split('&').filter(Boolean).map(paramText).sort())
 }
+
+/** The path in a URL or in a cell of a spreadsheet; `undefined` if the text is neither a path nor a web address. */
+export function pathIn(text: string): string | undefined {
+  const [, origin, rest = ''] = /^(https?:\/\/[^/?#\s]+)?([^]*)$/i.exec(text.trim()) ?? []
+  return isPathAlias(rest) ? rest : origin && /^([?#]|$)/.test(rest) ? `/${rest}` : undefined
+}
+
+/** Whether only the fragment tells this page from another, as in `/#!contact`. The server sees just the other page. */
+export const needsFragment = (path: string) => /^\/\??#.|^[^#]*#[!/]/.test(path)
 
 /** The text under which `friendly.alias` stores any alias. */
-export const storedAlias = (alias: string) => (isPathAlias(alias) ? asPathAlias(alias) : unescaped(alias))
-
-/**
- * Bounds that hold an alias and all those that go on from it with more parameters. `+` comes after `&` in binary
- * and in linguistic orders, and before the letters and digits.
- */
-export const rangeFrom = (alias: string): TextRange => [alias, `${alias}+`]
+export function storedAlias(alias: string): string {
+  const path = pathIn(alias)
+  return path === undefined ? unescaped(alias) : asPathAlias(path)
+}

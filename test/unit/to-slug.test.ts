@@ -105,8 +105,10 @@ test('the ranges for a key hold it in every letter case', () => {
   const letters = fc.array(fc.tuple(fc.constantFrom(...'abzéÿя-_9'), fc.boolean()), { minLength: 1 })
   const property = fc.property(letters, (letters) => {
     const stored = letters.map(([letter, capital]) => (capital ? letter.toUpperCase() : letter)).join('')
+    const { lower, upper, lowest, highest, positions } = spellingsOf(stored.toUpperCase())
+    const bound = (at, rest) => lower.slice(0, at - 1) + upper.slice(at - 1, at) + rest.slice(at)
     expect(
-      spellingsOf(stored.toUpperCase()).ranges.some(([low, high]) => low <= stored && stored <= high),
+      positions.some((at) => at > 0 && bound(at, lowest) <= stored && stored <= bound(at, highest)),
     ).toBe(true)
   })
   fc.assert(property, seeded)

@@ -2,8 +2,7 @@ import { entryOf } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { pages } from '../../prisma/pages'
 import { Session, type Caller } from '../../prisma/session'
-import { checkHistory } from '../../plugins/history/maintenance/check-rows'
-import { checkOldSlugs } from '../../plugins/history/maintenance/check-url-spaces'
+import { historyOf } from '../../plugins/history'
 import type { Problem, Report } from '../../core/problems'
 import { checkRecords } from './records'
 
@@ -28,7 +27,6 @@ export async function check(
     scanned += records.length
     for (const column of model.columns) await checkRecords(session, column, records, report)
   }
-  for (const column of model.columns) await checkHistory(session, column, report)
-  await checkOldSlugs(session, model, report)
+  for (const column of model.columns) await historyOf(column)?.check({ store: session, model }, report)
   return { scanned, problems: [...problems.values()] }
 }

@@ -2,16 +2,14 @@
 import type { SlugColumn } from '../../core/friendly-model'
 import { idValue } from '../../core/identity'
 import type { Row } from '../../core/schema'
-import { findHolders, isNotePlace, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
+import { findHolders, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
 import { propose } from '../../core/slugs/propose'
 import { requestOf } from '../../core/slugs/proposal-result'
 import { ID_SHAPED } from '../../plugins/finders'
-import { historyRows } from '../../plugins/history/plugin'
-import { claimRows, hasClaims } from '../../plugins/history/claims'
-import { hasHistory } from '../../plugins/history/options'
+import { historyOf } from '../../plugins/history'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
-import { untagged } from '../../plugins/history/format'
+
 import type { ProblemKind, Report } from '../../core/problems'
 
 export async function checkRecords(
@@ -21,12 +19,7 @@ export async function checkRecords(
   report: Report,
 ): Promise<void> {
   const model = column.model.name
-  const history = hasHistory(column.target) ? [historyRows(column.target)] : []
-  const claims = new Map(column.urlSpaces.filter(hasClaims).map((at) => [at, claimRows(at, at.own)]))
-  const historiesFor = (record: Row) => [
-    ...history,
-    ...column.urlSpacesFor(record).flatMap((at) => claims.get(at) ?? []),
-  ]
+  const history = historyOf(column)
   const versions = records.map((record) => column.versionOf(record))
   const scopedSlugs = versions.flatMap(({ slug, scope }) => (slug === null ? [] : [{ slug, scope }]))
   const holders = await findHolders(session, column, scopedSlugs)
@@ -34,10 +27,8 @@ export async function checkRecords(
     const alike = (slug !== null && holders.get(keyOf(session, column, { scope, slug }))) || []
     // Slugs that differ only in letter case are reported from history.
     const all = alike.filter(
-      ({ row, place }) =>
-        !isNotePlace(place) &&
-        (!column.ignoresCase ||
-          session.fold(untagged(row[0] ?? '', session.fold)) === session.fold(slug ?? '')),
+      (holder) =>
+        !holder.isNeeded && (!column.ignoresCase || session.fold(holder.slug) === session.fold(slug ?? '')),
     )
     const isCurrent = ({ place }: Holder) => place.model === model && place.field === column.name
     const isOwn = ({ place, owner }: Holder) => place.owner?.model === model && owner === id
@@ -64,9 +55,7 @@ export async function checkRecords(
     if (reservation) note(reservation.reason === ID_SHAPED.reason ? 'id-shaped' : 'reserved')
 
     const { current = [], own = [], rivals = [] } = lists[index] ?? {}
-    const isRecorded = historiesFor(record).every(({ table, type }) =>
-      own.some(({ place }) => place.where[table.type] === type),
-    )
+    const isRecorded = history?.isRecorded(record, own) ?? true
     if (current.length > 0 || rivals.some(({ vacant }) => !vacant)) note('duplicate')
     else if (!isRecorded && !isDraft(column.target, record)) note('missing-history')
   }

@@ -5,11 +5,13 @@ import { SlugTakenError } from '../../core/errors'
 import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
 import { idOf } from '../../core/identity'
 import { delegateName, type Row } from '../../core/schema'
-import { withTombstone } from '../../plugins/history/tombstones'
+
+import { historyOf } from '../../plugins/history'
 import type { Connection } from '../../prisma/connection'
 import { keyFilter, keyFilters, narrow, selectOf, uniqueWhere } from '../../prisma/filters'
 import { clientIn, hasQueryExtension, transactionOf, type Client, type Request } from '../../prisma/internals'
 import { ProbeEnded, type Probe } from '../../prisma/probes'
+import { RecordReader, type Finder, type ReadOptions } from '../../prisma/record-reader'
 import { lockRecords } from '../../prisma/records'
 import { Session, type Caller } from '../../prisma/session'
 import { withRetries, type Job } from '../../prisma/writes/retry'
@@ -17,9 +19,7 @@ import { WRITES } from '../../prisma/writes/write'
 import type { Installation } from '../install/installation'
 
 /** `db.<model>`, with all that wraps it. */
-export interface Delegate {
-  findFirst(args: Row): PromiseLike<Row | null>
-  findMany(args: Row): PromiseLike<Row[]>
+export interface Delegate extends Finder {
   updateMany(args: Row): PromiseLike<unknown>
   delete(args: Row): PromiseLike<unknown>
 }
@@ -55,6 +55,10 @@ export class Access {
   /** Whatever is loaded through this, the client can read. */
   get delegate(): Delegate {
     return this.handle.delegate()
+  }
+
+  reader(options: ReadOptions): RecordReader {
+    return new RecordReader(() => this.delegate, this.model, this.connection, options)
   }
 
   /** The slug columns of every model. */
@@ -125,10 +129,8 @@ export class Access {
   }
 
   /** Those of `ids` whose records are deleted, as opposed to hidden. */
-  async deleted(session: Session, ids: readonly string[]): Promise<Set<string>> {
-    const gone = await session.gone(this.model.model.name, ids)
-    const others = ids.filter((id) => !gone.has(id))
-    return new Set([...gone, ...(await withTombstone(this.model.main.target, others, session))])
+  deleted(session: Session, ids: readonly string[]): Promise<Set<string>> {
+    return historyOf(this.model.main)?.deletedAmong(ids, session) ?? session.gone(this.model.model.name, ids)
   }
 
   /**

@@ -1,6 +1,6 @@
 // `friendly.alias`: makes the URLs of an earlier system find their records.
 import { chunks, groupBy, listOf } from '../../core/collections'
-import { InvalidArgumentError, ReservedSlugError } from '../../core/errors'
+import { InvalidArgumentError, quote, ReservedSlugError } from '../../core/errors'
 import { isKey } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
 import { isShared } from '../../core/url-spaces'
@@ -12,11 +12,11 @@ import { chooseSlugs } from '../../core/slugs/choose'
 import { evict } from '../../core/slugs/holders'
 import type { RetryState } from '../../core/slugs/retry-state'
 import { ID_SHAPED } from '../../plugins/finders'
-import type { Slugged } from '../../plugins/history/needs'
+import { checkPathsAreFree, type Slugged } from '../../plugins/history'
 import type { Session } from '../../prisma/session'
-import { isPathAlias, storedAlias } from '../../text/path-alias'
+import { isPathAlias, needsFragment, pathIn, storedAlias } from '../../text/path-alias'
 import type { Access } from '../access/access'
-import { checkPathsAreFree } from '../../plugins/history/path-conflicts'
+
 import { asRecord, requireHistory, storedIn } from '../access/arguments'
 
 interface Alias {
@@ -32,6 +32,10 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
   const aliases = entries.flatMap((entry) => {
     const { record, slugs } = asRecord(model, entry)
     return listOf<unknown>(slugs ?? null).map((slug): Alias => {
+      if (typeof slug === 'string' && needsFragment(pathIn(slug) ?? '')) {
+        const problem = `A browser never sends what follows # in ${quote(slug)}, so only a script in the page can redirect it.`
+        throw new InvalidArgumentError({ model: model.model.name, slug }, problem)
+      }
       const text = typeof slug === 'string' && storedAlias(slug)
       if (text && isKey(text)) return { record: asRecord(model, record), slug: text }
       throw new InvalidArgumentError(

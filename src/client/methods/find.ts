@@ -1,12 +1,13 @@
 // `friendly.find`: matches a key, and loads its record through the caller's own client.
+import { checkFilter } from '../../core/check-filter'
 import { isObject, without } from '../../core/collections'
 import { find, readOtherKeys, readScope, type Match, type Search } from '../../core/finding/find'
-import { formerMembers, lookUpKeys, type KeyHolder, type KeyHolders } from '../../core/finding/look-up'
+import { formerMembers, lookUpKeys, type KeyHolder } from '../../core/finding/look-up'
 import type { SlugColumn } from '../../core/friendly-model'
 import { paramOf } from '../../core/finding/param'
 import type { Scope } from '../../core/plugin'
 import type { Row } from '../../core/schema'
-import { checkFilter, narrow, selectOf } from '../../prisma/filters'
+import { narrow, selectOf } from '../../prisma/filters'
 import { percentDecode } from '../../text/percent-decode'
 import type { Access } from '../access/access'
 import type { Found } from '../types'
@@ -32,7 +33,7 @@ export interface Query {
   readonly scope: Scope
   /** The arguments that load the records that match a filter, within the caller's. */
   readonly argsFor: (filter: Row) => Row
-  readonly lookUp: (keys: readonly string[]) => Promise<KeyHolders[]>
+  readonly lookUp: (keys: readonly string[]) => Promise<KeyHolder[][]>
   /** Which of these records have left the scope. Missing where `find` does not follow them. */
   readonly hasLeft?: (ids: readonly string[]) => Promise<boolean[]>
   /** Finds one key, with these ways to reach the database. */
@@ -103,7 +104,7 @@ export async function search(access: Access, key: unknown, options: SearchOption
   return query.run(key, {
     hasLeft: hasLeft && (async (id) => (await hasLeft([id])).includes(true)),
     load: (match) => access.delegate.findFirst(query.argsFor(filterOf(query, match))),
-    lookUp: async (key) => (await query.lookUp([key]))[0] ?? { exact: [], anyCase: [] },
+    lookUp: async (key) => (await query.lookUp([key]))[0] ?? [],
   })
 }
 

@@ -2,7 +2,7 @@
 import { configError, InvalidArgumentError } from '../../core/errors'
 import type { Row } from '../../core/schema'
 import { tell } from '../../core/slugs/announce'
-import { historyOptions } from '../../plugins/history/options'
+import { historyOf } from '../../plugins/history'
 import { lockRecords } from '../../prisma/records'
 import type { Access } from '../access/access'
 import { requireHistory, storedIn } from '../access/arguments'
@@ -16,7 +16,7 @@ export async function merge(access: Access, from: Row, into: Row): Promise<void>
 
   function pairIn(records: ReadonlyMap<string, Row>) {
     const pair = [storedIn(records, friendly, from), storedIn(records, friendly, into)] as const
-    if (main.scopeOf(pair[0]).text === main.scopeOf(pair[1]).text || historyOptions(main.target).followMoves)
+    if (main.scopeOf(pair[0]).text === main.scopeOf(pair[1]).text || historyOf(main)?.followsMoves)
       return pair
     throw configError(
       main,

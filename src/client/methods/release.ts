@@ -2,9 +2,9 @@
 import { isKey, readScope } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
 import { parseId } from '../../core/identity'
-import type { Place } from '../../core/plugin'
+
 import type { Row } from '../../core/schema'
-import { findHolders, isNotePlace, isHistory } from '../../core/slugs/holders'
+import { findHolders, isHistory, type Holder } from '../../core/slugs/holders'
 import type { Session } from '../../prisma/session'
 import { storedAlias } from '../../text/path-alias'
 import type { Access } from '../access/access'
@@ -27,9 +27,10 @@ async function releaseExactly(access: Access, column: SlugColumn, slug: unknown,
   /** The ids of the records that the slug leads to. A deleted one has no say. */
   const ownersIn = async (session: Session) => {
     const holders = [...(await findHolders(session, column, [{ scope, slug }])).values()].flat()
-    const isOurs = (place: Place) =>
-      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isNotePlace(place)
-    const ids = holders.flatMap(({ place, owner }) => (isOurs(place) && owner !== undefined ? owner : []))
+    // A plugin of the user's can keep old slugs too.
+    const isOurs = ({ place, isNeeded }: Holder) =>
+      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isNeeded
+    const ids = holders.filter(isOurs).flatMap(({ owner }) => owner ?? [])
     const deleted = await access.deleted(session, ids)
     return ids.filter((id) => !deleted.has(id))
   }

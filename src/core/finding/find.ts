@@ -5,7 +5,8 @@ import type { FriendlyModel, SlugColumn } from '../friendly-model'
 import { idOf, parseId, parseValue, valueText } from '../identity'
 import type { Scope } from '../plugin'
 import { fieldOf, isForeignKey, type Field, type Row } from '../schema'
-import type { KeyHolder, KeyHolders } from './look-up'
+import { LONGEST_KEY, type KeyHolder } from './look-up'
+import { beats } from './precedence'
 
 export type MatchedBy = 'slug' | 'history' | 'id'
 
@@ -26,8 +27,8 @@ export interface Search {
   readonly canAskBoth: boolean
   /** Loads the record that matches, through the caller's client and filter. */
   load(match: Match): PromiseLike<Row | null>
-  /** Reads the rows that hold a key, past the caller's filter. */
-  lookUp(key: string): PromiseLike<KeyHolders>
+  /** Reads the rows that hold a key, best first, past the caller's filter. */
+  lookUp(key: string): PromiseLike<readonly KeyHolder[]>
   /** Whether the record with this id has left the scope, and is to be followed. Missing if none is followed. */
   readonly hasLeft?: (id: string) => PromiseLike<boolean>
 }
@@ -37,11 +38,10 @@ export type Outcome = ({ record: Row; matchedBy: MatchedBy } | { record?: undefi
   holder?: KeyHolder
 }
 
-const LONGEST_KEY = 2048
 /** NUL, which PostgreSQL refuses, and half a surrogate pair, which no database can store. */
 const UNSTORABLE = /[\0\p{Cs}]/u
 
-/** Tries a key as current slug, old slug and id, and then as a slug in another letter case. */
+/** Tries a key as a current slug, an old slug and an id, in the order of `MATCH_KINDS`. */
 export async function find(model: FriendlyModel, key: unknown, search: Search): Promise<Outcome> {
   if (!isKey(key)) return {}
   const { column } = search
@@ -67,20 +67,25 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   // A collation may ignore case, accents and trailing spaces, and an exact old slug comes before those.
   if (record && column.slugOf(record) === key) return { record, matchedBy: 'slug' }
 
-  const follow = async (holder: KeyHolder) => {
+  const follow = async (holder: KeyHolder): Promise<Outcome> => {
     const { place, owner = '' } = holder
     const outcome = await byId(owner, place.finds ? 'history' : 'slug', place.finds === 'anywhere')
+    if (holder.mayBeId && outcome.record && column.slugOf(outcome.record) !== key) {
+      if (id?.id === owner) return { ...outcome, matchedBy: 'id' }
+      // Where ids find nothing, the row of a record that never had a slug must not either.
+      if (model.main.slugOf(outcome.record) === null) return {}
+    }
     // History also holds the lower-case form of a current slug, which is no old slug.
     const current = column.slugOf(outcome.record) ?? ''
     const isCurrent = current !== holder.row[0] && foldCase(current) === holder.row[0]
     return { holder, ...outcome, ...(isCurrent && { matchedBy: 'slug' as const }) }
   }
-  const { exact, anyCase } = await search.lookUp(key)
+  const holders = await search.lookUp(key)
   // If no record was loaded, the column itself has been asked. If one was, by its id, another may have the slug.
   const hasMissed = !record && (!asId || search.canAskBoth)
   const isAsked = ({ place }: KeyHolder) =>
     hasMissed && place.model === column.model.name && place.field === column.name
-  const holder = exact.find((holder) => !isAsked(holder))
+  const holder = holders.find((holder) => beats(holder.kind, 'id') && !isAsked(holder))
   // A slug that belongs to a record leads to that record or to nothing.
   if (holder) return follow(holder)
   if (asId && (record || !match.key)) {
@@ -88,7 +93,8 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
     const outcome = await byId(id.id, 'id')
     if (outcome.record) return outcome
   }
-  if (anyCase[0]) return follow(anyCase[0])
+  const looser = holders.find(({ kind }) => beats('id', kind))
+  if (looser) return follow(looser)
   return id ? afterMove(id.id) : {}
 }
 

@@ -1,29 +1,19 @@
 // Reads who has or had some keys as a slug, in one statement.
 import { foldCase } from '../../text/letter-case'
-import { storedForms, untagged } from '../../plugins/history/format'
 import { groupBy } from '../collections'
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
 import type { Place, Scope, TextRow } from '../plugin'
-import { holdersIn, queryOf, type Holder } from '../slugs/holders'
+import { holdersIn, queryOf, storedIn, type Holder } from '../slugs/holders'
 import type { Store } from '../slugs/store'
+import { byKind, type MatchKind } from './precedence'
 
 export interface KeyHolder extends Holder {
   readonly column: SlugColumn
-  /**
-   * How well it fits the key. At 0 it has the exact key in the locale that was asked for. Then come the main slugs,
-   * those of other locales, and the same three in other letter cases.
-   */
-  readonly rank: number
+  readonly kind: MatchKind
 }
 
-/** The rows that hold one key, best first. */
-export interface KeyHolders {
-  readonly exact: readonly KeyHolder[]
-  readonly anyCase: readonly KeyHolder[]
-}
-
-/** An id comes after every slug. */
-export const RANK_OF_ID = 6
+/** The most characters in a key or an alias. A longer one is not looked up. */
+export const LONGEST_KEY = 2048
 
 /** A column, with the rows that its partial index holds before the others, and then its history. */
 function placesOf(column: SlugColumn, scope: Scope): Place[] {
@@ -32,44 +22,55 @@ function placesOf(column: SlugColumn, scope: Scope): Place[] {
   return [...indexed, own, ...others.filter(({ finds }) => finds)]
 }
 
-/** Version 0.2.0 stored an alias that was given percent-encoded as it was. */
-function encodedForms(key: string): string[] {
-  const encoded = encodeURIComponent(key)
-  return encoded === key ? [] : [encoded, encoded.replace(/%../g, (byte) => byte.toLowerCase())]
+/** Slugs spell the Turkish `İ` as `i`, and under that locale `I` as `ı`. Unicode's own lower case gives neither. */
+function spellingsToTry(model: FriendlyModel, key: string): string[] {
+  const keepsLetters = model.columns.some(({ target }) => target.options.unicode)
+  if (!/İ|I\u0307/.test(key) && !(keepsLetters && key.includes('I'))) return [key]
+  const composed = key.normalize()
+  return [...new Set([key, composed.replaceAll('İ', 'I'), composed.toLocaleLowerCase('tr')])]
 }
 
-/** `wanted` is asked first, and then the model's other columns. */
+/** For each key the rows that hold it, best first. With `isExact`, other letter cases are left out. */
 export async function lookUpKeys(
   store: Store,
   model: FriendlyModel,
   wanted: SlugColumn,
   scope: Scope,
   keys: readonly string[],
-): Promise<KeyHolders[]> {
+  isExact = false,
+): Promise<KeyHolder[][]> {
   const { fold } = store
   const sources = [...new Set([wanted, ...model.columns])].flatMap((column) => {
-    const rank = column === wanted ? 0 : column === model.main ? 1 : 2
-    return placesOf(column, scope).map((place) => ({ place, column, rank }))
+    const kind = column === wanted ? 'slug' : column === model.main ? 'main-slug' : 'other-locale-slug'
+    return placesOf(column, scope).map((place) => ({ place, column, kind }) as const)
   })
-  const slugs = [...new Set(keys.flatMap((key) => [...storedForms(key, fold), ...encodedForms(key)]))]
-  const results = await store.search(
-    sources.map(({ place }) => queryOf(place, { [place.field]: place.finds ? slugs : keys })),
-    sources.map(({ place }) => queryOf(place, {})),
-    keys,
-  )
-  const holdersOf = (rows: TextRow[][], penalty: number) =>
-    sources.flatMap(({ place, column, rank }, index) =>
-      holdersIn(column, place, rows[index]).map((holder) => ({ ...holder, column, rank: rank + penalty })),
+  const formsIn = (place: Place, keys: readonly string[]) =>
+    storedIn(place, keys, fold, true).filter((form) => form.length <= LONGEST_KEY)
+  const results = await store.search({
+    exact: sources.map(({ place }) => queryOf(place, { [place.field]: formsIn(place, keys) })),
+    anyCase: {
+      queries: sources.map(({ place }) => queryOf(place, {})),
+      texts: isExact ? [] : keys.flatMap((key) => spellingsToTry(model, key)),
+      unlessExact: keys.length === 1,
+    },
+  })
+  const holdersOf = (rows: TextRow[][], suffix: '' | '-in-other-case') =>
+    sources.flatMap(({ place, column, kind }, index) =>
+      holdersIn(column, place, rows[index], fold)
+        .filter(({ isNeeded }) => !isNeeded)
+        .map((holder): KeyHolder => ({ ...holder, column, kind: `${kind}${suffix}` })),
     )
-  const slugOf = ({ row }: Holder) => untagged(row[0] ?? '', fold)
-  const exact = groupBy(holdersOf(results.exact, 0), slugOf)
-  const anyCase = groupBy([...holdersOf(results.anyCase, 3), ...holdersOf(results.exact, 3)], (holder) =>
-    foldCase(slugOf(holder)),
-  )
-  return keys.map((key) => ({
-    exact: exact.get(key) ?? [],
-    anyCase: [key, ...encodedForms(key)].flatMap((form) => anyCase.get(foldCase(form)) ?? []),
-  }))
+  const exact = groupBy(holdersOf(results.exact, ''), ({ slug }) => slug)
+  if (isExact) return keys.map((key) => exact.get(key) ?? [])
+
+  const similar = [results.anyCase, results.exact].flatMap((rows) => holdersOf(rows, '-in-other-case'))
+  const anyCase = groupBy(similar, ({ slug }) => foldCase(slug))
+  const history = sources.find(({ place }) => place.finds)?.place
+  return keys.map((key) => {
+    const forms = [...spellingsToTry(model, key), ...(history ? formsIn(history, [key]) : [])]
+    const twins = [...new Set(forms.map(foldCase))].flatMap((form) => anyCase.get(form) ?? [])
+    return [...(exact.get(key) ?? []), ...twins].sort(byKind)
+  })
 }
 
 /** Those of `ids` whose records have had a slug in a scope, and are still found there after they left it. */
@@ -86,6 +87,8 @@ export async function formerMembers(
     places.map((place) => queryOf(place, { [place.owner?.fields[0] ?? '']: ids })),
   )
   return new Set(
-    places.flatMap((place, index) => holdersIn(model.main, place, results[index]).map(({ owner }) => owner)),
+    places.flatMap((place, index) =>
+      holdersIn(model.main, place, results[index], store.fold).map(({ owner }) => owner),
+    ),
   )
 }

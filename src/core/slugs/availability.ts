@@ -1,7 +1,7 @@
 import type { RetryState } from './retry-state'
 import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
-import { findHolders, isNotePlace, keyOf, type ScopedSlug, type Holder, type View } from './holders'
+import { findHolders, keyOf, type ScopedSlug, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
 import type { Scope } from '../plugin'
 import type { Row } from '../schema'
@@ -82,19 +82,18 @@ export class Availability {
     }
   }
 
-  hasNotes({ scope }: PendingSlug, slug: string): boolean {
-    return this.#known.get(this.keyOf({ scope, slug }))?.some(({ place }) => isNotePlace(place)) ?? false
+  /** Whether the slug has a row that only keeps records from it, and may no longer be needed. */
+  mayBeFreed({ scope }: PendingSlug, slug: string): boolean {
+    return this.#known.get(this.keyOf({ scope, slug }))?.some(({ isNeeded }) => isNeeded) ?? false
   }
 
-  /** Frees the slug of notes that are not needed, if nothing else keeps the record from it. */
-  async dropNeedlessNotes(pending: PendingSlug, slug: string): Promise<void> {
+  /** Frees the slug of such rows, if nothing else keeps the record from it. */
+  async freeIfNeedless(pending: PendingSlug, slug: string): Promise<void> {
     const blocking = this.holders({ scope: pending.scope, slug }).filter((holder) =>
       this.#blocks(pending, holder, true),
     )
-    if (!blocking.every(({ place }) => isNotePlace(place))) return
-    for (const holder of blocking)
-      if (isNotePlace(holder.place))
-        holder.vacant = !(await holder.place.isNeeded(holder.owner ?? '', this.store))
+    if (!blocking.every(({ isNeeded }) => isNeeded)) return
+    for (const holder of blocking) holder.vacant = !(await holder.isNeeded?.(this.store))
   }
 
   /** After a wait for other writers, a slug is believed to be free only after a look at the latest rows. */

@@ -15,7 +15,10 @@ export async function chooseSlugs(
   mayGuess: boolean,
 ): Promise<Map<PendingSlug, Choice>> {
   const { column, coordinator } = availability
-  await availability.store.learnCollation(column, pendingSlugs.flatMap(textsOf))
+  await availability.store.learnCollation(() => ({
+    places: pendingSlugs[0] ? column.places(pendingSlugs[0].scope) : [],
+    texts: pendingSlugs.flatMap(textsOf),
+  }))
   const [first] = pendingSlugs
   const lone = pendingSlugs.length === 1 && first && !hasUnknown(first.scope) ? first : undefined
   const [title] = lone?.isNew && 'candidates' in lone.proposal ? lone.proposal.candidates : []
@@ -32,7 +35,7 @@ export async function chooseSlugs(
   if (!(mayGuess && isWorthGuessing(availability, pendingSlugs))) await availability.look(scopedSlugs)
   for (const { pending, slugs } of proposals)
     for (const slug of slugs)
-      if (availability.hasNotes(pending, slug)) await availability.dropNeedlessNotes(pending, slug)
+      if (availability.mayBeFreed(pending, slug)) await availability.freeIfNeedless(pending, slug)
   if (coordinator.showsOldHolders) await availability.confirmTaken(refusedAmong(availability, pendingSlugs))
 
   // What a record already has comes first, then what it cannot do without, then what it would like to keep.

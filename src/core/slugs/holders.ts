@@ -1,7 +1,8 @@
 import { commonCases, foldCase, isAlike } from '../../text/letter-case'
-import { storedForms, untagged } from '../../plugins/history/format'
+
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
+import { codecOf, type DecodedRow, type Fold } from '../history-support'
 import { fromSqlText, joinId } from '../identity'
 import type { Place, Query, Scope, TextRow } from '../plugin'
 import { fieldOf } from '../schema'
@@ -13,24 +14,14 @@ export interface ScopedSlug {
 }
 
 /** A row that has a slug. */
-export interface Holder {
+export interface Holder extends Omit<DecodedRow, 'isNeeded'> {
   readonly place: Place
+  /** The slug as it is stored, and then the fields of the owner. */
   readonly row: TextRow
-  /** The id of the record that the row belongs to, if the place says. */
-  readonly owner: string | undefined
+  readonly isNeeded?: (store: Store) => Promise<boolean>
   /** Its owner is gone, so it holds nothing. */
   vacant?: boolean
 }
-
-/**
- * Notes that keep the slug of a merged record from becoming current. Whether a note is still needed is costly to
- * find out, so that is asked only when nothing else keeps a record from the slug.
- */
-export interface NotePlace extends Place {
-  isNeeded(owner: string, store: Store): Promise<boolean>
-}
-
-export const isNotePlace = (place: Place): place is NotePlace => 'isNeeded' in place
 
 /** Equal for two slugs that only one record can have. */
 export function keyOf(store: Store, column: SlugColumn, { scope, slug }: ScopedSlug): string {
@@ -47,16 +38,34 @@ export function queryOf(place: Place, where: Query['where']): Query {
   return { model: place.model, fields, where: { ...place.where, ...where } }
 }
 
-export function holdersIn({ target }: SlugColumn, place: Place, rows: readonly TextRow[] = []): Holder[] {
-  if (!place.owner) return rows.map((row) => ({ place, row, owner: undefined }))
-  const { prefix = '' } = place.owner
-  const fields = place.owner.fields.map((name) => fieldOf(target.schema.model(place.model), name))
+export function holdersIn(
+  { target }: SlugColumn,
+  place: Place,
+  rows: readonly TextRow[] | undefined,
+  fold: Fold,
+) {
+  const { prefix = '' } = place.owner ?? {}
+  const fields = place.owner?.fields.map((name) => fieldOf(target.schema.model(place.model), name))
+  const codec = codecOf(place)
   const holders: Holder[] = []
-  for (const row of rows) {
-    const id = joinId(fields.map((field, index) => fromSqlText(field, row[index + 1] ?? null)))
-    if (id.startsWith(prefix)) holders.push({ place, row, owner: id.slice(prefix.length) })
+  for (const row of rows ?? []) {
+    const id = fields && joinId(fields.map((field, index) => fromSqlText(field, row[index + 1] ?? null)))
+    if (id?.startsWith(prefix) === false) continue
+    const [slug, owner] = [row[0] ?? '', id?.slice(prefix.length)]
+    holders.push({ place, row, slug, owner, ...codec?.decode(slug, owner, fold) } as Holder)
   }
   return holders
+}
+
+/** The texts under which a place may hold these slugs. */
+export function storedIn(
+  place: Place,
+  slugs: readonly string[],
+  fold: Fold,
+  isForFind = false,
+): readonly string[] {
+  const codec = codecOf(place)
+  return codec ? [...new Set(slugs.flatMap((slug) => codec.storedForms(slug, fold, isForFind)))] : slugs
 }
 
 /**
@@ -68,7 +77,7 @@ export type View = 'usual' | 'latest' | 'lowerCased'
 interface Search {
   readonly place: Place
   readonly scope: Scope
-  readonly slugs: string[]
+  readonly slugs: readonly string[]
 }
 
 /**
@@ -78,7 +87,7 @@ interface Search {
  */
 async function read(store: Store, column: SlugColumn, searches: readonly Search[], view: View) {
   const seesTwins = !column.ignoresCase || store.fold('A') === 'a'
-  const hasForms = column.has('aliased')
+  const hasForms = column.isGuardedByHistory
   const mayMissTwins = ({ place }: Search) =>
     !seesTwins && (!hasForms || (view === 'usual' && isHistory(place)))
   const isAlone = searches.every(({ slugs, scope }) => slugs.length <= 2 && scope === searches[0]?.scope)
@@ -95,12 +104,22 @@ async function read(store: Store, column: SlugColumn, searches: readonly Search[
     const isUnusual = (slug: string) => !hasForms || /\s/.test(slug) || (isAlone && foldCase(slug) !== slug)
     const texts = mayMissTwins(search) ? search.slugs.filter(isUnusual).map(foldCase) : []
     if (texts.length === 0) continue
-    const { anyCase } = await store.search([], [queryOf(search.place, {})], texts)
+    const { anyCase } = await store.search({
+      exact: [],
+      anyCase: { queries: [queryOf(search.place, {})], texts },
+    })
     const known = new Set(results[index]?.map(([stored]) => stored))
     results[index]?.push(...anyCase.flat().filter(([stored]) => !known.has(stored)))
   }
   return results
 }
+
+/** Makes `keyOf` agree with the database on these slugs. */
+export const learnCollation = (store: Store, column: SlugColumn, scopedSlugs: readonly ScopedSlug[]) =>
+  store.learnCollation(() => ({
+    places: scopedSlugs[0] ? column.places(scopedSlugs[0].scope) : [],
+    texts: scopedSlugs.flatMap(({ slug, scope }) => [slug, scope.text]),
+  }))
 
 /** Who holds each of these slugs, by `keyOf`. One statement asks every place in every scope. */
 export async function findHolders(
@@ -109,30 +128,28 @@ export async function findHolders(
   scopedSlugs: readonly ScopedSlug[],
   view: View = 'usual',
 ): Promise<Map<string, Holder[]>> {
-  await store.learnCollation(
-    column,
-    scopedSlugs.flatMap(({ slug, scope }) => [slug, scope.text]),
-  )
+  await learnCollation(store, column, scopedSlugs)
   const found = new Map<string, Holder[]>()
   for (const scoped of scopedSlugs) found.set(keyOf(store, column, scoped), [])
   const searches: Search[] = []
   for (const group of groupBy(scopedSlugs, (scoped) => scoped.scope.text).values()) {
     const { scope } = group[0]
-    const forms = new Set(group.flatMap(({ slug }) => storedForms(slug, store.fold)))
+    const forms = new Set(group.map(({ slug }) => slug))
     if (column.ignoresCase || view === 'lowerCased') for (const { slug } of group) forms.add(foldCase(slug))
     const slugs = [...forms]
-    for (const place of column.places(scope)) searches.push({ place, scope, slugs })
+    for (const place of column.places(scope))
+      searches.push({ place, scope, slugs: storedIn(place, slugs, store.fold) })
   }
   const results = await read(store, column, searches, view)
   if (results.every((rows) => rows.length === 0)) return found
 
-  await store.learnCollation(
-    column,
-    results.flat().map(([slug]) => slug ?? ''),
-  )
+  await store.learnCollation(() => ({
+    places: searches.map(({ place }) => place),
+    texts: results.flat().map(([slug]) => slug ?? ''),
+  }))
   searches.forEach(({ place, scope, slugs }, index) => {
-    for (const holder of holdersIn(column, place, results[index])) {
-      const stored = untagged(holder.row[0] ?? '', store.fold)
+    for (const holder of holdersIn(column, place, results[index], store.fold)) {
+      const stored = holder.slug
       // A collation can also equate whole groups of letters, which `fold` may not know.
       const isAsked = found.has(keyOf(store, column, { scope, slug: stored }))
       const matches = isAsked ? [stored] : slugs.filter((slug) => isAlike(slug, stored))
@@ -147,7 +164,7 @@ export async function findHolders(
 /** Marks the holders whose owner is gone, in those lists that have no other kind. */
 export async function markVacant(store: Store, lists: Iterable<Holder[]>): Promise<void> {
   const doubtful = [...lists]
-    .map((list) => list.filter(({ place }) => !isNotePlace(place)))
+    .map((list) => list.filter(({ isNeeded }) => !isNeeded))
     .filter((list) => list.every((holder) => holder.place.freedWithOwner))
     .flat()
   for (const [model, holders] of groupBy(doubtful, (holder) => holder.place.owner?.model)) {

@@ -145,7 +145,7 @@ async function returnToOwn(
   const former = new Map<string, Map<string, string[]>>()
   searches.forEach(({ place, scope }, index) => {
     const byOwner = entryOf(former, scope.text, () => new Map())
-    for (const { owner = '', row } of holdersIn(column, place, results[index]))
+    for (const { owner = '', row } of holdersIn(column, place, results[index], store.fold))
       entryOf(byOwner, owner, () => []).push(row[0] ?? '')
   })
 

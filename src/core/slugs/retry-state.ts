@@ -88,7 +88,7 @@ export class RetryState {
     for (const tried of blameGiven ? suspects : generated) {
       const [place] = tried.column.places(tried.scope)
       this.lostIn(tried.column).set(keyOf(store, tried.column, tried), [
-        { place: { ...place, generatedOnly: false }, row: [], owner: undefined },
+        { place: { ...place, generatedOnly: false }, row: [], slug: tried.slug, owner: undefined },
       ])
     }
   }

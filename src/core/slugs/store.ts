@@ -1,7 +1,18 @@
 import type { TextRange } from '../../text/letter-case'
-import type { Context, Query, Target, TextRow } from '../plugin'
+import type { Context, Place, Query, TextRow } from '../plugin'
+import type { Model, Row } from '../schema'
 
-/** What the core needs to read slugs, beyond what plugins get. */
+export interface Search {
+  /** As for `tables.read`. */
+  readonly exact: readonly Query[]
+  readonly latest?: boolean
+  /** The rows whose first field is one of `texts` in any letter case. With `unlessExact`, an exact old slug is enough. */
+  readonly anyCase?: { queries: readonly Query[]; texts: readonly string[]; unlessExact?: boolean }
+  /** The rows whose first field lies in one of `ranges`. */
+  readonly inRanges?: { queries: readonly Query[]; ranges: readonly TextRange[] }
+}
+
+/** What the core and history need to read slugs, beyond what plugins get. */
 export interface Store extends Context {
   /** The client that `propose` gets. A slug must not reveal a record that the caller cannot read. */
   readonly sourceClient: unknown
@@ -9,8 +20,10 @@ export interface Store extends Context {
   readonly isInTransaction: boolean
   /** Opens the write's own transaction, or its savepoint in the caller's, unless that is open already. */
   begin(): Promise<void>
-  /** Makes `fold` agree with the database on the letters of these texts, as slugs of the column. */
-  learnCollation(column: { readonly target: Target }, texts: readonly string[]): Promise<void> | undefined
+  /** Makes `fold` agree with the database on the letters of some texts, as slugs in some places. */
+  learnCollation(
+    subject: () => { places: readonly Pick<Place, 'model' | 'field'>[]; texts: readonly string[] },
+  ): Promise<void> | undefined
   /** Whether an error came from the database, which may have ended the transaction with it. */
   isFault(error: unknown): boolean
   /** Runs work that calls the user's functions. */
@@ -19,16 +32,15 @@ export interface Store extends Context {
   afterCommit<T>(deliver: (items: readonly T[]) => unknown, items: readonly T[]): void
   /** Like `tables.read`, with the first field of each query compared in lower case. It may scan the table. */
   readLowerCased(queries: readonly Query[]): Promise<TextRow[][]>
-  /** In one statement: `tables.read(exact)`, and the rows of `ranged` whose first field lies in one of `ranges`. */
-  readWithRanges(
-    exact: readonly Query[],
-    ranged: readonly Query[],
-    ranges: readonly TextRange[],
-  ): Promise<TextRow[][]>
-  /** In one statement: `tables.read(exact)`, and the rows of `anyCase` whose first field is one of `texts` in any case. */
-  search(
-    exact: readonly Query[],
-    anyCase: readonly Query[],
-    texts: readonly string[],
-  ): Promise<{ exact: TextRow[][]; anyCase: TextRow[][] }>
+  /** Answers all parts of a search in one statement, with the rows of each query. */
+  search(search: Search): Promise<Record<'exact' | 'anyCase' | 'inRanges', TextRow[][]>>
+  /** The rows of a query in the order of the unique field `orderBy`, which it must select, `size` at a time. */
+  readPages(query: Query, orderBy: string, size: number): AsyncGenerator<TextRow[]>
+  /** The stored records with these keys, past every extension. `where` is a filter of the caller's. */
+  findByKeys(
+    model: Model,
+    names: readonly string[],
+    keys: readonly Row[],
+    options?: { where?: Row },
+  ): Promise<Row[]>
 }

@@ -1,29 +1,30 @@
 // Old slugs that a record never had: the URLs of an earlier system, or those of a record that was merged into it.
 import { groupBy } from '../../core/collections'
 import type { Context, Version } from '../../core/plugin'
+import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import { ignoresAccents, storedForms, untagged } from './format'
+import { ignoresAccents, storedForms, storedOwner } from './format'
 import { hasSlug, keyOf } from './needs'
 import type { HistoryRows } from './rows'
 
 /** The aliases that have no row yet. */
-export async function missingAliases(history: HistoryRows, aliases: readonly Version[], context: Context) {
+export async function missingAliases(history: HistoryRows, aliases: readonly Version[], context: Store) {
   const { fold } = context
   const wanted = aliases.filter(hasSlug)
-  const entries = await history.entries(wanted, context, context.contended)
-  const spelling = (slug: string) => (ignoresAccents(fold) ? foldCase(untagged(slug, fold)) : slug)
+  const entries = await history.entries(wanted, context)
+  const spelling = (slug: string) => (ignoresAccents(fold) ? foldCase(slug) : slug)
   const distinct = groupBy(wanted, ({ scope, slug }) => keyOf({ scope, slug: spelling(slug) }))
   return [...distinct.values()]
     .map(([first]) => first)
     .filter(({ id, scope, slug }) =>
       storedForms(slug, fold)
         .flatMap((form) => entries.get(fold(keyOf({ scope, slug: form }))) ?? [])
-        .every((entry) => entry.owner !== id || spelling(entry.slug) !== spelling(slug)),
+        .every((entry) => entry.recordId !== id || spelling(entry.slug) !== spelling(slug)),
     )
 }
 
 export async function handOver(history: HistoryRows, from: Version, into: Version, { tables }: Context) {
   await tables.update(history.table.model, history.allOf([from.id]), {
-    [history.table.owner]: history.prefix + into.id,
+    [history.table.owner]: storedOwner(history.series, into.id),
   })
 }

@@ -1,124 +1,131 @@
-// No index spans columns or tables. So at a position that several of them share, whatever stands there also gets a
-// row of history under the position's own type, and that table's index settles a race for it.
+// No index spans columns or tables. So in a URL space that several of them share, each slug also gets a row of history
+// under the space's own type. That row is called a claim, and the table's index settles a race for it.
 import { groupBy } from '../../core/collections'
-import type { Context, Hooks, Target, Version } from '../../core/plugin'
+import type { Hooks, Scope, Target, Version } from '../../core/plugin'
+import type { Store } from '../../core/slugs/store'
 import { fallsBack, type Member, type UrlSpace } from '../../core/url-spaces'
-import { historyRows } from './plugin'
-import { publicSlugsOf } from './drafts'
-import { historyHooks } from './hooks'
-import { hasSlug, keyOf } from './needs'
-import { hasHistory, historyOptions } from './options'
+import { isPublicRow } from './drafts'
+import { claimSeries, earlierClaimSeries } from './format'
+import { hooksFor, recorderFor } from './hooks'
+import { hasSlug, keyOf, type Slugged } from './needs'
+import { hasHistory, keepsSlugs } from './options'
 import { release, type Keepers } from './release'
 import { HistoryRows } from './rows'
 
-/** One model's claims at a position. */
-export function claimRows({ locale }: UrlSpace, { main, column }: Member): HistoryRows {
-  const { namespace } = main.options
-  const { type } = historyOptions(main)
-  const kind = { isClaims: true, fallback: main.field?.name }
-  if (namespace === undefined) return new HistoryRows(column, `${type}@${locale ?? ''}`, kind)
-  // Version 0.2.0 claimed only translations, under another type. Those rows go when their records do.
-  const noteTypes = column.translation ? [`@${namespace}#${column.translation}`] : []
-  const name = locale === undefined ? `@${namespace}` : `@${namespace}@${locale}`
-  return new HistoryRows(column, name, { ...kind, prefix: `${type}/`, noteTypes })
-}
+/** A model alone needs no claims in the space of its main slugs, which its own history guards. */
+export const hasClaims = ({ locale, own: { main, column } }: UrlSpace) =>
+  hasHistory(main) && (main.options.namespace !== undefined || (locale !== undefined && column !== main))
 
-/** Claims each slug in the history of these records that is free at the position. Any may have stood there. */
-export async function claimPast(space: UrlSpace, ids: readonly string[], context: Context): Promise<void> {
-  const claims = claimRows(space, space.own)
-  const past = []
-  for (const target of new Set([space.own.column, space.own.main]))
-    past.push(await publicSlugsOf(historyRows(target), ids, context))
-  const versions = past
-    .flat()
-    .map(({ id, slug, scope }) => ({ id, slug, scope: { values: {}, text: scope }, record: {} }))
-  const wanted = groupBy(versions, (version) => context.fold(keyOf(version)))
-  const entriesIn = (rows: HistoryRows) => rows.entries(versions, context, context.contended)
+/** One model's claims in a URL space. */
+export const claimRows = (space: UrlSpace, member = space.own) =>
+  new HistoryRows(member.column, claimSeries(space, member), {
+    companions: earlierClaimSeries(space, member),
+    fallback: member.main.field?.name,
+  })
 
-  for (const key of (await entriesIn(claims)).keys()) wanted.delete(key)
+/** Claims each public slug in the history of these records that is free in the space. Any may have appeared there. */
+export async function claimPast(space: UrlSpace, ids: readonly string[], store: Store): Promise<void> {
+  const claims = claimRows(space)
+  const past: Slugged[] = []
+  for (const target of new Set([space.own.column, space.own.main])) {
+    const history = new HistoryRows(target)
+    for (const row of await history.read([history.ownedBy(ids)], store))
+      if (isPublicRow(history, row))
+        past.push({
+          id: row.recordId ?? '',
+          slug: row.stored,
+          scope: { values: {}, text: row.scope },
+          record: {},
+        })
+  }
+  const wanted = groupBy(past, (version) => store.fold(keyOf(version)))
+
+  for (const key of (await claims.entries(past, store)).keys()) wanted.delete(key)
   for (const { column } of space.members) {
-    for (const [key, entries] of await entriesIn(historyRows(column))) {
-      const isOwn = ({ owner }: { owner?: string }) =>
-        column === space.own.column && owner === wanted.get(key)?.[0].id
-      if (!entries.every(isOwn)) wanted.delete(key)
+    for (const [key, rows] of await new HistoryRows(column).entries(past, store)) {
+      const isOwn =
+        column === space.own.column && rows.every(({ recordId }) => recordId === wanted.get(key)?.[0].id)
+      if (!isOwn) wanted.delete(key)
     }
   }
-  await context.tables.insert(claims.table.model, claims.rows([...wanted.values()].map(([first]) => first)))
+  await store.tables.insert(claims.table.model, claims.values([...wanted.values()].map(([first]) => first)))
 }
 
-/** The hooks of the column that has a position's locale. */
+const releasing =
+  (claims: HistoryRows, keepers: Keepers) => async (slug: string, scope: Scope, store: Store) =>
+    (await release(claims, { slug, scope }, store, keepers)).length > 0
+
+/** The hooks of the column that has the space's locale. */
 function ownHooks(space: UrlSpace, claims: HistoryRows): Hooks {
   const { main, column } = space.own
-  const hooks = historyHooks(claims)
-  const standing = (version: Version): Version => ({ ...version, slug: claims.currentSlugOf(version.record) })
+  const recorder = recorderFor(claims)
+  const asShown = (version: Version): Version => ({ ...version, slug: claims.currentSlugOf(version.record) })
 
-  /** A record whose slug has no claim was stored before the position had any, so its past has none either. */
-  async function catchUp(versions: readonly Version[], context: Context): Promise<void> {
+  /** A record whose slug has no claim was stored before the space had any, so its past has none either. */
+  async function catchUp(versions: readonly Version[], store: Store): Promise<void> {
     const slugged = versions.filter(hasSlug)
-    const entries = await claims.entries(slugged, context, context.contended)
-    const lacksClaim = (version: Version & { slug: string }) =>
-      !entries.get(context.fold(keyOf(version)))?.some(({ owner }) => owner === version.id)
+    const entries = await claims.entries(slugged, store)
+    const lacksClaim = (version: Slugged) =>
+      !entries.get(store.fold(keyOf(version)))?.some(({ recordId }) => recordId === version.id)
     const ids = slugged.filter(lacksClaim).map(({ id }) => id)
-    if (ids.length > 0) await claimPast(space, ids, context)
+    if (ids.length > 0) await claimPast(space, ids, store)
   }
   const keepers: Keepers = (slugs, scope) => {
     const mains = claims.withSlug(slugs, scope, main)
     const untranslated = { ...mains, where: { [column.field?.name ?? '']: null, ...mains.where } }
     return [claims.withSlug(slugs, scope), ...(column === main ? [] : [untranslated])]
   }
-  return {
-    ...hooks,
-    tracks: [...(hooks.tracks ?? []), main.field?.name ?? ''],
-    async saved(all, context) {
+  const hooks = hooksFor(claims, {
+    ...recorder,
+    tracks: [...recorder.tracks, main.field?.name ?? ''],
+    async saved(all, store) {
       const changes = all.map(({ before, after }) => ({
-        before: before && standing(before),
-        after: standing(after),
+        before: before && asShown(before),
+        after: asShown(after),
       }))
       await catchUp(
         changes.flatMap(({ before }) => before ?? []),
-        context,
+        store,
       )
-      await hooks.saved?.(changes, context)
+      await recorder.saved(changes, store)
     },
-    async deleted(records, context) {
-      if (historyOptions(main).onDelete === 'keep') await catchUp(records.map(standing), context)
-      await hooks.deleted?.(records.map(standing), context)
+    async deleted(records, store) {
+      if (keepsSlugs(main)) await catchUp(records.map(asShown), store)
+      await recorder.deleted(records.map(asShown), store)
     },
-    async merged(from, into, context) {
-      await catchUp([from, into].map(standing), context)
-      await hooks.merged?.(standing(from), standing(into), context)
+    async merged(from, into, store) {
+      await catchUp([from, into].map(asShown), store)
+      await recorder.merged(asShown(from), asShown(into), store)
     },
-    release: async (slug, scope, context) =>
-      (await release(claims, { slug, scope }, context, keepers)).length > 0,
-  }
+  })
+  return { ...hooks, release: releasing(claims, keepers) }
 }
 
-/** The hooks of the main column, whose aliases and old slugs stand at the position for want of a translation. */
+/** The hooks of the main column, whose aliases and old slugs appear in the space where a record has no translation. */
 function fallbackHooks(space: UrlSpace, claims: HistoryRows): Hooks {
   const { main, column } = space.own
-  const hooks = historyHooks(claims)
-  const translations = historyRows(column)
+  const recorder = recorderFor(claims)
+  const translations = new HistoryRows(column)
   const keepers: Keepers = (slugs, scope) => {
     const { model, field, where } = translations.place(scope)
     const inHistory = { model, fields: [field], where: { ...where, [field]: slugs } }
     return [claims.withSlug(slugs, scope, main), claims.withSlug(slugs, scope), inHistory]
   }
   return {
-    aliased: (aliases, context) =>
-      hooks.aliased?.(
+    aliased: (aliases, store: Store) =>
+      recorder.aliased(
         aliases.filter(({ record }) => fallsBack(space, record)),
-        context,
+        store,
       ),
-    release: async (slug, scope, context) =>
-      (await release(claims, { slug, scope }, context, keepers)).length > 0,
+    release: releasing(claims, keepers),
   }
 }
 
-export function claimHooks(space: UrlSpace, target: Target): Hooks {
-  const claims = claimRows(space, space.own)
-  return (space.own.column === target ? ownHooks : fallbackHooks)(space, claims)
-}
+export const claimHooks = (space: UrlSpace, target: Target): Hooks =>
+  (space.own.column === target ? ownHooks : fallbackHooks)(space, claimRows(space))
 
-/** A model alone needs no claims at the position of its main slugs, which its own history guards. */
-export const hasClaims = ({ locale, own: { main, column } }: UrlSpace) =>
-  hasHistory(main) && (main.options.namespace !== undefined || (locale !== undefined && column !== main))
+/** The rows of a member's history that compete with the target's slugs in a URL space. */
+export const rivalRows = (space: UrlSpace, member: Member, target: Target): HistoryRows[] => [
+  ...(member.column !== target && hasHistory(member.column) ? [new HistoryRows(member.column)] : []),
+  ...(hasClaims(space) ? [claimRows(space, member)] : []),
+]

@@ -1,33 +1,41 @@
-import type { Change, Context, Hooks } from '../../core/plugin'
+import type { InternalHooks } from '../../core/history-support'
+import type { Change, Version } from '../../core/plugin'
+import type { Store } from '../../core/slugs/store'
 import { handOver, missingAliases } from './aliases'
 import { withDrafts } from './drafts'
-import { missingForms } from './letter-case'
+import type { Recorder } from './needs'
 import type { HistoryRows } from './rows'
+import { saveChanges, saveDeletions } from './save'
 
-/** The hooks that keep some rows of history in step with the records. `beforeHandOver` is a step of a merge. */
-export function historyHooks(history: HistoryRows, beforeHandOver?: Hooks['merged']): Hooks {
-  async function saved(changes: readonly Change[], context: Context): Promise<void> {
-    const forms = await missingForms(history, changes, context)
-    await history.saved(changes, context)
-    if (forms.length > 0) await context.tables.insert(history.table.model, history.rows(forms))
-  }
+/** Keeps one series of history in step with the records. `beforeHandOver` is a step of a merge. */
+export function recorderFor(
+  history: HistoryRows,
+  beforeHandOver?: (from: Version, store: Store) => Promise<void>,
+) {
+  const saved = (changes: readonly Change[], store: Store) => saveChanges(history, changes, store)
   return withDrafts(history, {
-    reads: [],
-    ignoresCase: true,
+    tracks: [],
     saved,
-    obstacleTo: (version) => history.obstacleTo(version),
-    deleted: (records, context) => history.deleted(records, context),
-    async aliased(aliases, context) {
-      const missing = await missingAliases(history, aliases, context)
+    deleted: (records, store) => saveDeletions(history, records, store),
+    async aliased(aliases, store) {
+      const missing = await missingAliases(history, aliases, store)
       await saved(
         missing.map((after) => ({ before: { ...after, slug: null }, after })),
-        context,
+        store,
       )
     },
-    async merged(from, into, context) {
-      await saved([{ before: from, after: from }], context)
-      await beforeHandOver?.(from, into, context)
-      await handOver(history, from, into, context)
+    async merged(from, into, store) {
+      await saved([{ before: from, after: from }], store)
+      await beforeHandOver?.(from, store)
+      await handOver(history, from, into, store)
     },
   })
 }
+
+export const hooksFor = (history: HistoryRows, recorder: Recorder): InternalHooks => ({
+  ...recorder,
+  reads: [],
+  ignoresCase: true,
+  indexesEverySlug: true,
+  obstacleTo: (version) => history.obstacleTo(version),
+})

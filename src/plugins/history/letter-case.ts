@@ -4,7 +4,9 @@
 import { groupBy } from '../../core/collections'
 import { SlugLost } from '../../core/errors'
 import type { Change, Context, Version } from '../../core/plugin'
+import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
+import { refineKinds, type HistoryRow } from './format'
 import { hasSlug, keyOf, neededBy, type Slugged } from './needs'
 import type { HistoryRows } from './rows'
 
@@ -13,44 +15,73 @@ import type { HistoryRows } from './rows'
  * where it must be kept from other columns and models.
  */
 export function lowerCaseFormOf(
-  { table, isClaims }: HistoryRows,
+  { table, series }: HistoryRows,
   slug: string,
   context: Context,
 ): string | undefined {
   const form = foldCase(slug)
-  if (form === slug || (/\s/.test(slug) && !isClaims) || context.fold(form) === context.fold(slug))
+  if (
+    form === slug ||
+    (/\s/.test(slug) && series.holds !== 'claims') ||
+    context.fold(form) === context.fold(slug)
+  )
     return undefined
   return table.isCitext && form === slug.toLowerCase() ? undefined : form
 }
 
+export interface Forms {
+  readonly added: readonly Slugged[]
+  /** A form's row must follow its slug's, so it is written again when a record returns to that slug. */
+  readonly replaced: readonly HistoryRow[]
+}
+
+export const NO_FORMS: Forms = { added: [], replaced: [] }
+
 /** The forms that these changes need rows for. A form that another record had before this one stays that record's. */
-export async function missingForms(history: HistoryRows, changes: readonly Change[], context: Context) {
+export async function missingForms(
+  history: HistoryRows,
+  changes: readonly Change[],
+  store: Store,
+): Promise<Forms> {
   const hasForm = (version?: Version) =>
-    hasSlug(version) && lowerCaseFormOf(history, version.slug, context) !== undefined
-  if (!changes.some(({ before, after }) => hasForm(before) || hasForm(after))) return []
-  const needs = neededBy(changes, context)
+    hasSlug(version) && lowerCaseFormOf(history, version.slug, store) !== undefined
+  if (!changes.some(({ before, after }) => hasForm(before) || hasForm(after))) return NO_FORMS
+  const needs = neededBy(changes, store)
   const pairs = needs.filter(hasForm).map((need) => ({ need, form: { ...need, slug: foldCase(need.slug) } }))
   const forms = pairs.map(({ form }) => form)
-  const entries = await history.entries([...needs.filter(hasForm), ...forms], context, context.contended)
-  const ownersOf = (version: Slugged) =>
-    entries.get(context.fold(keyOf(version)))?.map(({ owner }) => owner) ?? []
-  const current = await currentAmong(history, forms, context)
+  const entries = await history.entries([...needs.filter(hasForm), ...forms], store)
+  const rowsFor = (version: Slugged) => entries.get(store.fold(keyOf(version))) ?? []
+  const current = await currentAmong(history, forms, store)
   const formerIds = new Map(changes.map(({ before, after }) => [after.id, before?.id]))
   const covered = new Set(needs.map(keyOf))
+  const [added, replaced]: [Slugged[], HistoryRow[]] = [[], []]
 
-  return pairs.flatMap(({ need, form }) => {
+  for (const { need, form } of pairs) {
     const formerId = formerIds.get(need.id)
-    const owners = ownersOf(form)
+    const [[slugRow], formRows] = [rowsFor(need), rowsFor(form)]
+    const owners = formRows.map(({ recordId }) => recordId)
     const isOthers =
       current.has(keyOf(form)) || owners.some((owner) => owner !== need.id && owner !== formerId)
-    if (covered.has(keyOf(form))) return []
-    if (isOthers && need.isNew && ownersOf(need).length === 0 && !owners.includes(need.id))
-      throw new SlugLost()
+    if (covered.has(keyOf(form))) continue
+    if (isOthers && need.isNew && !slugRow && !owners.includes(need.id)) throw new SlugLost()
     covered.add(keyOf(form))
-    // The rows that name a new record's id are its last bearer's, and are about to go.
-    return isOthers || (owners.length > 0 && formerId !== undefined) ? [] : form
-  })
+    if (isOthers) continue
+    const [formRow] = formRows
+    // For a new record, such a row is from a reused id, and `saveChanges` removes it.
+    if (!formRow || formerId === undefined) added.push(form)
+    else if (need.isNew && slugRow && isFormOf(slugRow, formRow)) {
+      added.push(form)
+      replaced.push(formRow)
+    }
+  }
+  return added.length > 0 ? { added, replaced } : NO_FORMS
 }
+
+const isFormOf = (slugRow: HistoryRow, row: HistoryRow) =>
+  refineKinds(
+    [slugRow, row].sort((a, b) => Number(a.rowId) - Number(b.rowId)),
+    false,
+  ).some(({ kind }) => kind === 'lower-case')
 
 /** The keys of those forms that a record has as its slug now, perhaps with no row in history. */
 async function currentAmong(history: HistoryRows, forms: readonly Slugged[], { tables }: Context) {
@@ -68,17 +99,4 @@ async function currentAmong(history: HistoryRows, forms: readonly Slugged[], { t
       ([{ scope }], index) => results[index]?.map(([slug]) => keyOf({ scope, slug: slug ?? '' })) ?? [],
     ),
   )
-}
-
-/** Takes the rows for lower-case forms out of one record's slugs, which come newest first. */
-export function withoutLowerCaseForms(slugs: readonly string[]): string[] {
-  const forms = new Set<string>()
-  const isForm = (slug: string) => {
-    if (foldCase(slug) !== slug) forms.add(foldCase(slug))
-    return forms.has(slug)
-  }
-  return slugs
-    .toReversed()
-    .filter((slug) => !isForm(slug))
-    .reverse()
 }

@@ -1,24 +1,23 @@
 // A child's old URLs are filed under its parent's id. When the parent is merged into another, each of its slugs gets
 // a note of the id that it came from, so that a path through the slug still reaches the children that it had.
-import type { Context, Scope, Target, Version } from '../../core/plugin'
+import type { EncodedPlace } from '../../core/history-support'
 import { parseId, scopeOf } from '../../core/identity'
-import type { NotePlace } from '../../core/slugs/holders'
+import type { Scope, Target, Version } from '../../core/plugin'
 import { fieldOf, type Field } from '../../core/schema'
+import type { Store } from '../../core/slugs/store'
 import { scopeFields } from '../scoped'
-import { hasHistory, historyType } from './options'
-import type { HistoryRows } from './rows'
-import { HistoryTable } from './table'
+import { decode, mergeNotePrefix, mergeNoteSeries, storedForms, type HistoryRow } from './format'
+import { hasHistory } from './options'
+import { HistoryRows } from './rows'
 
-const SUFFIX = '!merged'
-/** A note has its slug's scope, and then this and the id. */
-const MARK = ',<'
-
-export const originType = (target: Target) => historyType(target) + SUFFIX
+export type MergeNote = Extract<HistoryRow, { kind: 'merge-note' }>
 
 interface Child {
   readonly target: Target
   readonly relation: NonNullable<Field['relation']>
 }
+
+export const mergeNoteRows = (target: Target) => new HistoryRows(target, mergeNoteSeries(target))
 
 /** The columns with history whose scope holds the key of this model. */
 export function childrenOf({ model }: Target, all: readonly Target[]): Child[] {
@@ -33,36 +32,37 @@ export function childrenOf({ model }: Target, all: readonly Target[]): Child[] {
 }
 
 /**
- * The notes of a column, each as held by the id that it names. So not even the record that has the slug in its history
- * can make it current, which would give its own children the paths of others.
+ * The notes of a column, each as held by the merged record. So not even the record that has the slug in its history can
+ * make it current, which would give its own children the paths of others.
  */
-export function originPlace(
-  target: Target,
+export function mergeNotePlace(
+  { table, target, series }: HistoryRows,
   children: readonly Child[],
-  table: HistoryTable,
   scope: Scope,
-): NotePlace {
-  return {
-    isNeeded: (id, store) => hadChildren(target, children, id, table, store),
+) {
+  const place: EncodedPlace = {
     model: table.model,
     field: table.slug,
-    where: { [table.type]: originType(target) },
-    owner: { model: target.model.name, fields: [table.scope], prefix: scope.text + MARK },
+    where: { [table.type]: series.type },
+    owner: { model: target.model.name, fields: [table.scope], prefix: mergeNotePrefix(scope.text) },
     unique: true,
+    codec: {
+      storedForms,
+      decode: (stored, mergedId, fold) => ({
+        slug: decode(series, { slug: stored, owner: '', scope: '' }, table, fold).slug,
+        owner: mergedId,
+        isNeeded: (store: Store) => hadChildren(target, mergedId ?? '', children, store),
+      }),
+    },
   }
+  return place
 }
 
 /**
  * Whether any child has had a slug under this parent. Where its id does not tell their scope, that is assumed. No index
  * starts with `scope`, so this can read all of the children's history.
  */
-async function hadChildren(
-  { model }: Target,
-  children: readonly Child[],
-  id: string,
-  table: HistoryTable,
-  { tables }: Context,
-) {
+async function hadChildren({ model }: Target, id: string, children: readonly Child[], { tables }: Store) {
   const record = parseId(model, id)
   const isUntold = ({ target, relation: { fields, references } }: Child) =>
     scopeFields(target).length > fields.length || references.some((name) => record?.[name] === undefined)
@@ -72,45 +72,38 @@ async function hadChildren(
     const columns = fields
       .map((name) => fieldOf(target.model, name))
       .sort((a, b) => (a.column < b.column ? -1 : 1))
+    const history = new HistoryRows(target)
     return {
-      model: table.model,
+      model: history.table.model,
       fields: [],
       limit: 1,
-      where: table.inScope(historyType(target), scopeOf(columns, values)),
+      where: history.inScope(scopeOf(columns, values).text),
     }
   })
   return (await tables.read(queries)).some((rows) => rows.length > 0)
 }
 
 /** Gives a note to each slug of `from` that has none from an earlier merge. */
-export async function addMergeNotes(history: HistoryRows, from: Version, context: Context) {
-  const { table, target } = history
-  const where = { [table.type]: originType(target), [table.owner]: from.id }
-  const [notes = []] = await context.tables.read([
-    { model: table.model, fields: [table.slug, table.scope], where },
-  ])
-  const noted = new Set(
-    notes.map(([slug, scope]) => `${scope?.slice(0, scope.indexOf(MARK)) ?? ''}\n${slug ?? ''}`),
-  )
-  const row = table.rowMaker(originType(target))
-  const rows = (await history.slugsOf([from.id], context))
-    .filter(({ slug, scope }) => !noted.has(`${scope}\n${slug}`))
-    .map(({ slug, scope }) => row(slug, from.id, { values: {}, text: scope + MARK + from.id }))
-  await context.tables.insert(table.model, rows)
+export async function addMergeNotes(history: HistoryRows, from: Version, store: Store): Promise<void> {
+  const notes = mergeNoteRows(history.target)
+  const keyOf = ({ scope, stored }: HistoryRow) => `${scope}\n${stored}`
+  const noted = new Set((await notes.read([notes.ownedBy([from.id])], store)).map(keyOf))
+  const rows = (await history.read([history.ownedBy([from.id])], store))
+    .filter((row) => !noted.has(keyOf(row)))
+    .map(
+      ({ stored: slug, scope }) =>
+        ({ kind: 'merge-note', slug, scope, recordId: from.id, mergedId: from.id }) as const,
+    )
+  await store.tables.insert(notes.table.model, notes.table.values(notes.series, rows))
 }
 
-/** The notes on slugs in a scope. */
-export async function mergeNotesOf(
+/** The notes on these stored slugs, in any scope. */
+export async function mergeNotesOn(
   target: Target,
   slugs: readonly string[],
-  scope: Scope,
-  { tables }: Context,
-) {
-  const { model, id, type, slug, scope: scopeField } = new HistoryTable(target)
-  const where = { [type]: originType(target), [slug]: slugs }
-  const [rows = []] = await tables.read([{ model, fields: [id, scopeField], where }])
-  const prefix = scope.text + MARK
-  return rows.flatMap(([rowId, text]) =>
-    text?.startsWith(prefix) ? { rowId, id: text.slice(prefix.length) } : [],
-  )
+  store: Store,
+): Promise<MergeNote[]> {
+  const notes = mergeNoteRows(target)
+  const rows = await notes.read([{ [notes.table.type]: notes.series.type, [notes.table.slug]: slugs }], store)
+  return rows.filter((row) => row.kind === 'merge-note')
 }

@@ -1,8 +1,18 @@
 // Which rows of history some changes call for.
 import { groupBy } from '../../core/collections'
 import type { Change, Context, Version } from '../../core/plugin'
+import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
 import { ignoresAccents, isPlainText, tagged } from './format'
+
+/** The hooks that write history. The `Context` that the core gives them is a whole `Store`. */
+export interface Recorder {
+  readonly tracks: readonly string[]
+  saved(changes: readonly Change[], store: Store): Promise<void>
+  deleted(records: readonly Version[], store: Store): Promise<void>
+  aliased(aliases: readonly Version[], store: Store): Promise<void>
+  merged(from: Version, into: Version, store: Store): Promise<void>
+}
 
 export type Slugged = Version & { slug: string }
 
@@ -10,7 +20,13 @@ export type Slugged = Version & { slug: string }
 export type Need = Slugged & { isNew: boolean }
 
 export const hasSlug = (version: Version | undefined): version is Slugged => typeof version?.slug === 'string'
-export const keyOf = ({ scope, slug }: Pick<Slugged, 'scope' | 'slug'>) => `${scope.text}\n${slug}`
+
+export interface ScopedText {
+  readonly scope: { readonly text: string }
+  readonly slug: string
+}
+
+export const keyOf = ({ scope, slug }: ScopedText) => `${scope.text}\n${slug}`
 
 /** Oldest first, and one for each spelling that `find` tells apart. */
 export function neededBy(changes: readonly Change[], { fold }: Context): Need[] {

@@ -45,6 +45,4 @@ export function historyOptions({
   return { onDelete, followMoves, type }
 }
 
-/** What `sluggable_type` holds for a column. Each translation has a type of its own. */
-export const historyType = (target: Target) =>
-  historyOptions(target).type + (target.translation ? `#${target.translation}` : '')
+export const keepsSlugs = (target: Target) => historyOptions(target).onDelete === 'keep'

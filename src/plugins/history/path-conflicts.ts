@@ -4,12 +4,13 @@ import { SlugTakenError, UnsupportedWriteError } from '../../core/errors'
 import type { SlugColumn } from '../../core/friendly-model'
 import { idValue, parseId } from '../../core/identity'
 import type { Scope } from '../../core/plugin'
-import type { Slugged } from './needs'
-import { hasHistory } from './options'
-import { pathRows, type PathSource } from './paths'
-import { keepsSlugs } from './tombstones'
-import type { Session } from '../../prisma/session'
+import type { Coordinator } from '../../core/slugs/coordinator'
+import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
+import type { Slugged } from './needs'
+import { hasHistory, keepsSlugs } from './options'
+import { findPaths, type PathSource } from './paths'
+import { HistoryTable } from './table'
 
 /** A request in the narrower of two scopes is in the wider one too, so those share their paths. */
 function asRival(own: SlugColumn, { values }: Scope, column: SlugColumn): PathSource | [] {
@@ -23,32 +24,26 @@ function asRival(own: SlugColumn, { values }: Scope, column: SlugColumn): PathSo
 
 /** Refuses a path that a record has in another of `columns`. Others who add paths then wait for this transaction. */
 export async function checkPathsAreFree(
-  session: Session,
+  store: Store & { readonly coordinator: Coordinator },
   own: SlugColumn,
   columns: readonly SlugColumn[],
   aliases: readonly Slugged[],
 ): Promise<void> {
   const others = columns.filter((column) => column !== own && hasHistory(column.target))
-  const { historyModel, schema } = session.connection
-  if (aliases.length === 0 || others.length === 0 || !historyModel) return
-  if (!(await session.coordinator.lockTable(schema.model(historyModel)))) {
+  if (aliases.length === 0 || others.length === 0 || !hasHistory(own.target)) return
+  if (!(await store.coordinator.lockTable(own.target.schema.model(new HistoryTable(own.target).model)))) {
     const problem =
       'under RepeatableRead, nothing can keep a whole path to one model. Use another isolation level.'
     throw new UnsupportedWriteError({ model: own.model.name }, problem)
   }
-  const keyOf = (path: string) => session.fold(foldCase(path))
+  const keyOf = (path: string) => store.fold(foldCase(path))
   for (const group of groupBy(aliases, ({ scope }) => scope.text).values()) {
     const wanted = new Map(group.map((alias) => [keyOf(alias.slug), alias]))
     const sources = others.flatMap((column) => asRival(own, group[0].scope, column))
-    const rows = await pathRows(
-      sources,
-      group.map(({ slug }) => slug),
-      session,
-      { latest: true },
-    )
+    const { rows } = await findPaths(sources, { paths: group.map(({ slug }) => slug), latest: true }, store)
     for (const [{ column }, held] of groupBy(rows, ({ source }) => source)) {
       const { model } = column
-      const gone = await session.gone(
+      const gone = await store.tables.gone(
         model.name,
         keepsSlugs(column.target) ? [] : held.map(({ owner }) => owner),
         { latest: true },

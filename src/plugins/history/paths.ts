@@ -1,13 +1,13 @@
 // Reads the aliases that stand for whole paths. They are rows like any other, but one path is sought in all models.
-import { groupBy } from '../../core/collections'
+import { entryOf, groupBy } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
 import { parseScope, scopeOf } from '../../core/identity'
+import type { Query } from '../../core/plugin'
 import { fieldOf, type Row } from '../../core/schema'
 import type { Store } from '../../core/slugs/store'
-import { foldCase } from '../../text/letter-case'
-import { rangeFrom } from '../../text/path-alias'
-import { storedForms, untagged } from './format'
-import { hasHistory, historyType } from './options'
+import { foldCase, type TextRange } from '../../text/letter-case'
+import { slugSeries, storedForms } from './format'
+import { hasHistory } from './options'
 import { HistoryTable } from './table'
 
 /** A column whose history is searched, with the values that are known of its scope. */
@@ -20,47 +20,70 @@ export interface PathRow<Source> {
   readonly source: Source
   readonly path: string
   readonly owner: string
+  /** In the text form of `Scope`. */
+  readonly scope: string
+  /** Lower for an older alias. */
+  readonly order: number
 }
 
-/**
- * The rows with these paths, as they are or in lower case, the oldest first. One statement asks all sources. It also
- * reads the rows that have one of `starts` and any more parameters, and may read some that only begin like them.
- */
-export async function pathRows<Source extends PathSource>(
+export interface PathSearch {
+  /** Each is sought as it is, and in lower case. */
+  readonly paths: readonly string[]
+  /** Each is sought in every letter case. That costs more, and only a path with a space needs it. */
+  readonly anyCase?: readonly string[]
+  /** The aliases in these ranges are read too, but no more than `limit` of them. */
+  readonly ranges?: readonly TextRange[]
+  readonly limit?: number
+  readonly latest?: boolean
+}
+
+const tables = new WeakMap<SlugColumn, HistoryTable>()
+
+/** The aliases that a search matches in any of the sources, by one statement. `crowd` is set if it met the `limit`. */
+export async function findPaths<Source extends PathSource>(
   all: readonly Source[],
-  paths: readonly string[],
+  { paths, anyCase = [], ranges = [], limit = Infinity, latest = false }: PathSearch,
   store: Store,
-  { latest = false, starts = [] }: { latest?: boolean; starts?: readonly string[] },
-): Promise<PathRow<Source>[]> {
-  const { tables, fold } = store
+): Promise<{ rows: PathRow<Source>[]; crowd?: string[] }> {
   const sources = all.filter(({ column }) => hasHistory(column.target))
-  if (!sources[0]) return []
-  const table = new HistoryTable(sources[0].column.target)
-  const texts = [...new Set(paths.flatMap((path) => [...storedForms(path, fold), foldCase(path)]))]
+  const first = sources[0]?.column
+  if (!first) return { rows: [] }
+  const table = entryOf(tables, first, () => new HistoryTable(first.target))
+  const byType = new Map(sources.map((source) => [slugSeries(source.column.target).type, source]))
+
+  // Sources whose whole scope is known share one branch, so the texts are sent twice at most.
   const isWhole = ({ column, known }: Source) => column.scope.every(({ name }) => name in known)
-  const groups = [
-    ...groupBy(sources, (source) => isWhole(source) && source.column.scopeOf(source.known).text),
-  ]
-  const inGroups = groups.map(([text, group]) => ({
-    model: table.model,
-    fields: [table.slug, table.id, table.type, table.scope, table.owner],
-    where: {
-      ...(text !== false && table.inScope('', { text, values: {} })),
-      [table.type]: group.map(({ column }) => historyType(column.target)),
-    },
-  }))
-  const exact = inGroups.map((query) => ({ ...query, where: { ...query.where, [table.slug]: texts } }))
-  const ranges = [...new Set(starts.flatMap((start) => [start, foldCase(start)]))].map(rangeFrom)
-  const results = await (ranges.length > 0
-    ? store.readWithRanges(exact, inGroups, ranges)
-    : tables.read(exact, { latest }))
-  const byType = new Map(sources.map((source) => [historyType(source.column.target), source]))
-  const rows = results.flat().sort(([, a], [, b]) => Number(a) - Number(b))
-  return rows.flatMap(([slug, , type, scope, owner]) => {
-    const source = byType.get(type ?? '')
-    if (!source || !(isWhole(source) || fits(source, scope ?? ''))) return []
-    return { source, path: untagged(slug ?? '', fold), owner: owner ?? '' }
+  const branches = [...groupBy(sources, isWhole)].map(([whole, group]) => {
+    const scopes = whole
+      ? group.flatMap(({ column, known }) => table.inScope(column.scopeOf(known).text)[table.scope])
+      : []
+    return table.query({
+      ...(whole && { [table.scope]: [...new Set(scopes)] }),
+      [table.type]: group.map(({ column }) => slugSeries(column.target).type),
+    })
   })
+  const texts = [...new Set(paths.flatMap((path) => [...storedForms(path, store.fold), foldCase(path)]))]
+  const exact = branches.map((query): Query => ({ ...query, where: { ...query.where, [table.slug]: texts } }))
+  const results = await store.search({
+    exact,
+    latest,
+    anyCase: { queries: branches, texts: anyCase },
+    inRanges: { queries: branches.map((query) => ({ ...query, limit })), ranges },
+  })
+
+  const rows = [results.exact, results.anyCase, results.inRanges].flat(2).flatMap((text) => {
+    const source = byType.get(table.typeOf(text))
+    if (!source) return []
+    const { slug, recordId, scope, rowId } = table.parse(slugSeries(source.column.target), text, store.fold)
+    const isInScope = isWhole(source)
+      ? store.fold(scope) === store.fold(source.column.scopeOf(source.known).text)
+      : fits(source, scope)
+    return isInScope && recordId !== undefined
+      ? { source, path: slug, owner: recordId, scope, order: Number(rowId) }
+      : []
+  })
+  const crowd = results.inRanges.filter((found) => found.length >= limit).flat()
+  return { rows, ...(crowd.length > 0 && { crowd: crowd.map(([path]) => path ?? '') }) }
 }
 
 /** Whether a stored scope has the values that are known. */

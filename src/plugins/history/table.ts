@@ -1,6 +1,9 @@
 import { configError, schemaLines } from '../../core/errors'
-import type { Filter, Scope, Target } from '../../core/plugin'
+import type { Fold } from '../../core/history-support'
+import type { Filter, Query, Target, TextRow } from '../../core/plugin'
 import { fieldOf, uniqueOn, type Field, type Model, type Row } from '../../core/schema'
+
+import { decode, encode, isDraftTime, type HistoryRow, type RowContent, type Series } from './format'
 
 export const HISTORY_MODEL = `model FriendlyIdSlug {
   id            Int      @id @default(autoincrement())
@@ -39,6 +42,8 @@ export class HistoryTable {
   /** The gem's table has a NULL scope where ours has `''`. */
   readonly nullScope: boolean
   readonly createdAt: Field | undefined
+  /** What `query` reads. A search by letter case or by range looks at the first. */
+  readonly selected: readonly string[]
   readonly #timestamps: Field[]
   readonly #fields: Model['fields']
 
@@ -73,6 +78,15 @@ export class HistoryTable {
     this.nullScope = need('scope').optional
     this.createdAt = find('created_at')
     this.#timestamps = [this.createdAt, find('updated_at')].filter((field) => field !== undefined)
+
+    this.selected = [
+      this.slug,
+      this.id,
+      this.owner,
+      this.scope,
+      this.type,
+      ...(this.createdAt ? [this.createdAt.name] : []),
+    ]
 
     const unique = [this.slug, this.type, this.scope]
     if (!uniqueOn(model, unique))
@@ -114,11 +128,32 @@ export class HistoryTable {
     warned.add(message)
   }
 
-  inScope(type: string, scope: Scope): Filter {
-    return { [this.type]: type, [this.scope]: scope.text === '' && this.nullScope ? [null, ''] : scope.text }
+  inScope(scope: string): Filter {
+    return { [this.scope]: scope === '' && this.nullScope ? [null, ''] : scope }
   }
 
-  storedScope({ text }: Scope): string | null {
+  query(where: Filter): Query {
+    return { model: this.model, fields: this.selected, where }
+  }
+
+  /** The `sluggable_type` of a row that `query` has read. */
+  typeOf(row: TextRow): string {
+    return row[4] ?? ''
+  }
+
+  /** Decodes a row that `query` has read. */
+  parse(series: Series, [slug, rowId, owner, scope, , createdAt = null]: TextRow, fold: Fold): HistoryRow {
+    const stored = { slug: slug ?? '', owner: owner ?? '', scope: scope ?? '' }
+    const details = {
+      rowId: rowId ?? '',
+      stored: stored.slug,
+      isDraft: isDraftTime(this, createdAt),
+      createdAt,
+    }
+    return Object.assign(decode(series, stored, this, fold), details)
+  }
+
+  storedScope(text: string): string | null {
     return text === '' && this.nullScope ? null : text
   }
 
@@ -129,18 +164,19 @@ export class HistoryTable {
     return filled ? time : time.toISOString().replace('T', ' ').replace('Z', '000')
   }
 
-  /** Makes rows that share one timestamp. */
-  rowMaker(type: string): (slug: string, owner: string, scope: Scope) => Row {
+  /** The values to insert for some rows. All get one timestamp. */
+  values(series: Series, rows: readonly RowContent[]): Row[] {
     const now = new Date()
     const times = this.#timestamps.map((field) => ({ name: field.name, value: this.storedTime(field, now) }))
-    return (slug, owner, scope) => {
+    return rows.map((content) => {
+      const { slug, owner, scope } = encode(series, content)
       const row: Row = {}
       row[this.slug] = slug
-      row[this.type] = type
+      row[this.type] = series.type
       row[this.owner] = owner
       row[this.scope] = this.storedScope(scope)
       for (const { name, value } of times) row[name] = value
       return row
-    }
+    })
   }
 }

@@ -1,33 +1,28 @@
 // Under row-level security, a deleted record and a hidden one look the same. So where a table has that, a record
 // whose slugs are kept leaves a row that says that it was deleted.
-import { NO_SCOPE } from '../../core/identity'
-import type { Context, Target } from '../../core/plugin'
-import { historyOptions } from './options'
-import { HistoryTable } from './table'
+import type { Target } from '../../core/plugin'
+import type { Store } from '../../core/slugs/store'
+import { tombstoneSeries } from './format'
+import { keepsSlugs } from './options'
+import { HistoryRows } from './rows'
 
-export const keepsSlugs = (target: Target) => historyOptions(target).onDelete === 'keep'
+const needsTombstones = async (target: Target, ids: readonly string[], { tables }: Store) =>
+  ids.length > 0 && keepsSlugs(target) && (await tables.hasRowSecurity(target.model.name))
 
-export const tombstoneType = (target: Target) => `${historyOptions(target).type}!deleted`
-
-const needsTombstones = async (target: Target, { tables }: Context) =>
-  keepsSlugs(target) && (await tables.hasRowSecurity(target.model.name))
+export const tombstoneRows = (target: Target) => new HistoryRows(target, tombstoneSeries(target))
 
 /** Those of `ids` that have a tombstone. */
-export async function withTombstone(target: Target, ids: readonly string[], context: Context) {
-  if (ids.length === 0 || !(await needsTombstones(target, context))) return new Set<string>()
-  const { model, type, owner } = new HistoryTable(target)
-  const [rows = []] = await context.tables.read([
-    { model, fields: [owner], where: { [type]: tombstoneType(target), [owner]: ids } },
-  ])
-  return new Set(rows.map(([id]) => id ?? ''))
+export async function withTombstone(target: Target, ids: readonly string[], store: Store) {
+  if (!(await needsTombstones(target, ids, store))) return new Set<string>()
+  const tombstones = tombstoneRows(target)
+  return new Set(
+    (await tombstones.read([tombstones.ownedBy(ids)], store)).map(({ recordId }) => recordId ?? ''),
+  )
 }
 
-export async function addTombstones(target: Target, ids: readonly string[], context: Context): Promise<void> {
-  if (ids.length === 0 || !(await needsTombstones(target, context))) return
-  const table = new HistoryTable(target)
-  const row = table.rowMaker(tombstoneType(target))
-  await context.tables.insert(
-    table.model,
-    ids.map((id) => row(crypto.randomUUID(), id, NO_SCOPE)),
-  )
+export async function addTombstones(target: Target, ids: readonly string[], store: Store): Promise<void> {
+  if (!(await needsTombstones(target, ids, store))) return
+  const { table, series } = tombstoneRows(target)
+  const rows = ids.map((recordId) => ({ kind: 'tombstone', recordId, slug: '', scope: '' }) as const)
+  await store.tables.insert(table.model, table.values(series, rows))
 }

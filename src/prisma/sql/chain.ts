@@ -1,7 +1,7 @@
 // Follows a line of records, each under an earlier one, in one statement.
 import type { Filter } from '../../core/plugin'
-import type { Model, Row } from '../../core/schema'
-import { parseRows } from '../records'
+import { fieldOf, type Model, type Row } from '../../core/schema'
+import { isPlain, parseRows } from '../records'
 import type { Session } from '../session'
 import type { Bind } from './dialects/dialect'
 import { TableSyntax } from './table-syntax'
@@ -18,8 +18,10 @@ export interface ChainLink {
 /** More than one line is found only where no index keeps slugs unique. */
 const MAX_LINES = 20
 
-/** For each link the keys of its records, which must be plain. Past the end of the line there are none. */
-export async function keysAlong(session: Session, links: readonly ChainLink[]): Promise<Row[][]> {
+/** For each link the keys of its records. Past the end of the line there are none. `undefined` if a key is not plain. */
+export async function keysAlong(session: Session, links: readonly ChainLink[]): Promise<Row[][] | undefined> {
+  if (!links.every(({ model }) => model.key.fields.every((name) => isPlain(fieldOf(model, name)))))
+    return undefined
   const tables = links.map(({ model }, index) => new TableSyntax(model, session.dialect, `t${index}`))
   const at = (index: number) => tables[index] as TableSyntax
   function conditionOf({ joins, where, anyOf }: ChainLink, index: number, bind: Bind): string {

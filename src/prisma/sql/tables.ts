@@ -2,7 +2,8 @@ import { chunks, pick } from '../../core/collections'
 import { SlugLost } from '../../core/errors'
 import type { Filter, Query, TextRow } from '../../core/plugin'
 import { fieldOf, type Model, type Row } from '../../core/schema'
-import type { TextRange } from '../../text/letter-case'
+import type { Search } from '../../core/slugs/store'
+import { unicodeForms } from '../../text/letter-case'
 import type { Bind, Dialect, RunSql, Selection, Values } from './dialects/dialect'
 import { faultOf } from '../faults'
 import { type Statement } from '../internals'
@@ -47,31 +48,63 @@ export abstract class SqlTables {
     return this.#select(queries, this.dialect.maxParameters, branchesOf, true)
   }
 
-  readWithRanges(exact: readonly Query[], ranged: readonly Query[], ranges: readonly TextRange[]) {
-    return this.#select([...exact, ...ranged], this.dialect.maxParameters, (all, bind) =>
-      all.map((selection) =>
-        selection.index < exact.length
-          ? this.#branch(selection, false)
-          : this.dialect.selectInRanges(selection, ranges, bind),
-      ),
+  async search({ exact, latest, anyCase, inRanges }: Search) {
+    const texts = anyCase?.texts ?? []
+    const ranges = inRanges?.ranges ?? []
+    const similar = anyCase && texts.length > 0 ? anyCase.queries : []
+    const ranged = inRanges && ranges.length > 0 ? inRanges.queries : []
+    if (similar.length + ranged.length === 0)
+      return { exact: await this.read(exact, { latest }), anyCase: [], inRanges: [] }
+
+    const [first, second] = [exact.length, exact.length + similar.length]
+    const results = await this.#select(
+      [...exact, ...similar, ...ranged],
+      this.#maxValuesRead,
+      (all, bind) => {
+        const between = (start: number, end: number) =>
+          all.filter(({ index }) => index >= start && index < end)
+        // An old slug that matches exactly makes the costly part needless.
+        const enough = anyCase?.unlessExact
+          ? between(0, first).find(({ table }) => table !== all[0]?.table)
+          : undefined
+        const forms = [...new Set(texts.flatMap(unicodeForms))]
+        return [
+          ...between(0, first).map((selection) => this.#branch(selection, false)),
+          ...(between(first, second).length > 0
+            ? [this.#anyCase(between(first, second), forms, bind, enough)]
+            : []),
+          ...between(second, Infinity).map((selection) =>
+            limited(this.dialect.selectInRanges(selection, ranges, bind), selection),
+          ),
+        ]
+      },
     )
+    return {
+      exact: results.slice(0, first),
+      anyCase: results.slice(first, second),
+      inRanges: results.slice(second),
+    }
   }
 
-  async search(exact: readonly Query[], anyCase: readonly Query[], texts: readonly string[]) {
-    const forms = [...new Set(texts.flatMap((text) => [text, text.normalize('NFKC'), text.normalize('NFD')]))]
-    const results = await this.#select([...exact, ...anyCase], this.dialect.maxParameters, (all, bind) => {
-      const similar = all.filter(({ index }) => index >= exact.length)
-      // An old slug that matches exactly makes the costly part needless.
-      const enough =
-        texts.length === 1
-          ? all.find(({ table, index }) => index < exact.length && table !== all[0]?.table)
-          : undefined
-      return [
-        ...all.filter(({ index }) => index < exact.length).map((selection) => this.#branch(selection, false)),
-        ...(similar.length > 0 ? [this.#anyCase(similar, forms, bind, enough)] : []),
-      ]
-    })
-    return { exact: results.slice(0, exact.length), anyCase: results.slice(exact.length) }
+  async *readPages(
+    { model, fields, where }: Query,
+    orderBy: string,
+    size: number,
+  ): AsyncGenerator<TextRow[]> {
+    const table = this.database.table(model)
+    const order = table.column(orderBy)
+    for (let last: string | null | undefined; ;) {
+      const rows = (await this.run((bind) => {
+        const conditions = [
+          table.where(where, bind, true),
+          ...(last ? [`${order} > ${bind(BigInt(last))}`] : []),
+        ]
+        return `SELECT ${table.asText(fields).join(', ')} FROM ${table.name} WHERE ${conditions.join(' AND ')} ORDER BY ${order} LIMIT ${size}`
+      })) as TextRow[]
+      if (rows.length > 0) yield rows
+      if (rows.length < size) return
+      last = rows.at(-1)?.[fields.indexOf(orderBy)]
+    }
   }
 
   async insert(model: string, rows: readonly Row[]): Promise<void> {
@@ -183,9 +216,9 @@ export abstract class SqlTables {
     return selections.map(branch).join(' UNION ALL ')
   }
 
-  #branch({ columns, table, where, limit }: Selection, latest: boolean): string {
-    const select = `SELECT ${columns} FROM ${table} WHERE ${where()}`
-    return this.dialect.branch(limit ? `SELECT * FROM (${select} LIMIT ${limit}) AS _first` : select, latest)
+  #branch(selection: Selection, latest: boolean): string {
+    const { columns, table, where } = selection
+    return this.dialect.branch(limited(`SELECT ${columns} FROM ${table} WHERE ${where()}`, selection), latest)
   }
 
   /** Asks all queries in one UNION, where the limits allow. Each row starts with the position of its query. */
@@ -254,6 +287,9 @@ export abstract class SqlTables {
 export function asLostSlug(cause: unknown): never {
   throw faultOf(cause)?.kind === 'unique-violation' ? new SlugLost('A slug was lost.', { cause }) : cause
 }
+
+const limited = (select: string, { limit = Infinity }: Selection) =>
+  limit === Infinity ? select : `SELECT * FROM (${select} LIMIT ${limit}) AS _first`
 
 const insertInto = (table: TableSyntax, names: readonly string[]) =>
   `INSERT INTO ${table.name} (${table.columns(names)})`

@@ -7,7 +7,8 @@ import { violatedBy } from './match'
 import { columnText } from '../table/scope-params'
 import { encodePath } from './encoding'
 import { LOCALE, type Pattern, type Route } from '../table/compile'
-import { ancestry } from './ancestry'
+import { ancestry } from '../records/ancestors'
+import { reveal } from '../records/concealed'
 import type { PathOptions } from '../types'
 
 const refuse = ({ model }: Route, problem: string, field?: string) =>
@@ -80,7 +81,7 @@ function paramsOf(route: Route, pattern: Pattern, record: Row, locale: string | 
         parent.name,
       )
     }
-    current = loaded as Row
+    current = reveal(loaded as Row)
   }
   return params
 }
@@ -148,6 +149,12 @@ export function decorate(path: string, { suffix = '', format, query, hash }: Pat
   )
 }
 
+/** A model's routes, with the one that bears its name first. */
+export const routesOf = (routes: readonly Route[], model: Route['model']) =>
+  routes
+    .filter((route) => route.model === model)
+    .sort((a, b) => Number(b.name === b.modelName) - Number(a.name === a.modelName))
+
 /** The route for a name of a route or model, or else for the model that the record's fields point to. */
 export function routeFor(routes: readonly Route[], name: string | undefined, record: Row): Route {
   const named = routes.filter((route) => route.name === name)
@@ -168,8 +175,7 @@ export function routeFor(routes: readonly Route[], name: string | undefined, rec
       ? models
       : [isExact, hasAll, hasOnly].find((list) => list.length > 0)
   const model = fits?.length === 1 ? fits[0] : undefined
-  const own = candidates.filter((route) => route.model === model)
-  const route = own.find(({ name, modelName }) => name === modelName) ?? own[0]
+  const [route] = model ? routesOf(candidates, model) : []
   if (route) return route
 
   const known = [...new Set(routes.map((route) => route.name))].join(', ')

@@ -5,7 +5,7 @@ import { percentDecode } from '../../text/percent-decode'
 import { scopeIn } from '../table/scope-params'
 import { encodePath, splitTarget } from './encoding'
 import { LOCALE, type Pattern, type Route } from '../table/compile'
-import { MAX_DEPTH } from './ancestry'
+import { MAX_DEPTH } from '../records/ancestors'
 
 export interface Candidate {
   readonly route: Route

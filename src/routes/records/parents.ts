@@ -1,159 +1,168 @@
-// Fetches the parents and ancestors that paths are built from, a level at a time for all records.
-import { internalsOf } from '../../client/introspect'
-import { chunks, pick } from '../../core/collections'
-import { InvalidArgumentError } from '../../core/errors'
-import { requireFields, scopeOf } from '../../core/identity'
-import { fieldOf, type Field, type Row } from '../../core/schema'
-import { keyFilter, narrow } from '../../prisma/filters'
-import type { Route, Step } from '../table/compile'
-import { checkLine, hasNoParent, keyPairs, MAX_DEPTH } from '../paths/ancestry'
+// Loads the parents and ancestors that paths are built from, a level at a time for all records. Every route and method
+// gets them here, so the client, `where` and `scope` apply to them in the same way.
+import { scopeValue } from '../../core/finding/find'
+import { isSameValue, requireFields, scopeOf } from '../../core/identity'
+import { fieldOf, isForeignKey, type Field, type Model, type Row } from '../../core/schema'
+import type { Step } from '../table/compile'
+import { checkLine, hasNoParent, keyPairs, MAX_DEPTH, selfKeys } from './ancestors'
+import { readerFor, type LookupOptions } from './options'
 
-export interface LoadOptions {
-  client: object
-  where?: Record<string, Row | undefined>
-  include?: Record<string, Row | undefined>
+/** A record in its place. */
+export interface Lineage {
+  /** One for each step, the outermost parent first. There are fewer if a relation is null. */
+  readonly records: readonly Row[]
+  /** The last of them, with all its parents and ancestors as loaded relations. */
+  readonly linked: Row
 }
 
-export function finder({ client }: LoadOptions, name: string) {
-  const internals = internalsOf(client, name)
-  if (internals) return internals
-  throw new TypeError(`The client for this request has no \`${name}.friendly\`. Extend it with friendlyId.`)
+/** The relation that leads to a record which cannot be seen. */
+export interface Hidden {
+  readonly hiddenBy: Field
+  readonly step: Step
 }
 
-/** Records of one model, by their values in some unique fields. */
-class Index {
-  readonly #records = new Map<string, Row>()
+/** By step, records that are loaded already. */
+export type Known = ReadonlyMap<Step, readonly Row[]>
+
+export const isLineage = (result: Lineage | Hidden | undefined): result is Lineage =>
+  result !== undefined && 'linked' in result
+
+/** Whether the record has the `scope` option's value in each of these fields that the option names. */
+function agreesWithScope(
+  { model: { model } }: Step,
+  record: Row,
+  names: readonly string[],
+  scope: Row = {},
+): boolean {
+  return names.every((name) => {
+    if (scope[name] === undefined || selfKeys(model).includes(name)) return true
+    const value = scopeValue(fieldOf(model, name), scope[name])
+    return value !== undefined && isSameValue(fieldOf(model, name), value, record[name])
+  })
+}
+
+const scopingFields = ({ model: { model, main } }: Step) =>
+  [...model.fields.values()]
+    .filter((field) => main.scope.includes(field) || isForeignKey(model, field.name))
+    .map(({ name }) => name)
+
+/** Equal for two records with the same values in these fields. */
+export const labelOf = (model: Model, names: readonly string[], record: Row) =>
+  scopeOf(
+    names.map((name) => fieldOf(model, name)),
+    record,
+  ).text
+
+/** The records of one step that can be seen, by the fields that a relation refers to. */
+class Parents {
+  readonly #byKey = new Map<string, Row>()
+  readonly #asked = new Set<string>()
+  readonly #names: readonly string[]
+  readonly #model: Model
 
   constructor(
-    private readonly step: Pick<Step, 'name' | 'model'>,
-    private readonly names: readonly string[],
-  ) {}
-
-  add(records: readonly Row[]): void {
-    for (const record of records) this.#records.set(this.#label(record), record)
+    private readonly step: Step,
+    private readonly relation: Field,
+    private readonly options: LookupOptions,
+    known: Known | undefined,
+  ) {
+    this.#names = relation.relation?.references ?? []
+    this.#model = step.model.model
+    this.#add(known?.get(step) ?? [])
   }
 
-  get(key: Row): Row | undefined {
-    return this.#records.get(this.#label(key))
+  /** `null` if the record has no such parent, and `undefined` if that cannot be seen. */
+  of(record: Row): Row | null | undefined {
+    return hasNoParent(record, this.relation) ? null : this.#byKey.get(this.#label(this.#keyFrom(record)))
   }
 
-  /** Loads the records that are not here yet, and returns those. */
-  async fetch(keys: readonly Row[], options: LoadOptions, include?: Row): Promise<Row[]> {
-    const { name, model } = this.step
-    const missing = new Map(keys.filter((key) => !this.get(key)).map((key) => [this.#label(key), key]))
-    const { delegate, connection } = finder(options, name).access
-    const size = this.names.length > 1 ? 200 : connection.dialect.maxFilterValues
-    const found: Row[] = []
-    for (const batch of chunks([...missing.values()], size)) {
-      const filter = keyFilter({ ...model.model, key: { name: '', fields: this.names } }, batch)
-      found.push(
-        ...(await delegate.findMany({
-          where: narrow(options.where?.[name], filter),
-          ...(include && { include }),
-        })),
-      )
+  /** Loads the parents of these records, and returns those that can be seen. */
+  async load(child: Model, records: readonly Row[]): Promise<Row[]> {
+    const keys: Row[] = []
+    for (const record of records) {
+      requireFields(child, record, this.relation.relation?.fields ?? [])
+      const key = this.#keyFrom(record)
+      if (!hasNoParent(record, this.relation) && !this.#asked.has(this.#label(key))) keys.push(key)
+      this.#asked.add(this.#label(key))
     }
-    this.add(found)
-    return found
+    if (keys.length > 0) {
+      const reader = readerFor(this.options, this.step.name)
+      const only = keys.length === 1 ? [await reader.first({ values: keys })] : undefined
+      this.#add(only?.filter((record) => record !== undefined) ?? (await reader.byKeys(this.#names, keys)))
+    }
+    return [...new Set(records.map((record) => this.of(record)))].filter(
+      (parent) => parent !== null && parent !== undefined,
+    )
   }
 
-  #label(record: Row): string {
-    return scopeOf(
-      this.names.map((name) => fieldOf(this.step.model.model, name)),
-      record,
-    ).text
+  #add(records: readonly Row[]): void {
+    const names = this.options.scope ? scopingFields(this.step) : []
+    for (const record of records) {
+      this.#asked.add(this.#label(record))
+      if (agreesWithScope(this.step, record, names, this.options.scope))
+        this.#byKey.set(this.#label(record), record)
+    }
+  }
+
+  #keyFrom(record: Row): Row {
+    return Object.fromEntries(keyPairs(this.relation).map(([own, referenced]) => [referenced, record[own]]))
+  }
+
+  #label(key: Row): string {
+    return labelOf(this.#model, this.#names, key)
   }
 }
 
-const parentKey = (record: Row, relation: Field): Row =>
-  Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [referenced, record[own]]))
-
-/** The keys of the parents of those records that have one. */
-function parentKeys({ model }: Step, records: readonly Row[], relation: Field): Row[] {
-  for (const record of records) requireFields(model.model, record, relation.relation?.fields ?? [])
-  return records
-    .filter((record) => !hasNoParent(record, relation))
-    .map((record) => parentKey(record, relation))
-}
+const under = (record: Row, { name }: Field, parent: Row | null): Row => ({
+  ...record,
+  [name]: parent && { ...(record[name] as Row | undefined), ...parent },
+})
 
 /** Copies of the records with all their ancestors, or `undefined` for one with an ancestor that cannot be seen. */
-export async function linkAncestors(
-  step: Step,
-  records: readonly Row[],
-  options: LoadOptions,
-  known: readonly Row[] = [],
-) {
+async function withAncestors(step: Step, records: readonly Row[], options: LookupOptions, known?: Known) {
   const { tree } = step
   if (!tree) return records
-  const index = new Index(step, tree.relation?.references ?? [])
-  index.add(known)
-  const parentOf = (record: Row) => (hasNoParent(record, tree) ? null : index.get(parentKey(record, tree)))
+  const ancestors = new Parents(step, tree, { ...options, include: undefined }, known)
   let level = records
-  for (let depth = 0; depth < MAX_DEPTH && level.length > 0; depth++) {
-    await index.fetch(parentKeys(step, level, tree), options)
-    level = [...new Set(level.map(parentOf))].filter((parent) => parent !== null && parent !== undefined)
-  }
+  for (let depth = 0; depth < MAX_DEPTH && level.length > 0; depth++)
+    level = await ancestors.load(step.model.model, level)
 
   return records.map((record) => {
     const line = [record]
-    for (let parent = parentOf(record); parent !== null; parent = parentOf(parent)) {
+    for (let parent = ancestors.of(record); parent !== null; parent = ancestors.of(parent)) {
       if (!parent) return undefined
       line.push(parent)
       checkLine(step, line)
     }
-    return (
-      line.reduceRight<Row | null>((parent, own) => {
-        const loaded = own[tree.name] as Row | null | undefined
-        return { ...own, [tree.name]: parent && { ...loaded, ...parent } }
-      }, null) ?? undefined
-    )
+    return line.reduceRight<Row | null>((parent, own) => under(own, tree, parent), null) ?? undefined
   })
 }
 
-async function linkSteps(
+/** Puts each record under the parents that it has now. It may have been found under one that it has left. */
+export async function loadParents(
   steps: readonly Step[],
   records: readonly Row[],
-  options: LoadOptions,
-): Promise<Row[]> {
+  options: LookupOptions,
+  known?: Known,
+): Promise<(Lineage | Hidden)[]> {
   const [step, above] = [steps.at(-1), steps.at(-2)]
-  if (!step) return [...records]
-  const hidden = (relation: Field | undefined) =>
-    new InvalidArgumentError(
-      { model: step.model.model.name, field: relation?.name },
-      `A record's \`${relation?.name ?? ''}\` was not found, so its path cannot be built.`,
-    )
-  const linked = (await linkAncestors(step, records, options)).map((record) => {
-    if (record) return record
-    throw hidden(step.tree)
-  })
-  const { parent } = step
-  if (!parent || !above) return linked
-  const index = new Index(above, parent.relation?.references ?? [])
-  index.add(
-    await linkSteps(
-      steps.slice(0, -1),
-      await index.fetch(parentKeys(step, linked, parent), options),
-      options,
-    ),
-  )
-  return linked.map((record) => {
-    const found = hasNoParent(record, parent) ? null : index.get(parentKey(record, parent))
-    if (found === undefined) throw hidden(parent)
-    return { ...record, [parent.name]: found && { ...(record[parent.name] as Row | undefined), ...found } }
-  })
-}
+  if (!step) return records.map((record) => ({ records: [record], linked: record }))
+  const { parent: relation, tree } = step
+  const withTree = await withAncestors(step, records, options, known)
+  const parents = above && relation && new Parents(above, relation, options, known)
+  const loaded = (await parents?.load(step.model.model, records)) ?? []
+  const placed = await loadParents(steps.slice(0, -1), loaded, options, known)
+  const lineages = new Map(loaded.map((parent, index) => [parent, placed[index]]))
 
-/** Copies of the records, with all that the route's path is built from. */
-export async function load(route: Route, records: readonly Row[], options: LoadOptions): Promise<Row[]> {
-  const { model, modelName, include, pattern, custom } = route
-  const steps = custom ? [] : (pattern?.steps ?? [])
-  if (!include) return linkSteps(steps, records, options)
-  for (const record of records) model.idOf(record)
-  const index = new Index({ name: modelName, model }, model.model.key.fields)
-  await index.fetch(records, options, include)
-  const included = records.map((record) => ({
-    ...record,
-    ...pick(index.get(record) ?? record, Object.keys(include)),
-  }))
-  return linkSteps(steps, included, options)
+  return records.map((record, index): Lineage | Hidden => {
+    const linked = withTree[index]
+    if (!linked) return { hiddenBy: tree as Field, step }
+    if (!parents) return { records: [record], linked }
+    const parent = parents.of(record)
+    if (parent === null) return { records: [record], linked: under(linked, relation, null) }
+    const isInScope = agreesWithScope(step, record, relation.relation?.fields ?? [], options.scope)
+    const lineage = (isInScope && parent && lineages.get(parent)) || { hiddenBy: relation, step }
+    if (!isLineage(lineage)) return lineage
+    return { records: [...lineage.records, record], linked: under(linked, relation, lineage.linked) }
+  })
 }

@@ -1,60 +1,49 @@
 // Resolves a request by an alias that stands for its whole path, as `/2019/04/launch.html` or `/?p=123` does.
 import { groupBy } from '../../core/collections'
 import { readOtherKeys, scopeValue } from '../../core/finding/find'
-import { isSameValue, parseId } from '../../core/identity'
-import { isForeignKey, type Row } from '../../core/schema'
-import { historyOptions } from '../../plugins/history/options'
-import { pathRows, type PathRow, type PathSource } from '../../plugins/history/paths'
-import { keepsSlugs } from '../../plugins/history/tombstones'
-import { checkFilter, narrow } from '../../prisma/filters'
+import type { MatchKind } from '../../core/finding/precedence'
+import { parseIds } from '../../core/identity'
+import type { Row } from '../../core/schema'
+import { findPaths, historyOf, type PathRow, type PathSearch, type PathSource } from '../../plugins/history'
 import { foldCase } from '../../text/letter-case'
 import { percentDecode } from '../../text/percent-decode'
-import { aliasSearch } from './match-query'
-import { matchOf, type Answer } from '../resolve/result'
-import { constraintAgainst, pathOf, rivalFor } from '../paths/build'
-import { finder } from '../records/parents'
+import { constraintAgainst, pathOf, rivalFor, routesOf } from '../paths/build'
 import { sameSite, splitTarget } from '../paths/encoding'
-import { link, withTrueParents } from '../resolve/records-of-path'
+import { keyPairs, selfKeys } from '../records/ancestors'
+import { finder, readerFor, type LookupOptions } from '../records/options'
+import { isLineage, loadParents, type Lineage } from '../records/parents'
+import { describe, type Result } from '../resolve/result'
 import type { Route } from '../table/compile'
-import { keyPairs } from '../paths/ancestry'
-import type { LookupOptions } from '../resolve/old-path'
+import { AliasSearch } from './match-query'
 
-interface Source extends PathSource {
+export interface Source extends PathSource {
+  /** The first of its model's routes. */
   readonly route: Route
 }
 
-export async function resolveAlias(routes: readonly Route[], target: string, options: LookupOptions) {
-  const sources = [...groupBy(routes, ({ model }) => model).values()].flatMap((own) =>
-    sourcesOf(own.find(({ name, modelName }) => name === modelName) ?? own[0], options),
-  )
-  const sought = aliasSearch(target)
-  if (!sources[0] || !sought) return undefined
-  const rows = await finder(options, sources[0].route.modelName).access.lookUp((session) =>
-    pathRows(sources, sought.texts, session, { starts: sought.starts }),
-  )
-
-  for (const { text, search } of sought.readings(rows.map(({ path }) => path))) {
-    const alike = rows.filter(({ path }) => foldCase(path) === foldCase(text))
-    const tried = new Set<string>()
-    for (const row of alike.toSorted((a, b) => Number(b.path === text) - Number(a.path === text))) {
-      const label = `${row.source.route.modelName} ${row.owner}`
-      const result = tried.has(label) ? undefined : await follow(row, target, search, options)
-      if (result) return result
-      tried.add(label)
-    }
-  }
-  return undefined
+export interface Alias extends PathRow<Source> {
+  readonly kind: Extract<MatchKind, 'query-alias' | 'path-alias'>
+  /** The request's query without the alias's own parameters. */
+  readonly search: string
 }
 
+/** The columns whose aliases a call can see. */
+export const aliasSources = (routes: readonly Route[], options: LookupOptions) =>
+  [...new Set(routes.map(({ model }) => model))].flatMap((model) =>
+    sourcesOf(routesOf(routes, model)[0] as Route, options),
+  )
+
 /** A model's columns, unless its scope has a field that neither its path nor the `scope` option gives. */
-function sourcesOf(route: Route, { scope = {} }: LookupOptions): Source[] {
-  const { model, pattern } = route
-  const relations = [...model.model.fields.values()].filter(({ type }) => type === model.model.name)
+export function sourcesOf(
+  route: Route,
+  { scope = {} }: LookupOptions,
+  step = route.pattern?.steps.at(-1),
+): Source[] {
+  const model = step?.model ?? route.model
   const inPath = [
-    ...(pattern?.columns.map(({ field }) => field.name) ?? []),
-    ...[pattern?.steps.at(-1)?.parent, ...relations].flatMap((relation) =>
-      keyPairs(relation).map(([own]) => own),
-    ),
+    ...(route.pattern?.columns.map(({ field }) => field.name) ?? []),
+    ...keyPairs(step?.parent).map(([own]) => own),
+    ...selfKeys(model.model),
   ]
   const known: Row = {}
   for (const field of model.main.scope) {
@@ -62,68 +51,110 @@ function sourcesOf(route: Route, { scope = {} }: LookupOptions): Source[] {
     known[field.name] = scope[field.name] === undefined ? undefined : scopeValue(field, scope[field.name])
     if (known[field.name] === undefined) return []
   }
-  return model.columns.map((column) => ({ route, column, known }))
+  return model.columns.filter((column) => historyOf(column)).map((column) => ({ route, column, known }))
 }
 
-async function follow(
-  { source: { route, column, known }, owner }: PathRow<Source>,
+/** The aliases that a request matches, best first. */
+export async function findAliases(
+  routes: readonly Route[],
   target: string,
-  search: string,
   options: LookupOptions,
-): Promise<Answer | undefined> {
-  const { model, modelName, pattern } = route
-  const { access } = finder(options, modelName)
-  const key = parseId(model.model, owner)
-  const where = options.where?.[modelName]
-  checkFilter(model.model, where)
-  const otherKeys = readOtherKeys(model.main, options.scope)
-  if (!otherKeys) return undefined
-  const inScope = historyOptions(column.target).followMoves ? {} : known
-  const include = { ...route.include, ...options.include?.[modelName] }
-  const record =
-    key &&
-    (await access.delegate.findFirst({
-      where: narrow(where, key, inScope, otherKeys),
-      ...(Object.keys(include).length > 0 && { include }),
-    }))
-  if (!record) {
-    const isGone =
-      keepsSlugs(column.target) &&
-      (await access.lookUp((session) => access.deleted(session, [owner]))).has(owner)
-    return isGone ? { status: 'gone' } : undefined
+): Promise<Alias[]> {
+  const sources = aliasSources(routes, options)
+  const [first] = sources
+  if (!first || !target.startsWith('/')) return []
+  const isWhole = ({ column, known }: Source) => column.scope.length === Object.keys(known).length
+  const search = new AliasSearch(target, groupBy(sources, isWhole).size)
+  const rows: PathRow<Source>[] = []
+  for (let next: PathSearch | undefined = search.first(); next;) {
+    const asked: PathSearch = next
+    const found = await finder(options, first.route.modelName).access.lookUp((store) =>
+      findPaths(sources, asked, store),
+    )
+    for (const row of found.rows) rows.push(row)
+    next = found.crowd && search.next(found.crowd)
   }
 
-  const steps = pattern?.steps ?? []
-  const records = await withTrueParents(steps, [...steps.slice(1).map(() => undefined), record], options)
-  const whole = records && (pattern ? await link(steps, records, [], options) : record)
+  const byText = groupBy(rows, ({ path }) => foldCase(path))
+  const aliases = search
+    .readings([...new Set(rows.map(({ path }) => path))])
+    .flatMap(({ text, search }) =>
+      (byText.get(foldCase(text)) ?? [])
+        .toSorted((a, b) => Number(b.path === text) - Number(a.path === text) || a.order - b.order)
+        .map((row): Alias => ({ ...row, search, kind: text.includes('?') ? 'query-alias' : 'path-alias' })),
+    )
+  const label = ({ source, owner }: Alias) => `${source.route.modelName} ${source.column.name} ${owner}`
+  return [...groupBy(aliases, label).values()].map(([best]) => best)
+}
+
+/** A record on the first of its model's routes that has a path for it. */
+export interface Destination extends Lineage {
+  readonly route: Route
+  readonly locale: string | undefined
+  readonly path: string
+}
+
+/** By id, where the aliases of these records lead. A record that cannot be seen, or has no path, is left out. */
+export async function destinationsOf(
+  routes: readonly Route[],
+  source: Source,
+  ids: readonly string[],
+  options: LookupOptions,
+) {
+  const { column, known } = source
+  const { model, modelName } = source.route
   const locale = column.target.translation ?? options.locale
-  if (
-    !whole ||
-    !isInScope(route, records, options) ||
-    constraintAgainst(route, whole, locale) ||
-    rivalFor(route, whole, locale)
-  )
-    return undefined
-  const location = sameSite(pathOf(route, whole, locale), search)
-  const match = matchOf(route, records, locale)
+  const otherKeys = readOtherKeys(model.main, options.scope)
+  const destinations = new Map<string, Destination>()
+  let keys = otherKeys ? parseIds(model.model, ids) : []
+  const values = [historyOf(column)?.followsMoves ? {} : known, otherKeys ?? {}]
+  for (const route of routesOf(routes, model)) {
+    if (keys.length === 0) break
+    const steps = route.pattern?.steps ?? []
+    const reader = readerFor(options, modelName, route.include)
+    const records =
+      keys.length === 1
+        ? [await reader.first({ values: [...keys, ...values] })].filter((record) => record !== undefined)
+        : await reader.byKeys(model.model.key.fields, keys, { values })
+    const lineages = await loadParents(steps, records, options)
+    keys = records.flatMap((record, index): Row[] => {
+      const lineage = lineages[index]
+      if (!isLineage(lineage) || rivalFor(route, lineage.linked, locale)) return []
+      // Each language, or each kind of record, can have a route of its own.
+      if (lineage.records.length < steps.length || constraintAgainst(route, lineage.linked, locale))
+        return [model.keyOf(record)]
+      destinations.set(model.idOf(record), {
+        ...lineage,
+        route,
+        locale,
+        path: pathOf(route, lineage.linked, locale),
+      })
+      return []
+    })
+  }
+  return destinations
+}
+
+/** `undefined` if the alias's record cannot be seen. */
+export async function followAlias(
+  routes: readonly Route[],
+  { source, owner, search }: Alias,
+  target: string,
+  options: LookupOptions,
+): Promise<Result | undefined> {
+  const destination = (await destinationsOf(routes, source, [owner], options)).get(owner)
+  if (!destination) {
+    const isGone =
+      historyOf(source.column)?.keepsSlugs && (await finder(options, source.route.modelName).isDeleted(owner))
+    return isGone ? { status: 'gone' } : undefined
+  }
+  const { route, locale } = destination
+  const location = sameSite(destination.path, search)
+  const match = describe(route, destination, { ...options, locale })
   // A function's path has no route that would have come first, and must not be sent to itself.
   const { path, search: asked } = splitTarget(target)
   const isHere =
     percentDecode(splitTarget(location).path) === percentDecode(path) &&
     search.length >= asked.replace(/^\?$/, '').length
   return isHere ? { status: 'found', ...match } : { status: 'moved', location, ...match }
-}
-
-/** Whether the parents in a record's path are in the `scope` option, as a request for that path needs them to be. */
-function isInScope({ pattern }: Route, records: readonly Row[], { scope = {} }: LookupOptions): boolean {
-  return (pattern?.steps ?? []).slice(0, -1).every(({ model: { model, main } }, index) => {
-    const fields = [...model.fields.values()].filter(
-      (field) => main.scope.includes(field) || isForeignKey(model, field.name),
-    )
-    return fields.every((field) => {
-      if (scope[field.name] === undefined) return true
-      const value = scopeValue(field, scope[field.name])
-      return value !== undefined && isSameValue(field, value, records[index]?.[field.name])
-    })
-  })
 }

@@ -1,8 +1,13 @@
 // Which whole-path aliases a request matches: those with its path, and with any choice of its parameters.
+//
+// With few parameters, each choice is looked up. With more, aliases are sought by how they begin, which is possible
+// because their parameters are stored in order. Where many begin alike, as `?action=view&id=7` and `?action=view&id=8`
+// do, a further statement asks by the next parameter too. All the statements share one budget of bytes.
 import { groupBy } from '../../core/collections'
 import { isKey } from '../../core/finding/find'
-import { foldCase } from '../../text/letter-case'
-import { pathAliasText, type Param } from '../../text/path-alias'
+import type { PathSearch } from '../../plugins/history'
+import { foldCase, type TextRange } from '../../text/letter-case'
+import { joinAlias, paramText, pathText } from '../../text/path-alias'
 import { unescaped } from '../../text/percent-decode'
 import { splitTarget } from '../paths/encoding'
 
@@ -12,51 +17,168 @@ export interface Reading {
   readonly search: string
 }
 
-export interface AliasSearch {
-  /** Aliases to look for as they are. */
-  readonly texts: readonly string[]
-  /** Aliases to look for also with more parameters after them. */
-  readonly starts: readonly string[]
-  /** Given the aliases that were found, the readings to try. The more parameters one has, the earlier it comes. */
-  readings(found: readonly string[]): Reading[]
-}
-
-/**
- * Up to this many parameters, each choice among them is looked up. Beyond, there are too many choices, and aliases
- * are sought by their first parameter. That is slower where thousands share one, as in `?action=view&id=7`.
- */
 const FEW_PARAMS = 8
-
 /** As many as Node's `querystring` reads. Later ones are kept, but match no alias. */
 const MAX_PARAMS = 1000
+/** More aliases than this that begin alike are not read, but told apart by the next parameter. */
+const CROWD = 20
+const BUDGET = { base: 7000, perByte: 45, most: 128_000, perStatement: 1200, perRange: 40 }
 
-export function aliasSearch(target: string): AliasSearch | undefined {
-  const { path, search } = splitTarget(target)
-  if (!path.startsWith('/')) return undefined
-  const parts = search.slice(1).split('&').filter(Boolean)
-  const params = parts
-    .slice(0, MAX_PARAMS)
-    .map((part): Param => [...new URLSearchParams(`?${part}`)][0] ?? ['', ''])
-  const paths = path === '/' ? [path] : [path, path.endsWith('/') ? path.slice(0, -1) : `${path}/`]
-  const textsOf = (chosen: readonly number[]) => {
-    const matched = chosen.map((position) => params[position] as Param)
-    return paths.map((path) => pathAliasText(path, matched)).filter(isKey)
+/** The indexes of some of the sorted parameters, ascending. */
+type Choice = readonly number[]
+
+const sizeOf = (text: string) => new TextEncoder().encode(JSON.stringify(text)).length + 3
+const inBothCases = (text: string) => [...new Set([text, foldCase(text)])].filter(isKey)
+
+/** MySQL may hold a text that is not ASCII in several longer forms. */
+const costOfText = (text: string) =>
+  inBothCases(text).reduce((sum, form) => sum + sizeOf(form), 0) * (/^[ -~]*$/.test(text) ? 1 : 5)
+
+const costOfRange = ([low]: TextRange) => 2 * sizeOf(low) + BUDGET.perRange
+
+export class AliasSearch {
+  /** The query's parameters as they came. */
+  readonly #parts: readonly string[]
+  /** The first of them as an alias holds them, sorted, each with its index among `#parts`. */
+  readonly #params: readonly { text: string; at: number }[]
+  readonly #paths: readonly string[]
+  /** Version 0.2.0 stored an alias as it was written. */
+  readonly #written: readonly string[]
+  #budget: number
+  /** The beginnings that the last statement asked for. */
+  #open: readonly Choice[] = []
+
+  /** `copies` is how often a statement holds each text. */
+  constructor(target: string, copies: number) {
+    const { path, search } = splitTarget(target)
+    const paths = path === '/' ? [path] : [path, path.endsWith('/') ? path.slice(0, -1) : `${path}/`]
+    this.#paths = paths.map(pathText).filter((text) => isKey(text) && isKey(foldCase(text)))
+    this.#parts = search.slice(1).split('&').filter(Boolean)
+    this.#params = this.#parts
+      .slice(0, MAX_PARAMS)
+      .map((part, at) => ({ text: paramText(part), at }))
+      .filter(({ text }) => isKey(text))
+      .sort((a, b) => (a.text < b.text ? -1 : Number(a.text > b.text)))
+    this.#written = [unescaped(path), path].map((start) => start + search).filter(isKey)
+    this.#budget = Math.min(BUDGET.base + BUDGET.perByte * target.length, BUDGET.most) / copies
   }
-  // Version 0.2.0 stored an alias as it was written.
-  const written = [unescaped(path), path].map((start) => start + search).filter(isKey)
-  const positions = [...params.keys()]
-  const isFew = params.length <= FEW_PARAMS
 
-  return {
-    texts: [...written, ...(isFew ? subsetsOf(positions) : [[]]).flatMap(textsOf)],
-    starts: isFew ? [] : positions.flatMap((position) => textsOf([position])),
-    readings: (found) => [
-      ...written.map((text) => ({ text, search: '' })),
-      ...choicesIn(found, params).flatMap((chosen) => {
-        const left = parts.filter((_, position) => !chosen.includes(position)).join('&')
-        return textsOf(chosen).map((text) => ({ text, search: left && `?${left}` }))
-      }),
-    ],
+  /** `undefined` if the path is too long to be an alias. */
+  first(): PathSearch | undefined {
+    if (this.#paths.length === 0) return undefined
+    const all = [...this.#params.keys()]
+    const likeliest = [...new Set([...this.#textsOf([]), ...this.#textsOf(all), ...this.#written])]
+    const paths = likeliest.filter((text) => this.#spend(costOfText(text)))
+    // History has no row for the lower-case form of an alias with a space.
+    const anyCase = paths
+      .filter((text) => /\s/.test(text))
+      .slice(0, 2)
+      .filter((text) => this.#spend(3 * costOfText(text) + 4 * text.length))
+    if (all.length === 0) return { paths, anyCase }
+
+    const subsets =
+      all.length <= FEW_PARAMS ? subsetsOf(all).flatMap((choice) => this.#textsOf(choice)) : undefined
+    if (subsets && this.#spend(subsets.reduce((sum, text) => sum + costOfText(text), 0)))
+      return { paths: [...paths, ...subsets], anyCase }
+    const singles = all.map((index) => [index])
+    const fits = this.#costOf(singles, this.#budget / 2) <= this.#budget / 2
+    return { paths, anyCase, ...this.#askFor(fits ? singles : [[]]) }
+  }
+
+  /** What to ask after a statement that met too many aliases, of which `crowd` are some. */
+  next(crowd: readonly string[]): PathSearch | undefined {
+    const folded = crowd.map(foldCase)
+    const isCrowded = (choice: Choice) =>
+      this.#textsOf(choice).some((text) => {
+        const start = foldCase(text) + (choice.length > 0 ? '&' : '?')
+        return folded.some((alias) => alias.startsWith(start))
+      })
+    const crowded = this.#open.filter(isCrowded)
+    if (crowded.length === 0 || !this.#spend(BUDGET.perStatement)) return undefined
+
+    // If the budget runs out, the parameters that those aliases are seen to have must not be the ones left out.
+    const nameOf = (param: string) => foldCase(param).split('=')[0]
+    const names = new Set(folded.flatMap((alias) => queryOf(alias).map(nameOf)))
+    const isLikely = (choice: Choice) =>
+      Number(names.has(nameOf(this.#params[choice.at(-1) ?? 0]?.text ?? '')))
+    const longer = crowded.flatMap((choice) =>
+      [...this.#params.keys()].slice((choice.at(-1) ?? -1) + 1).map((index) => [...choice, index]),
+    )
+    const choices = [...longer, ...this.#open.filter((choice) => !crowded.includes(choice))]
+    const paths = crowded
+      .flatMap((choice) => this.#textsOf(choice))
+      .filter((text) => this.#spend(costOfText(text)))
+    return { paths, ...this.#askFor(choices.sort((a, b) => isLikely(b) - isLikely(a))) }
+  }
+
+  /** Given the aliases that were found, the readings to try. The more parameters one has, the earlier it comes. */
+  readings(found: readonly string[]): Reading[] {
+    const byText = groupBy([...this.#params.keys()], (index) => foldCase(this.#params[index]?.text ?? ''))
+    const choices = found.flatMap((alias) => {
+      const choice: number[] = []
+      for (const text of queryOf(alias)) {
+        const index = byText.get(text)?.find((index) => !choice.includes(index))
+        if (index === undefined) return []
+        choice.push(index)
+      }
+      return { alias, used: choice.map((index) => this.#params[index]?.at ?? 0) }
+    })
+    const earliest = ({ used }: { used: number[] }) => Math.min(MAX_PARAMS, ...used)
+    choices.sort((a, b) => b.used.length - a.used.length || earliest(a) - earliest(b))
+    const readings = choices.flatMap(({ alias, used }) => {
+      const left = this.#parts.filter((_, at) => !used.includes(at)).join('&')
+      const own = this.#params.filter(({ at }) => used.includes(at)).map(({ text }) => text)
+      // The request may sort differently from the alias, if it has the parameters in another letter case.
+      const texts = [own, queryOf(alias)].flatMap((params) =>
+        this.#paths.map((path) => joinAlias(path, params)),
+      )
+      return texts.map((text) => ({ text, search: left && `?${left}` }))
+    })
+    return [...this.#written.map((text) => ({ text, search: '' })), ...readings]
+  }
+
+  #textsOf(choice: Choice): string[] {
+    const params = choice.map((index) => this.#params[index]?.text ?? '')
+    return this.#paths.map((path) => joinAlias(path, params)).filter(isKey)
+  }
+
+  /**
+   * Bounds that hold all aliases which begin with these parameters. `+` comes after `&`, and `@` after `?`, in binary
+   * and in linguistic orders, and both come before the letters.
+   */
+  #rangesOf(choice: Choice): TextRange[] {
+    const texts = this.#textsOf(choice).flatMap(inBothCases)
+    return texts.map((text) => (choice.length > 0 ? [text, `${text}+`] : [`${text}?`, `${text}@`]))
+  }
+
+  /** Stops counting once it is past `most`. */
+  #costOf(choices: readonly Choice[], most: number): number {
+    let cost = 0
+    for (const choice of choices) {
+      if (cost > most) break
+      for (const range of this.#rangesOf(choice)) cost += costOfRange(range)
+    }
+    return cost
+  }
+
+  /** Asks for the first of the beginnings, and leaves half of the budget for any later statement. */
+  #askFor(choices: readonly Choice[]): Pick<PathSearch, 'ranges' | 'limit'> {
+    const reserve = this.#budget / 2
+    const open: Choice[] = []
+    for (const choice of choices) {
+      const cost = this.#costOf([choice], Infinity)
+      if (this.#budget - cost < (open.length > 0 ? reserve : 0)) break
+      this.#budget -= cost
+      open.push(choice)
+    }
+    this.#open = open
+    return { ranges: open.flatMap((choice) => this.#rangesOf(choice)), limit: CROWD }
+  }
+
+  #spend(bytes: number): boolean {
+    if (bytes > this.#budget) return false
+    this.#budget -= bytes
+    return true
   }
 }
 
@@ -65,20 +187,3 @@ const subsetsOf = (items: readonly number[]) =>
 
 const queryOf = (alias: string) =>
   alias.includes('?') ? foldCase(alias.slice(alias.indexOf('?') + 1)).split('&') : []
-
-/** For each alias whose parameters are all among `params`, where they stand. The most come first, then the earliest. */
-function choicesIn(aliases: readonly string[], params: readonly Param[]): number[][] {
-  const byText = groupBy([...params.keys()], (at) => queryOf(pathAliasText('', params.slice(at, at + 1)))[0])
-  const choices = aliases.flatMap((alias) => {
-    const chosen: number[] = []
-    for (const text of queryOf(alias)) {
-      const position = byText.get(text)?.find((position) => !chosen.includes(position))
-      if (position === undefined) return []
-      chosen.push(position)
-    }
-    return [chosen]
-  })
-  return choices.sort(
-    (a, b) => b.length - a.length || Math.min(params.length, ...a) - Math.min(params.length, ...b),
-  )
-}

@@ -1,16 +1,16 @@
 // Loads all the records of a current path at once, so that its depth costs no round trips. Whatever this does not find,
-// such as a record under an old slug, is left to the walk from one segment to the next.
+// such as a record under an old slug, is left to old-path.ts.
 import { groupBy, without } from '../../core/collections'
 import { isKey, readOtherKeys, scopeValue } from '../../core/finding/find'
-import { RANK_OF_ID } from '../../core/finding/look-up'
+import { paramOf } from '../../core/finding/param'
 import { idOf, isSameValue, parseId } from '../../core/identity'
 import { fieldOf, type Field, type Row } from '../../core/schema'
-import { keyFilter, narrow, relatedTo } from '../../prisma/filters'
-import { isPlain } from '../../prisma/records'
+import type { Criteria } from '../../prisma/record-reader'
 import type { ChainLink } from '../../prisma/sql/chain'
-import { finder } from '../records/parents'
-import { keyPairs, MAX_DEPTH } from '../paths/ancestry'
-import { keyTo, linkOf, searchOptions, type LookupOptions, type Segment, type Stop } from './old-path'
+import { keyPairs, MAX_DEPTH } from '../records/ancestors'
+import { finder, readerFor, type LookupOptions } from '../records/options'
+import type { Step } from '../table/compile'
+import { hasOwnSlug, keyTo, linkOf, scopeValuesOf, type Segment, type SegmentMatch } from './old-path'
 
 /** What the record of one segment must have, beside its place under the record before. */
 interface Wanted {
@@ -23,9 +23,16 @@ interface Wanted {
 }
 
 /** The prefetched record of a segment, if it is under the first of `parents`. */
-type Current = (segment: Segment, parents: readonly (Row | undefined)[], shared: Row) => Stop | undefined
+type Current = (
+  segment: Segment,
+  parents: readonly (Row | undefined)[],
+  shared: Row,
+) => SegmentMatch | undefined
 
-export async function prefetch(segments: readonly Segment[], options: LookupOptions): Promise<Current> {
+export async function loadCurrentPath(
+  segments: readonly Segment[],
+  options: LookupOptions,
+): Promise<Current> {
   const all = segments.length > 1 ? segments.slice(0, MAX_DEPTH).map((one) => wantedFor(one, options)) : []
   const line = all.slice(0, all.includes(undefined) ? all.indexOf(undefined) : undefined) as Wanted[]
   if (line.length < 2) return () => undefined
@@ -34,14 +41,10 @@ export async function prefetch(segments: readonly Segment[], options: LookupOpti
     : byRelations(line)
 
   // Each model is asked through its own delegate, which is where a client's restrictions apply.
-  const load = async ([step, [{ segment, fixed }]]: [Segment['step'], [Wanted, ...Wanted[]]]) => {
-    const filter = filters.get(step)
-    const { include } = segment
-    const args = {
-      where: narrow(options.where?.[step.name], fixed, filter ?? {}),
-      ...(Object.keys(include).length > 0 && { include }),
-    }
-    return [step, filter ? await finder(options, step.name).access.delegate.findMany(args) : []] as const
+  const load = async ([step, [{ segment, fixed }]]: [Step, [Wanted, ...Wanted[]]]) => {
+    const criteria = filters.get(step)
+    const reader = readerFor(options, step.name, segment.include)
+    return [step, criteria ? await reader.all({ ...criteria, values: [fixed] }) : []] as const
   }
   const loaded = new Map(await Promise.all([...groupBy(line, ({ segment }) => segment.step)].map(load)))
 
@@ -60,13 +63,12 @@ export async function prefetch(segments: readonly Segment[], options: LookupOpti
             (wanted.isById || column.index.admits(record)) &&
             expected.every(([name, value]) => has(fieldOf(model.model, name), record, value)),
         )
-      if (record)
-        return {
-          kind: 'found',
-          record,
-          rank: wanted.isById ? RANK_OF_ID : index,
-          parents: () => Promise.resolve([record]),
-        }
+      if (!record) continue
+      const isCurrent = !wanted.isById || paramOf(model, record, options.locale) === segment.key
+      const link = linkOf(segment, parent, shared)
+      const isOwnKey = isCurrent || (() => hasOwnSlug(segment, record, link, options))
+      const kind = wanted.isById ? 'id' : index === 0 ? 'slug' : 'main-slug'
+      return { state: 'found', kind, isOwnKey, record, parents: () => Promise.resolve([record]) }
     }
     return undefined
   }
@@ -79,12 +81,12 @@ function has(field: Field, record: Row, value: unknown): boolean {
   return isSameValue(field, field.native === 'Char' && typeof own === 'string' ? own.trimEnd() : own, value)
 }
 
-/** `undefined` if no record can have the key, or if the scope is incomplete, which the walk will report. */
+/** `undefined` if no record can have the key, or if the scope is incomplete, which `findUnder` will report. */
 function wantedFor(segment: Segment, options: LookupOptions): Wanted | undefined {
   const { key, step } = segment
   const { model } = step
   const linked = [step.parent, step.tree].flatMap((relation) => keyPairs(relation).map(([own]) => own))
-  const scope = without(searchOptions(segment, {}, options).scope, linked)
+  const scope = without(scopeValuesOf(step, {}, options), linked)
   const fixed = readOtherKeys(model.main, scope)
   if (!fixed || !isKey(key)) return undefined
   for (const field of model.main.scope.filter(({ name }) => !linked.includes(name))) {
@@ -105,12 +107,12 @@ function wantedFor(segment: Segment, options: LookupOptions): Wanted | undefined
 
 /** Without a tree, each model has one record, which a filter can pick out by the parents above it. */
 function byRelations(line: readonly Wanted[]) {
-  const filters = new Map<Segment['step'], Row>()
-  let above: Row | undefined
+  const filters = new Map<Step, Criteria>()
+  let above: Criteria | undefined
   for (const { segment, fixed, anyOf } of line) {
-    const own = { AND: [{ OR: anyOf }, above && segment.link ? relatedTo(segment.link, above) : {}] }
+    const own = { anyOf, under: above && segment.link && { relation: segment.link, criteria: above } }
     filters.set(segment.step, own)
-    above = { AND: [own, fixed] }
+    above = { ...own, values: [fixed] }
   }
   return filters
 }
@@ -118,10 +120,7 @@ function byRelations(line: readonly Wanted[]) {
 /** The filters for a tree would grow with the square of its depth, so one statement of ours finds the keys first. */
 async function byKeys(line: readonly Wanted[], options: LookupOptions) {
   const steps = line.map(({ segment }) => segment.step)
-  const canRead = steps.every(({ model: { model } }) =>
-    model.key.fields.every((name) => isPlain(fieldOf(model, name))),
-  )
-  if (!canRead) return new Map<Segment['step'], Row>()
+
   const links = line.map(({ segment: { step, link, root }, fixed, anyOf }, index): ChainLink => {
     const joins = link ? [{ pairs: keyPairs(link), to: index - 1 }] : []
     // Each page of a tree has the parent that its root has.
@@ -130,10 +129,10 @@ async function byKeys(line: readonly Wanted[], options: LookupOptions) {
     return { model: step.model.model, joins, where: { ...fixed, ...keyTo(root, undefined) }, anyOf }
   })
   const keys = await finder(options, steps[0]?.name ?? '').keysAlong(links)
-  const filters = new Map<Segment['step'], Row>()
+  const filters = new Map<Step, Criteria>()
   for (const step of new Set(steps)) {
-    const own = keys.filter((_, index) => steps[index] === step).flat()
-    if (own.length > 0) filters.set(step, keyFilter(step.model.model, own))
+    const own = keys?.filter((_, index) => steps[index] === step).flat() ?? []
+    if (own.length > 0) filters.set(step, { anyOf: own })
   }
   return filters
 }

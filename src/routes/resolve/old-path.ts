@@ -1,19 +1,16 @@
 // Follows a path one segment at a time. Each record is looked for under the parent that it had when the path was its
 // own, which may since have been renamed, merged into another or deleted.
-import type { FriendlyInternals } from '../../client/introspect'
-import type { SearchOptions, SearchResult } from '../../client/methods/find'
-import { RANK_OF_ID, type KeyHolder } from '../../core/finding/look-up'
-import { parseId } from '../../core/identity'
-import type { Field, Row } from '../../core/schema'
-import { checkFilter, narrow } from '../../prisma/filters'
-import { finder, type LoadOptions } from '../records/parents'
-import type { Step } from '../table/compile'
-import { keyPairs } from '../paths/ancestry'
 
-export interface LookupOptions extends LoadOptions {
-  scope?: Row
-  locale?: string
-}
+import type { SearchResult } from '../../client/methods/find'
+import { without } from '../../core/collections'
+import type { KeyHolder } from '../../core/finding/look-up'
+import { beats, type MatchKind } from '../../core/finding/precedence'
+import { parseId, parseIds } from '../../core/identity'
+import type { Field, Row } from '../../core/schema'
+import { historyOf } from '../../plugins/history'
+import { keyPairs, selfKeys } from '../records/ancestors'
+import { finder, readerFor, type LookupOptions } from '../records/options'
+import type { Step } from '../table/compile'
 
 /** One segment of a path that names a record. */
 export interface Segment {
@@ -23,19 +20,25 @@ export interface Segment {
   readonly link: Field | undefined
   /** A relation that must lead nowhere, as the root of a tree has no parent. */
   readonly root: Field | undefined
-  readonly include: Row
+  /** The route's own relations. */
+  readonly include: Row | undefined
 }
 
-/** What a segment stands for. `rank` is that of a `KeyHolder`. */
-export type Stop = {
-  readonly rank: number
+/** What a segment stands for. */
+export type SegmentMatch = {
+  readonly kind: MatchKind
+  /**
+   * Whether the key is, or was, what the record has in its URLs, as opposed to its id or another spelling. A function
+   * stands for an answer that takes a statement.
+   */
+  readonly isOwnKey: boolean | (() => Promise<boolean>)
   /** The records that its children are filed under, the earliest first. A deleted one has only its key. */
   readonly parents: () => Promise<Row[]>
 } & (
-  | { readonly kind: 'found'; readonly record: Row }
-  | { readonly kind: 'gone' }
+  | { readonly state: 'found'; readonly record: Row }
+  | { readonly state: 'gone' }
   /** The key belongs to a record that may not be shown here. */
-  | { readonly kind: 'hidden' }
+  | { readonly state: 'hidden' }
 )
 
 /** The foreign key by which a record would point to `parent`, or to none. */
@@ -49,104 +52,130 @@ export const linkOf = (segment: Segment, parent: Row | undefined, shared: Row): 
   ...keyTo(segment.link, parent),
 })
 
-/** The first record of a path has no parent there, so a tree's scope by its own model is null. */
-function rootScope({ model: { model, main }, parent }: Step): Row {
-  const selfRelations = parent ? [] : [...model.fields.values()].filter(({ type }) => type === model.name)
-  const keys = selfRelations.flatMap(({ relation }) => relation?.fields ?? [])
-  return Object.fromEntries(
-    main.scope.filter(({ name }) => keys.includes(name)).map(({ name }) => [name, null]),
-  )
-}
-
-/** `link` has the foreign keys that the record must have. */
-export function searchOptions({ step, include }: Segment, link: Row, options: LookupOptions) {
-  const { name, model } = step
-  const isInScope = (key: string) => model.main.scope.some((field) => field.name === key)
-  const where = options.where?.[name]
-  checkFilter(model.model, where)
-  const others = Object.entries(link).filter(([key]) => !isInScope(key))
+/** The values that a step's scope is taken from. `link` has the foreign keys that the path gives. */
+export function scopeValuesOf(
+  { model: { model, main }, parent }: Step,
+  link: Row,
+  options: LookupOptions,
+): Row {
+  // The first record of a path has no parent there, so a tree's scope by its own model is null.
+  const rootKeys = parent ? [] : selfKeys(model).filter((key) => main.scope.some(({ name }) => name === key))
   return {
-    scope: { ...rootScope(step), ...options.scope, ...link },
-    locale: options.locale,
-    where: others.length > 0 ? narrow(where, Object.fromEntries(others)) : where,
-    ...(Object.keys(include).length > 0 && { include }),
+    ...Object.fromEntries(rootKeys.map((key) => [key, null])),
+    ...options.scope,
+    ...options.scopeInPath,
+    ...link,
   }
 }
 
-async function stopAt(
-  internals: FriendlyInternals,
-  { found, holder }: SearchResult,
-  scope: Row,
-): Promise<Stop | undefined> {
-  const { model } = internals.model
-  const origin = async () => {
-    const id = holder && (await internals.originOf(holder, scope))
-    const key = id === undefined ? undefined : parseId(model, id)
-    return key ? [key] : []
+/** With `owner`, only the record with that key is found. */
+function searchOptions({ step, include }: Segment, link: Row, options: LookupOptions, owner: Row = {}) {
+  const { main } = step.model
+  // Where a slug is unique without its parent, history does not say which parents a record has had. Any will do.
+  const outsideScope = without(
+    link,
+    main.scope.map(({ name }) => name),
+  )
+  const free = historyOf(main)?.followsMoves ? Object.keys(outsideScope) : []
+  return {
+    scope: scopeValuesOf(step, without(link, free), options),
+    locale: options.locale,
+    ...readerFor(options, step.name, include).findOptions({ values: [without(outsideScope, free), owner] }),
   }
+}
+
+/** The row that has the slug beside the id in a key such as `7-plan`. */
+async function slugBesideId({ step, key }: Segment, link: Row, options: LookupOptions) {
+  const { slug } = step.model.main.idIn(key) ?? {}
+  if (!slug || !step.model.main.name) return undefined
+  return finder(options, step.name).holderOf(slug, {
+    scope: scopeValuesOf(step, link, options),
+    locale: options.locale,
+  })
+}
+
+/** Whether the slug beside the id is one that the record has had. */
+export const hasOwnSlug = async (segment: Segment, record: Row, link: Row, options: LookupOptions) =>
+  (await slugBesideId(segment, link, options))?.owner === segment.step.model.idOf(record)
+
+async function matchOf(
+  segment: Segment,
+  { found, holder }: SearchResult,
+  link: Row,
+  options: LookupOptions,
+): Promise<SegmentMatch | undefined> {
+  const { key, step } = segment
+  const { model } = step
+  const internals = finder(options, step.name)
+  const scope = scopeValuesOf(step, link, options)
+  const keysOf = (id: string | undefined) => parseIds(model.model, id === undefined ? [] : [id])
+  const mergedParent = async () => keysOf(holder && (await internals.mergedParentOf(holder, scope)))
   if (found) {
-    const rank = holder?.rank ?? (found.matchedBy === 'id' ? RANK_OF_ID : 0)
+    const { record } = found
+    const kind = holder?.kind ?? (found.matchedBy === 'id' ? 'id' : 'slug')
+    const isOwnKey =
+      found.param === key ||
+      beats(kind, 'path-alias') ||
+      (kind === 'id' && (() => hasOwnSlug(segment, record, link, options)))
     return {
-      kind: 'found',
-      rank,
-      record: found.record,
-      parents: async () => [...(await origin()), found.record],
+      state: 'found',
+      kind,
+      isOwnKey,
+      record,
+      parents: async () => [...(await mergedParent()), record],
     }
   }
   if (!holder) return undefined
-  if (!(await internals.isGone(holder)))
-    return { kind: 'hidden', rank: holder.rank, parents: () => Promise.resolve([]) }
-  const key = parseId(model, holder.owner ?? '')
-  return {
-    kind: 'gone',
-    rank: holder.rank,
-    parents: async () => [...(await origin()), ...(key ? [key] : [])],
-  }
+  const { kind, place, owner = '' } = holder
+  const isExact = beats(kind, 'path-alias') || (kind === 'slug-in-other-case' && holder.slug === key)
+  if (place.finds !== undefined && !place.freedWithOwner && (await internals.isDeleted(owner)))
+    return {
+      state: 'gone',
+      kind,
+      isOwnKey: isExact,
+      parents: async () => [...(await mergedParent()), ...keysOf(owner)],
+    }
+  // A row that a cascade left behind owns nothing.
+  const isOwnKey = isExact && (!place.freedWithOwner || (async () => !(await internals.isDeleted(owner))))
+  return { state: 'hidden', kind, isOwnKey, parents: () => Promise.resolve([]) }
 }
 
 /** Looks for a segment's record under each of `parents` in turn. `shared` has its other foreign keys. */
-export async function visit(
+export async function findUnder(
   segment: Segment,
   parents: readonly (Row | undefined)[],
   shared: Row,
   options: LookupOptions,
-) {
+): Promise<SegmentMatch | undefined> {
   const internals = finder(options, segment.step.name)
-  let earlier: { stop: Stop; holder: KeyHolder } | undefined
+  let earlier: { match: SegmentMatch; holder: KeyHolder } | undefined
   for (const parent of parents) {
     const link = linkOf(segment, parent, shared)
     if (Object.values(link).includes(undefined)) continue
-    const search: SearchOptions & { scope: Row } = searchOptions(segment, link, options)
     // A child that went along to the record that its parent was merged into is still found, but no other child is.
-    const key = earlier && parseId(internals.model.model, earlier.holder.owner ?? '')
-    if (earlier && !key) break
-    const result = await internals.search(
-      segment.key,
-      key ? { ...search, where: narrow(search.where, key) } : search,
-    )
-    const stop = await stopAt(internals, result, search.scope)
-    if (stop?.kind === 'found' || (stop?.kind === 'gone' && !earlier)) return stop
-    if (stop && result.holder) earlier ??= { stop, holder: result.holder }
+    const owner = earlier && parseId(internals.model.model, earlier.holder.owner ?? '')
+    if (earlier && !owner) break
+    const result = await internals.search(segment.key, searchOptions(segment, link, options, owner))
+    const match = await matchOf(segment, result, link, options)
+    if (match?.state === 'found' || (match?.state === 'gone' && !earlier)) return match
+    if (match && result.holder) earlier ??= { match, holder: result.holder }
   }
-  return earlier?.stop
+  return earlier?.match
 }
 
 /** Where models share a path, `7-plan` has the id of a record of each. The slug in it tells whose path it was. */
-export async function rankBySlug(
+export async function judgeBySlug(
   segment: Segment,
-  stop: Stop | undefined,
-  shared: Row,
+  match: SegmentMatch | undefined,
+  link: Row,
   options: LookupOptions,
-): Promise<Stop | undefined> {
-  const internals = finder(options, segment.step.name)
-  const { id, slug, only: isSurelyId } = internals.model.main.idIn(segment.key) ?? {}
-  const holder =
-    slug && internals.model.main.name
-      ? await internals.holderOf(slug, searchOptions(segment, shared, options))
-      : undefined
-  if (!holder) return stop
-  if (stop) return holder.owner === id ? { ...stop, rank: holder.rank } : stop
+): Promise<SegmentMatch | undefined> {
+  const { id, only: isSurelyId } = segment.step.model.main.idIn(segment.key) ?? {}
+  const holder = await slugBesideId(segment, link, options)
+  if (!holder) return match
+  const { kind, owner } = holder
+  if (match) return owner === id ? { ...match, kind, isOwnKey: true } : match
   // Under 'slug-id', `plan--2` may be record -2 of this model, or another model's numbered slug.
-  if (!isSurelyId && holder.owner !== id) return undefined
-  return { kind: 'hidden', rank: holder.rank, parents: () => Promise.resolve([]) }
+  if (!isSurelyId && owner !== id) return undefined
+  return { state: 'hidden', kind, isOwnKey: owner === id, parents: () => Promise.resolve([]) }
 }

@@ -1,35 +1,53 @@
 // What to tell of a request, once its records are loaded.
+import { pick } from '../../core/collections'
 import type { Row } from '../../core/schema'
 import { percentDecode } from '../../text/percent-decode'
 import { constraintAgainst, pathOf, rivalFor, withTail } from '../paths/build'
 import type { Candidate } from '../paths/match'
 import { sameSite } from '../paths/encoding'
-import type { Found } from './records-of-path'
+import { conceal } from '../records/concealed'
+import { readerFor, type LookupOptions } from '../records/options'
+import type { Lineage } from '../records/parents'
 import type { Route } from '../table/compile'
 
-export type Answer = NonNullable<ReturnType<typeof answer>> | { status: 'gone' }
+export type Result = NonNullable<ReturnType<typeof resultOf>> | { status: 'gone' }
 
 const isDigits = (text: string) => /^\d+$/.test(text)
 
-export function matchOf(route: Route, records: readonly Row[], locale: string | undefined) {
-  const params = route.pattern?.steps.map(({ param }) => param) ?? [route.modelName]
+/** What `found` and `moved` have in common. */
+export function describe(route: Route, lineage: Lineage, options: LookupOptions) {
+  const steps = route.pattern?.steps ?? [{ param: route.modelName, name: route.modelName }]
+  const { parent, tree } = route.pattern?.steps.at(-1) ?? {}
+  const above = pick(
+    lineage.linked,
+    [parent, tree].flatMap((relation) => relation?.name ?? []),
+  )
+  const records = steps.map(({ name }, index) =>
+    conceal(
+      lineage.records[index] ?? {},
+      readerFor(options, name).omitted,
+      index === steps.length - 1 ? above : {},
+    ),
+  )
   return {
     route: route.name,
     model: route.modelName,
     record: records.at(-1),
-    records: Object.fromEntries(params.map((param, index) => [param, records[index]])),
+    records: Object.fromEntries(steps.map(({ param }, index) => [param, records[index]])),
     rest: '',
-    locale,
+    locale: options.locale,
   }
 }
 
 /** `undefined` if the record has no path under this route. */
-export function answer(
+export function resultOf(
   candidate: Candidate,
-  { records, linked: whole, unused }: Found,
-  locale: string | undefined,
+  found: Lineage & { unused: string },
+  options: LookupOptions,
   search: string,
 ) {
+  const { linked: whole, unused } = found
+  const { locale } = options
   const { route, pattern, params, format } = candidate
   const head = candidate.head.slice(0, candidate.head.length - unused.length)
   const rest = unused + candidate.rest
@@ -40,7 +58,7 @@ export function answer(
     return undefined
 
   const match = {
-    ...matchOf(route, records, locale),
+    ...describe(route, found, options),
     rest: pattern.endsInSlash && rest === '/' ? '' : rest,
     ...(format !== undefined && { format }),
   }

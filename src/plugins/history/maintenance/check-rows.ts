@@ -1,53 +1,51 @@
 // Checks each row of a column's own history.
 import { entryOf } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
-import { findHolders, isNotePlace, keyOf, type ScopedSlug } from '../../../core/slugs/holders'
-import { lowerCaseFormOf } from '../letter-case'
-import { historyOptions } from '../options'
-import type { Session } from '../../../prisma/session'
-import { foldCase } from '../../../text/letter-case'
-import { hasOutdatedScope, historiesOf, historyPages, ownerOf, type HistoryRow } from './job'
-import { todaysScope } from './rescope'
 import type { ProblemKind, Report } from '../../../core/problems'
+import { findHolders, keyOf, type ScopedSlug } from '../../../core/slugs/holders'
+import type { Store } from '../../../core/slugs/store'
+import { foldCase } from '../../../text/letter-case'
+import { lowerCaseFormOf } from '../letter-case'
+import { keepsSlugs } from '../options'
+import { HistoryRows } from '../rows'
+import { hasOutdatedScope, ownedPages, ownerOf, type OwnedRow } from './job'
+import { todaysScope } from './rescope'
 
-export async function checkHistory(session: Session, column: SlugColumn, report: Report): Promise<void> {
-  const [history] = historiesOf(column)
-  if (!history) return
-  // With `onDelete: 'keep'`, rows without a record are there on purpose.
-  const keeps = historyOptions(column.target).onDelete === 'keep'
+export async function checkRows(store: Store, column: SlugColumn, report: Report): Promise<void> {
+  const history = new HistoryRows(column.target)
+  /** By a lower-case form that has no row, the first record that was seen to need it. */
   const withoutForm = new Map<string, string>()
-  for await (const rows of historyPages(session, history)) {
-    const note = (kind: ProblemKind, row: HistoryRow) => report(kind, column, ownerOf(column, row), row.slug)
-    const gone = await session.gone(column.model.name, keeps ? [] : rows.map(({ owner }) => owner))
-    const mixed: (ScopedSlug & { row: HistoryRow })[] = []
+  const note = (kind: ProblemKind, row: OwnedRow) => report(kind, column, ownerOf(column, row), row.stored)
+  for await (const rows of ownedPages(history, store)) {
+    // With `onDelete: 'keep'`, rows without a record are there on purpose.
+    const ids = keepsSlugs(column.target) ? [] : rows.map(({ recordId }) => recordId)
+    const gone = await store.tables.gone(column.model.name, ids)
+    const forms: (ScopedSlug & { row: OwnedRow })[] = []
     for (const row of rows) {
-      if (gone.has(row.owner)) note('orphaned-history', row)
+      const slug = foldCase(row.stored)
+      if (gone.has(row.recordId)) note('orphaned-history', row)
       else if (hasOutdatedScope(column, row)) note('outdated-scope', row)
-      else {
-        const slug =
-          session.fold(foldCase(row.slug)) === session.fold(row.slug) ? undefined : foldCase(row.slug)
-        const scope = slug === undefined ? undefined : todaysScope(column, row, undefined, [])
-        if (slug !== undefined && scope) mixed.push({ row, slug, scope })
+      else if (store.fold(slug) !== store.fold(row.stored)) {
+        const scope = todaysScope(column, row, undefined, [])
+        if (scope) forms.push({ row, slug, scope })
       }
     }
-    const holders = await findHolders(session, column, mixed)
-    for (const scoped of mixed) {
-      const key = keyOf(session, column, scoped)
-      const forms = (holders.get(key) ?? []).filter(
-        ({ row, vacant, place }) =>
-          row[0] !== scoped.row.slug && !vacant && !place.appliesTo && !isNotePlace(place),
+    const holders = await findHolders(store, column, forms)
+    for (const { row, ...form } of forms) {
+      const key = keyOf(store, column, form)
+      const twins = (holders.get(key) ?? []).filter(
+        (holder) =>
+          holder.row[0] !== row.stored && !holder.vacant && !holder.place.appliesTo && !holder.isNeeded,
       )
       const owners =
-        forms.length > 0
-          ? forms.map(({ owner }) => owner)
-          : [entryOf(withoutForm, key, () => scoped.row.owner)]
-      const hasOtherModel = forms.some(({ place }) => place.owner?.model !== column.model.name)
-      if (hasOtherModel || owners.some((owner) => owner !== scoped.row.owner)) note('case-twin', scoped.row)
+        twins.length > 0 ? twins.map(({ owner }) => owner) : [entryOf(withoutForm, key, () => row.recordId)]
+      const hasOtherModel = twins.some(({ place }) => place.owner?.model !== column.model.name)
+      if (hasOtherModel || owners.some((owner) => owner !== row.recordId)) note('case-twin', row)
       else if (
-        lowerCaseFormOf(history, scoped.row.slug, session) &&
-        !forms.some(({ row }) => row[0] === scoped.slug)
+        lowerCaseFormOf(history, row.stored, store) &&
+        !twins.some((twin) => twin.row[0] === form.slug)
       )
-        note('missing-history', scoped.row)
+        note('missing-history', row)
     }
   }
 }

@@ -1,69 +1,59 @@
-// Checks that no old slug has stood at a position where another column or model has, or had, the same.
+// Checks that no old slug has appeared in a URL space where another column or model has, or had, the same slug.
 import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
-import { parseId } from '../../../core/identity'
-import { fallsBack, isShared, type UrlSpace } from '../../../core/url-spaces'
-import type { Row } from '../../../core/schema'
-import { historyRows } from '../plugin'
-import { claimRows } from '../claims'
-import { hasHistory } from '../options'
-import { keyOf } from '../needs'
-import { keepsSlugs } from '../tombstones'
-import type { Session } from '../../../prisma/session'
-import { historyPages, ownerOf, type HistoryRow } from './job'
 import type { Report } from '../../../core/problems'
+import type { Row } from '../../../core/schema'
+import type { Store } from '../../../core/slugs/store'
+import { fallsBack, isShared, type UrlSpace } from '../../../core/url-spaces'
+import { claimRows } from '../claims'
+import type { HistoryRow } from '../format'
+import { keyOf } from '../needs'
+import { keepsSlugs } from '../options'
+import { HistoryRows } from '../rows'
+import { ownedPages, ownerOf, recordsOf, type OwnedRow } from './job'
 
-export async function checkOldSlugs(session: Session, model: FriendlyModel, report: Report): Promise<void> {
-  for (const column of model.columns) {
-    const urlSpaces = column.urlSpaces.filter(isShared)
-    if (!hasHistory(column.target) || urlSpaces.length === 0) continue
-    for await (const rows of historyPages(session, historyRows(column.target))) {
-      const keys = rows.map(({ owner }) => parseId(model.model, owner)).filter((key) => key !== undefined)
-      const stored = await session.findByKeys(model.model, model.announced, keys)
-      const records = new Map(stored.map((record) => [model.idOf(record), record]))
-      // Current slugs are checked with their records.
-      const old = rows.filter(({ owner, slug }) =>
-        records.has(owner) ? column.slugOf(records.get(owner)) !== slug : keepsSlugs(column.target),
-      )
-      const clashes = new Set<HistoryRow>()
-      for (const space of urlSpaces)
-        for (const row of await clashesAt(session, space, column, old, records)) clashes.add(row)
-      for (const row of clashes) report('duplicate', column, ownerOf(column, row), row.slug)
-    }
+export async function checkUrlSpaces(store: Store, model: FriendlyModel, column: SlugColumn, report: Report) {
+  const spaces = column.urlSpaces.filter(isShared)
+  if (spaces.length === 0) return
+  for await (const rows of ownedPages(new HistoryRows(column.target), store)) {
+    const records = await recordsOf(rows, model, store)
+    // Current slugs are checked with their records.
+    const old = rows.filter(({ recordId, stored }) =>
+      records.has(recordId) ? column.slugOf(records.get(recordId)) !== stored : keepsSlugs(column.target),
+    )
+    const clashes = new Set<OwnedRow>()
+    for (const space of spaces)
+      for (const row of await clashesIn(space, column, old, records, store)) clashes.add(row)
+    for (const row of clashes) report('duplicate', column, ownerOf(column, row), row.stored)
   }
 }
 
-async function clashesAt(
-  session: Session,
+async function clashesIn(
   space: UrlSpace,
   { target }: SlugColumn,
-  rows: readonly HistoryRow[],
+  rows: readonly OwnedRow[],
   records: ReadonlyMap<string, Row>,
-): Promise<HistoryRow[]> {
+  store: Store,
+): Promise<OwnedRow[]> {
   const isFallback = space.own.column !== target
-  const standing = rows
-    .filter(({ owner }) => !isFallback || fallsBack(space, records.get(owner) ?? {}))
-    .map((row) => ({
-      row,
-      id: row.owner,
-      slug: row.slug,
-      scope: { values: {}, text: row.scope },
-      record: {},
-    }))
-  const claims = await claimRows(space, space.own).entries(isFallback ? standing : [], session, false)
-  const clashes: HistoryRow[] = []
+  const slugs = rows
+    .filter(({ recordId }) => !isFallback || fallsBack(space, records.get(recordId) ?? {}))
+    .map((row) => ({ row, slug: row.stored, scope: { text: row.scope } }))
+  const claims = await claimRows(space).entries(isFallback ? slugs : [], store)
+  const clashes: OwnedRow[] = []
   for (const { column } of space.members.filter(({ column }) => column !== target)) {
-    const entries = await historyRows(column).entries(standing, session, false)
-    const owners = [...entries.values()].flat().map(({ owner }) => owner ?? '')
-    const gone = await session.gone(column.model.name, keepsSlugs(column) ? [] : owners)
-    for (const version of standing) {
-      const key = session.fold(keyOf(version))
+    const entries = await new HistoryRows(column).entries(slugs, store)
+    const owners = [...entries.values()].flat().flatMap(({ recordId }) => recordId ?? [])
+    const gone = await store.tables.gone(column.model.name, keepsSlugs(column) ? [] : owners)
+    for (const slug of slugs) {
+      const key = store.fold(keyOf(slug))
       const [claim] = claims.get(key) ?? []
-      const isRival = ({ owner = '', rowId }: { owner?: string; rowId: string }) =>
-        !gone.has(owner) &&
-        (column.model !== target.model || owner !== version.id) &&
-        // A rival that claimed the slug first found it free, so the old main slug had never stood there.
+      const isRival = ({ recordId, rowId }: HistoryRow) =>
+        recordId !== undefined &&
+        !gone.has(recordId) &&
+        (column.model !== target.model || recordId !== slug.row.recordId) &&
+        // A rival that claimed the slug first found it free, so the old main slug had never appeared there.
         !(claim && Number(claim.rowId) < Number(rowId))
-      if (entries.get(key)?.some(isRival)) clashes.push(version.row)
+      if (entries.get(key)?.some(isRival)) clashes.push(slug.row)
     }
   }
   return clashes

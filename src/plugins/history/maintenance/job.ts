@@ -1,40 +1,40 @@
-// Walks a column's rows in `friendly_id_slugs`, for `check` and `backfill`.
-import type { SlugColumn } from '../../../core/friendly-model'
-import { idValue, parseId, parseScope } from '../../../core/identity'
-import { historyRows } from '../plugin'
-import { claimRows, hasClaims } from '../claims'
-import { hasHistory } from '../options'
+// What `check`, `backfill` and `prune` share as they walk a column's history.
+import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
+import { idValue, parseId, parseIds, parseScope } from '../../../core/identity'
+import type { Row } from '../../../core/schema'
+import type { Store } from '../../../core/slugs/store'
+import type { HistoryRow } from '../format'
 import type { HistoryRows } from '../rows'
-import { pages } from '../../../prisma/pages'
-import type { Session } from '../../../prisma/session'
 
-export interface HistoryRow {
-  readonly rowId: unknown
-  readonly slug: string
-  readonly owner: string
-  readonly scope: string
+export interface Job {
+  readonly model: FriendlyModel
+  /** For reading, outside any transaction of the job's. */
+  readonly store: Store
+  /** Runs one batch in a transaction, and again if it loses a race. A dry run gets no transaction. */
+  readonly batch: <T>(work: (store: Store) => Promise<T>) => Promise<T>
+  /** The caller's filter on the records. */
+  readonly where?: Row
+  readonly dryRun?: boolean
+  readonly signal?: AbortSignal
 }
 
-const PAGE_SIZE = 2000
+export type OwnedRow = HistoryRow & { readonly recordId: string }
 
-/** The column's own history, and then its claims at the urlSpaces whose locale it has. */
-export function historiesOf({ target, urlSpaces }: SlugColumn): HistoryRows[] {
-  if (!hasHistory(target)) return []
-  const own = urlSpaces.filter((space) => space.own.column === target && hasClaims(space))
-  return [historyRows(target), ...own.map((space) => claimRows(space, space.own))]
+export const isOwned = (row: HistoryRow): row is OwnedRow => row.recordId !== undefined
+
+/** The pages of a series, without the rows that belong to no record of this model. */
+export async function* ownedPages(history: HistoryRows, store: Store): AsyncGenerator<OwnedRow[]> {
+  for await (const rows of history.pages(store)) yield rows.filter(isOwned)
 }
 
-export async function* historyPages(session: Session, { table, type, prefix }: HistoryRows) {
-  const model = session.connection.schema.model(table.model)
-  const names = [table.id, table.slug, table.owner, table.scope]
-  for await (const rows of pages(session, model, names, PAGE_SIZE, { [table.type]: type })) {
-    yield rows.flatMap((row): HistoryRow | [] => {
-      const owner = String(row[table.owner])
-      if (!owner.startsWith(prefix)) return []
-      const scope = (row[table.scope] as string | null) ?? ''
-      return { rowId: row[table.id], slug: String(row[table.slug]), owner: owner.slice(prefix.length), scope }
-    })
-  }
+/** The stored records that these rows belong to, by id. */
+export async function recordsOf(rows: readonly OwnedRow[], model: FriendlyModel, store: Store, where?: Row) {
+  const keys = parseIds(
+    model.model,
+    rows.map(({ recordId }) => recordId),
+  )
+  const records = await store.findByKeys(model.model, model.announced, keys, { where })
+  return new Map(records.map((record) => [model.idOf(record), record]))
 }
 
 /** Whether a row's scope has other columns than the model's scope has today. */
@@ -45,7 +45,7 @@ export function hasOutdatedScope({ scope }: SlugColumn, row: HistoryRow): boolea
 }
 
 /** The id of a row's record, as a caller would write it. */
-export function ownerOf({ model }: SlugColumn, { owner }: HistoryRow): unknown {
-  const key = parseId(model, owner)
-  return key ? idValue(model, key) : owner
+export function ownerOf({ model }: SlugColumn, { recordId }: OwnedRow): unknown {
+  const key = parseId(model, recordId)
+  return key ? idValue(model, key) : recordId
 }

@@ -3,7 +3,7 @@ import type { SlugColumn } from '../../../core/friendly-model'
 import { parseScope, parseValue, valueText } from '../../../core/identity'
 import type { Scope } from '../../../core/plugin'
 import type { Row } from '../../../core/schema'
-import type { HistoryRow } from './job'
+import type { HistoryRow } from '../format'
 
 /**
  * A column that the row names keeps the row's value, since the record may have moved on. A new column takes the

@@ -145,6 +145,18 @@ export const doubleQuote = (name: string) => `"${name.replaceAll('"', '""')}"`
 export const inList = (column: string, values: readonly unknown[], bind: Bind) =>
   values.length === 1 ? `${column} = ${bind(values[0])}` : `${column} IN (${values.map(bind).join(', ')})`
 
+/** The bounds of the range of `spellingsOf` at the position `_at`. The texts are SQL expressions. */
+export function spellingBounds({
+  lower,
+  upper,
+  lowest,
+  highest,
+}: Record<'lower' | 'upper' | 'lowest' | 'highest', string>) {
+  const from = (rest: string) =>
+    `substr(${lower}, 1, _at - 1) || substr(${upper}, _at, 1) || substr(${rest}, _at + 1)`
+  return `CASE _at WHEN 0 THEN ${lower} ELSE ${from(lowest)} END AS _low, CASE _at WHEN 0 THEN ${upper} ELSE ${from(highest)} END AS _high`
+}
+
 export const valuesList = ({ rows }: Values, bind: Bind) =>
   `VALUES ${rows.map((row) => `(${row.map(bind).join(', ')})`).join(', ')}`
 

@@ -50,7 +50,7 @@ export function mysql(server: Server): Dialect {
 
     selectInRanges({ columns, table, column, where }, ranges, bind) {
       const inRanges = ranges.map(([low, high]) => `${column} BETWEEN ${bind(low)} AND ${bind(high)}`)
-      return `(SELECT ${columns} FROM ${table} WHERE (${inRanges.join(' OR ')}) AND ${where(true)})`
+      return `SELECT ${columns} FROM ${table} WHERE (${inRanges.join(' OR ')}) AND ${where(true)}`
     },
 
     selectAnyCase: (selections, texts, bind) =>

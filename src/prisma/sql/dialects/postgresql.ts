@@ -1,4 +1,4 @@
-import { isObject } from '../../../core/collections'
+import { entryOf, isObject } from '../../../core/collections'
 import { hexOf } from '../../../core/identity'
 import type { Model } from '../../../core/schema'
 import { casePairs, spellingsOf } from '../../../text/letter-case'
@@ -6,6 +6,7 @@ import {
   doubleQuote as quote,
   inList,
   pairings,
+  spellingBounds,
   valuesList,
   type Bind,
   type Dialect,
@@ -95,27 +96,38 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
 
     selectAnyCase(selections, texts, bind, unless) {
       const spellings = texts.map(spellingsOf)
-      const ranges = spellings.flatMap(({ ranges }, index) => ranges.map((range) => [...range, index + 1]))
-      const [lows = '', highs = '', positions = ''] = [0, 1, 2].map((part) =>
-        arrayOf(ranges.map((range) => range[part])),
-      )
-      // For each text: its capitals, what `translate` makes of them, and what must come of that.
-      const [capitals, others, wanted] = [
-        (forms: string[]) => (forms.length > 1 ? forms[0] : ''),
-        (forms: string[]) => forms[1],
-        (forms: string[]) => forms.at(-1),
-      ].map((formOf) => {
-        const values = spellings.map(({ letters }) => letters.map(formOf).join(''))
-        return texts.length === 1 ? bind(values[0]) : `(${bind(arrayOf(values))}::text[])[_text]`
-      })
+      const isAlone = texts.length === 1
+      const sent = new Map<string, string>()
+      const textOf = (name: 'lower' | 'upper' | 'lowest' | 'highest') => {
+        const value = isAlone
+          ? (spellings[0]?.[name] ?? '')
+          : arrayOf(spellings.map((spelling) => spelling[name]))
+        return entryOf(sent, value, () =>
+          isAlone ? `${bind(value)}::text` : `(${bind(value)}::text[])[_text]`,
+        )
+      }
+      const [lower, upper, lowest, highest] = [
+        textOf('lower'),
+        textOf('upper'),
+        textOf('lowest'),
+        textOf('highest'),
+      ]
       // A subquery hides the length of a long list, which would make the planner compile the statement.
-      const list = (values: string, type: string) =>
-        texts.length === 1 ? `${bind(values)}::${type}[]` : `(SELECT ${bind(values)}::${type}[])`
-      const bounds = `unnest(${list(lows, 'text')}, ${list(highs, 'text')}, ${list(positions, 'int')}) AS bounds(_low, _high, _text)`
+      const list = (values: number[]) =>
+        isAlone ? `${bind(arrayOf(values))}::int[]` : `(SELECT ${bind(arrayOf(values))}::int[])`
+      const lists = [
+        list(spellings.flatMap(({ positions }) => positions)),
+        ...(isAlone
+          ? []
+          : [list(spellings.flatMap(({ positions }, index) => positions.map(() => index + 1)))]),
+      ]
+      const names = isAlone ? '_at' : '_at, _text'
+      // OFFSET keeps the planner from copying these expressions into every branch.
+      const bounds = `(SELECT *, ${spellingBounds({ lower, upper, lowest, highest })} FROM unnest(${lists.join(', ')}) AS ranges(${names}) OFFSET 0) AS bounds`
       // ORDER BY and LIMIT keep the planner on the index: it cannot know how narrow the ranges are. One of
       // the two rows may be the record's own.
       const branch = ({ columns, table, column, where }: Selection) =>
-        `(SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND translate(${column}, ${capitals ?? ''}, ${others ?? ''}) = ${wanted ?? ''} AND ${where(true)} ORDER BY ${column} LIMIT 2)`
+        `(SELECT ${columns} FROM ${table} WHERE ${column} BETWEEN _low AND _high AND translate(${column}, ${upper}, ${lower}) = ${lower} AND ${where(true)} ORDER BY ${column} LIMIT 2)`
       const needed = unless ? ` WHERE NOT EXISTS (SELECT FROM ${unless.table} WHERE ${unless.where()})` : ''
       return `SELECT found.* FROM ${bounds}, LATERAL (${selections.map(branch).join(' UNION ALL ')}) AS found${needed}`
     },

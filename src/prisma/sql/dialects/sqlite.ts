@@ -3,6 +3,7 @@ import {
   doubleQuote as quote,
   inList,
   pairings,
+  spellingBounds,
   valuesList,
   type Bind,
   type Dialect,
@@ -11,7 +12,7 @@ import {
 import { racing } from './racing'
 
 /** Any number of rows as a table, sent as one parameter. */
-function rowsOf(names: readonly string[], rows: readonly (readonly string[])[], bind: Bind): string {
+function rowsOf(names: readonly string[], rows: readonly (readonly unknown[])[], bind: Bind): string {
   const columns = names.map((name, index) => `json_extract(value, '$[${index}]') AS ${name}`)
   return `(SELECT ${columns.join(', ')} FROM json_each(${bind(JSON.stringify(rows))}))`
 }
@@ -40,16 +41,36 @@ export const sqlite: Dialect = {
     `SELECT ${columns} FROM ${rowsOf(['_low', '_high'], ranges, bind)} CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND ${where(true)}`,
 
   selectAnyCase(selections, texts, bind) {
-    const entries = texts.map(spellingsOf).flatMap(({ ranges, letters }) => {
+    const entries = texts.map(spellingsOf).map(({ lower, upper, lowest, highest, positions }) => {
       // SQLite's lower() knows only ASCII, but a GLOB set takes any letter.
-      const glob = letters
-        .map((forms) => (forms.length > 1 || /[*?[]/.test(forms.join()) ? `[${forms.join('')}]` : forms[0]))
-        .join('')
-      return ranges.map((range) => [...range, glob])
+      const capitals = Array.from(upper)
+      const glob = Array.from(lower, (letter, at) =>
+        letter !== capitals[at] || /[*?[]/.test(letter) ? `[${letter}${capitals[at] ?? ''}]` : letter,
+      )
+      return [
+        lower,
+        upper,
+        lowest === upper ? null : lowest,
+        highest === lower ? null : highest,
+        glob.join(''),
+        positions,
+      ]
     })
+    const spellings = rowsOf(
+      ['_lower', '_upper', '_lowest', '_highest', '_glob', '_positions'],
+      entries,
+      bind,
+    )
+    const bounds = spellingBounds({
+      lower: '_lower',
+      upper: '_upper',
+      lowest: 'coalesce(_lowest, _upper)',
+      highest: 'coalesce(_highest, _lower)',
+    })
+    const ranges = `SELECT ${bounds}, _glob FROM (SELECT spellings.*, value AS _at FROM ${spellings} AS spellings, json_each(_positions))`
     const branch = ({ columns, table, column, where }: Selection) =>
-      `SELECT ${columns} FROM ${rowsOf(['_low', '_high', '_glob'], entries, bind)} CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND +${column} GLOB _glob AND ${where(true)}`
-    return selections.map(branch).join(' UNION ALL ')
+      `SELECT ${columns} FROM _ranges CROSS JOIN ${table} WHERE ${column} BETWEEN _low AND _high AND +${column} GLOB _glob AND ${where(true)}`
+    return `SELECT * FROM (WITH _ranges AS MATERIALIZED (${ranges}) ${selections.map(branch).join(' UNION ALL ')})`
   },
 
   isAnyCase(column, texts, bind) {

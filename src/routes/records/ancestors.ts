@@ -1,8 +1,9 @@
 // Records whose path has all their ancestors in it, as `/docs/guide/setup` has.
 import { InvalidArgumentError } from '../../core/errors'
 import { idOf } from '../../core/identity'
-import type { Field, Row } from '../../core/schema'
+import type { Field, Model, Row } from '../../core/schema'
 import type { Step } from '../table/compile'
+import { reveal } from './concealed'
 
 export const MAX_DEPTH = 32
 
@@ -11,6 +12,12 @@ export function keyPairs(relation: Field | undefined): [own: string, referenced:
   const { fields = [], references = [] } = relation?.relation ?? {}
   return fields.map((name, index) => [name, references[index] ?? ''])
 }
+
+/** The foreign keys of a model's relations to itself. */
+export const selfKeys = (model: Model) =>
+  [...model.fields.values()].flatMap(({ type, relation }) =>
+    type === model.name ? (relation?.fields ?? []) : [],
+  )
 
 /** Whether the record's foreign key says that it has no such parent. */
 export const hasNoParent = (record: Row, relation: Field) =>
@@ -45,7 +52,7 @@ export function ancestry(step: Step, tree: Field, record: Row): Row[] {
         `The path needs all the record's ancestors. Add \`include: ${include}\`, or use \`routes.load\`.`,
       )
     }
-    line.push((current = parent as Row))
+    line.push((current = reveal(parent as Row)))
     checkLine(step, line)
   }
   return line.reverse()

@@ -1,0 +1,99 @@
+// All that the rest of the library may know of history. No file outside this folder builds a query on
+// `friendly_id_slugs`, or knows its format. test/unit/imports.test.ts holds that.
+import { entryOf } from '../../core/collections'
+import { configError } from '../../core/errors'
+import type { SlugColumn } from '../../core/friendly-model'
+import type { Scope, Target } from '../../core/plugin'
+import type { Report } from '../../core/problems'
+import type { Row } from '../../core/schema'
+import type { Holder } from '../../core/slugs/holders'
+import type { Store } from '../../core/slugs/store'
+import { claimRows, hasClaims } from './claims'
+import { mergeNoteSeries } from './format'
+import { checkRows } from './maintenance/check-rows'
+import { checkUrlSpaces } from './maintenance/check-url-spaces'
+import type { Job } from './maintenance/job'
+import { repairDeleted } from './maintenance/repair-deleted'
+import { repairRows, type Repairs } from './maintenance/repair-rows'
+import { mergeNotesOn } from './merge-notes'
+import { hasHistory, historyOptions, keepsSlugs } from './options'
+import { HistoryRows } from './rows'
+import { HistoryTable } from './table'
+import { withTombstone } from './tombstones'
+
+export type { Job, Repairs }
+export type { Slugged } from './needs'
+export { checkPathsAreFree } from './path-conflicts'
+export { findPaths, type PathRow, type PathSearch, type PathSource } from './paths'
+export { history } from './plugin'
+export { findHistoryModel, HISTORY_MODEL } from './table'
+
+/** One slug column's history. */
+export class History {
+  /** A deleted record's slugs stay taken, and its paths are gone. */
+  readonly keepsSlugs: boolean
+  readonly followsMoves: boolean
+  readonly #rows: HistoryRows
+  readonly #claims: ReadonlyMap<unknown, HistoryRows>
+
+  constructor(private readonly column: SlugColumn) {
+    this.keepsSlugs = keepsSlugs(column.target)
+    this.followsMoves = historyOptions(column.target).followMoves
+    this.#rows = new HistoryRows(column.target)
+    this.#claims = new Map(column.urlSpaces.filter(hasClaims).map((space) => [space, claimRows(space)]))
+  }
+
+  /** Those of `ids` whose records are deleted, as opposed to hidden. */
+  async deletedAmong(ids: readonly string[], store: Store): Promise<Set<string>> {
+    const gone = await store.tables.gone(this.column.model.name, ids)
+    const others = ids.filter((id) => !gone.has(id))
+    return new Set([...gone, ...(await withTombstone(this.column.target, others, store))])
+  }
+
+  /** Whether a slug of this column can come from a merged parent. */
+  hasMergedParents(scope: Scope): boolean {
+    const { table, target } = this.#rows
+    return this.column.places(scope).some(({ where }) => where[table.type] === mergeNoteSeries(target).type)
+  }
+
+  /** The id of the parent that had an old slug, if that parent was merged into the slug's owner. */
+  async mergedParentOf({ row: [stored] }: Holder, scope: Scope, store: Store): Promise<string | undefined> {
+    const notes = await mergeNotesOn(this.column.target, [stored ?? ''], store)
+    return notes.find((note) => note.scope === scope.text)?.mergedId
+  }
+
+  /** Whether a record's current slug has every row that it should. `holders` are the record's own rows with that slug. */
+  isRecorded(record: Row, holders: readonly Holder[]): boolean {
+    const claims = this.column.urlSpacesFor(record).flatMap((space) => this.#claims.get(space) ?? [])
+    return [this.#rows, ...claims].every(({ table, series }) =>
+      holders.some(({ place }) => place.where[table.type] === series.type),
+    )
+  }
+
+  /** Reports the rows that break a promise. Writes nothing. */
+  async check({ store, model }: Pick<Job, 'store' | 'model'>, report: Report): Promise<void> {
+    await checkRows(store, this.column, report)
+    await checkUrlSpaces(store, model, this.column, report)
+  }
+
+  /** Brings the rows in line with today's configuration, and with records that were deleted past the library. */
+  async repair(job: Job): Promise<Repairs> {
+    const repairs = await repairRows(job, this.column)
+    const isWhole = !job.dryRun && !job.where && !job.signal?.aborted
+    if (isWhole && this.column === job.model.main) await repairDeleted(job, this.column)
+    return repairs
+  }
+}
+
+const histories = new WeakMap<SlugColumn, History>()
+
+/** `undefined` if the column has no history. */
+export const historyOf = (column: SlugColumn) =>
+  hasHistory(column.target) ? entryOf(histories, column, () => new History(column)) : undefined
+
+/** A namespace's claims name the model beside the id. */
+export function checkNamespaceFits(target: Target): void {
+  const { integerOwner, owner, model } = new HistoryTable(target)
+  if (integerOwner)
+    throw configError(target, 'namespace', `a namespace needs \`${owner}\` of ${model} to be a String.`)
+}

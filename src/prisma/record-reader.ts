@@ -1,0 +1,102 @@
+// Reads one model's records through a user's client, so that its restrictions apply. Routes say what they want in the
+// terms below, and build no Prisma arguments themselves.
+import { checkFilter } from '../core/check-filter'
+import { chunks } from '../core/collections'
+import type { FriendlyModel } from '../core/friendly-model'
+import { oppositeOf, type Field, type Row } from '../core/schema'
+import type { Connection } from './connection'
+import { keyFilter, narrow, relatedTo } from './filters'
+
+/** A record matches if all of the given parts hold. */
+export interface Criteria {
+  /** It has the field values of each of these. */
+  readonly values?: readonly Row[]
+  /** It has the field values of at least one of these. */
+  readonly anyOf?: readonly Row[]
+  /** This relation leads to a record that matches. */
+  readonly under?: { readonly relation: Field; readonly criteria: Criteria }
+}
+
+/** What the user asked for, in the terms of their own client. */
+export interface ReadOptions {
+  readonly where?: unknown
+  /** Relations to load. A later entry wins. */
+  readonly includes?: readonly (Row | undefined)[]
+}
+
+export interface Finder {
+  findFirst(args: Row): PromiseLike<Row | null>
+  findMany(args: Row): PromiseLike<Row[]>
+}
+
+function conditionsOf({ values = [], anyOf, under }: Criteria): Row[] {
+  // To Prisma, `{ id: undefined }` is no condition at all.
+  if ([...values, ...(anyOf ?? [])].some((row) => Object.values(row).includes(undefined)))
+    throw new TypeError('A record cannot be looked up by a value that was not loaded.')
+  return [
+    ...values.filter((row) => Object.keys(row).length > 0),
+    ...(anyOf ? [{ OR: anyOf }] : []),
+    ...(under ? [relatedTo(under.relation, { AND: conditionsOf(under.criteria) })] : []),
+  ]
+}
+
+/** Whether paths are built from a field, or records are linked by it. */
+function isNeeded({ model, main, announced, paramFields }: FriendlyModel, name: string): boolean {
+  const links = (field: Field) =>
+    field.relation?.fields.includes(name) === true ||
+    (field.relation && oppositeOf(main.target.schema, model, field)?.relation?.references.includes(name))
+  return announced.includes(name) || paramFields.includes(name) || [...model.fields.values()].some(links)
+}
+
+export class RecordReader {
+  /** The fields that the client omits, and that are loaded all the same. The caller must take them out again. */
+  readonly omitted: readonly string[]
+  readonly #where: Row | undefined
+  readonly #shape: Row
+
+  constructor(
+    private readonly finder: () => Finder,
+    private readonly model: FriendlyModel,
+    private readonly connection: Connection,
+    { where, includes = [] }: ReadOptions,
+  ) {
+    checkFilter(model.model, where)
+    const omit = connection.omittedFrom(model.model) ?? {}
+    const include = Object.assign({}, ...includes) as Row
+    this.omitted = Object.keys(omit).filter((name) => omit[name] === true && isNeeded(model, name))
+    this.#where = where
+    this.#shape = {
+      ...(Object.keys(include).length > 0 && { include }),
+      ...(this.omitted.length > 0 && { omit: Object.fromEntries(this.omitted.map((name) => [name, false])) }),
+    }
+  }
+
+  /** The options with which `friendly.find` loads what this reader does. */
+  findOptions(criteria: Criteria): { where?: Row; include?: Row; omit?: Row } {
+    const conditions = conditionsOf(criteria)
+    return { ...this.#shape, where: conditions.length > 0 ? narrow(this.#where, ...conditions) : this.#where }
+  }
+
+  async first(criteria: Criteria): Promise<Row | undefined> {
+    return (await this.finder().findFirst(this.#args(conditionsOf(criteria)))) ?? undefined
+  }
+
+  async all(criteria: Criteria): Promise<Row[]> {
+    return this.finder().findMany(this.#args(conditionsOf(criteria)))
+  }
+
+  /** The records that have one of `keys` in the unique fields `names`. */
+  async byKeys(names: readonly string[], keys: readonly Row[], criteria: Criteria = {}): Promise<Row[]> {
+    const index = { ...this.model.model, key: { name: '', fields: names } }
+    const found: Row[][] = []
+    for (const batch of chunks(keys, names.length > 1 ? 200 : this.connection.dialect.maxFilterValues))
+      found.push(
+        await this.finder().findMany(this.#args([...conditionsOf(criteria), keyFilter(index, batch)])),
+      )
+    return found.flat()
+  }
+
+  #args(conditions: Row[]): Row {
+    return { ...this.#shape, where: narrow(this.#where, ...conditions) }
+  }
+}

@@ -1,0 +1,103 @@
+// Decides which route matches a path best.
+import { groupBy } from '../../core/collections'
+import { beats, byKind, type MatchKind } from '../../core/finding/precedence'
+import { rivalFor } from '../paths/build'
+import { splitTarget } from '../paths/encoding'
+import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/match'
+import type { LookupOptions } from '../records/options'
+import { LOCALE, type Route } from '../table/compile'
+import { agrees } from '../table/scope-params'
+import { recordsOfPath, type PathRecords } from './records-of-path'
+import { resultOf, type Result } from './result'
+
+export interface RouteMatch {
+  readonly kind: MatchKind
+  readonly state: PathRecords['state']
+  /** Missing for a hidden record. */
+  readonly result?: Result
+  /** The path is the record's current one, with or without a `rest`. */
+  readonly isCurrent: boolean
+  /** Nothing follows the record's own segment, but perhaps a slash or a format. */
+  readonly isWhole: boolean
+  readonly ownKeys: PathRecords['ownKeys']
+}
+
+/** Among matches of one kind, which only data from before a namespace can have. */
+const STATES: readonly PathRecords['state'][] = ['found', 'gone', 'hidden']
+
+/** The options for the lookups of one candidate, with the locale and the scope that its path gives. */
+export const optionsFor = ({ pattern, params, scope }: Candidate, options: LookupOptions): LookupOptions => ({
+  ...options,
+  locale: pattern.hasLocale ? params[LOCALE] : options.locale,
+  scopeInPath: scope,
+})
+
+export async function matchRoutes(routes: readonly Route[], target: string, options: LookupOptions) {
+  const { search } = splitTarget(target)
+  const withFormat = formatCandidatesFor(routes, target)
+  const [whole, stem] = await Promise.all([
+    // In `42-notes.md`, it matters whether `notes.md` is the record's slug.
+    firstMatch(candidatesFor(routes, target), search, options, withFormat.length > 0),
+    firstMatch(withFormat, search, options, false),
+  ])
+  // A slug that really ends in `.md` comes before the format.
+  return whole && endsInSlug(whole) ? whole : (stem ?? whole)
+}
+
+/** The slug's owner wins, even if it is hidden or deleted. */
+const endsInSlug = ({ isWhole, isCurrent, kind }: RouteMatch) => isWhole && (isCurrent || kind !== 'id')
+
+/** Tries the patterns in their order. A slug under a later pattern still beats an id under an earlier one. */
+async function firstMatch(
+  candidates: readonly Candidate[],
+  search: string,
+  options: LookupOptions,
+  judgesBySlug: boolean,
+) {
+  const possible = candidates.filter(({ pattern, scope }) => agrees(pattern, scope, options.scope))
+  let fallback: RouteMatch | undefined
+  for (const rivals of groupBy(possible, ({ pattern }) => pattern.shape).values()) {
+    const match = await bestMatch(rivals, search, options, judgesBySlug || rivals.length > 1)
+    const status = match?.result?.status
+    if (match && (status === 'found' || (status === 'moved' && beats(match.kind, 'id')))) return match
+    if (match && !fallback?.result && (match.result ?? endsInSlug(match))) fallback = match
+  }
+  return fallback
+}
+
+/** Compares the models that share one pattern. */
+async function bestMatch(
+  rivals: readonly Candidate[],
+  search: string,
+  all: LookupOptions,
+  judgesBySlug: boolean,
+) {
+  const matches: RouteMatch[] = []
+  for (const candidate of rivals) {
+    const options = optionsFor(candidate, all)
+    const records = await recordsOfPath(candidate, options, judgesBySlug)
+    if (!records) continue
+    const { state, kind, ownKeys, unused } = records
+    const isFound = records.state === 'found'
+    const result = isFound
+      ? resultOf(candidate, records, options, search)
+      : state === 'gone'
+        ? { status: state }
+        : undefined
+    if (isFound && !result) continue
+    const isCurrent =
+      isFound && result?.status === 'found' && !rivalFor(candidate.route, records.linked, options.locale)
+    const match = { kind, state, result, isCurrent, isWhole: /^\/?$/.test(unused + candidate.rest), ownKeys }
+    if (isCurrent || (isFound && kind === 'slug')) return match
+    matches.push(match)
+  }
+  return matches.sort((a, b) => byKind(a, b) || STATES.indexOf(a.state) - STATES.indexOf(b.state))[0]
+}
+
+/** Whether the path is a record's own, current or old, with nothing after it. Without `mayAsk`, a doubt is a no. */
+export async function isOwnPath({ state, isWhole, isCurrent, ownKeys }: RouteMatch, mayAsk: boolean) {
+  if (!isWhole || state === 'gone' || ownKeys.includes(false)) return isWhole && isCurrent
+  for (const isOwn of isCurrent ? [] : ownKeys)
+    if (typeof isOwn === 'function' && !(mayAsk && (await isOwn()))) return false
+  return true
+}
