@@ -15,6 +15,7 @@ const CLIENTS = [
     { models: 'test', provider },
     { models: 'mixed', provider },
     { models: 'keys', provider },
+    { models: 'shop', provider },
     {
       models: 'test',
       provider,

@@ -149,7 +149,7 @@ test('`where`, `client` and `scope` apply, to the parents too', async () => {
     expect(await at('/memo.html', { scope: { tenant } })).toBe(location)
 })
 
-test('a route comes first, so an alias hides no URL, current or old', async () => {
+test("a record's own path, current or old, beats an alias unless that has a query", async () => {
   await db.board.friendly.alias(board, ['/teams/blue', '/teams/green', '/teams/red?tab=plan'])
   expect(await at('/teams/blue')).toBe('/teams/red/plan')
   const { id } = await db.team.create({ data: { title: 'Green' } })
@@ -157,8 +157,79 @@ test('a route comes first, so an alias hides no URL, current or old', async () =
   expect([await at('/teams/blue'), await at('/teams/green'), await at('/teams/red?tab=plan')]).toEqual([
     'found',
     '/teams/blue',
-    'found',
+    '/teams/red/plan',
   ])
+})
+
+describe('an alias beats a looser match', () => {
+  const root = defineRoutes(
+    db,
+    { team: '/:team', board: '/:team/boards/:board', guide: '/posts/:guide' },
+    { pathAliases: true },
+  )
+  const TARGET = '/red/boards/plan'
+
+  test('with a rest, by id, in another letter case, or gone', async () => {
+    const [live, deleted] = await Promise.all(
+      ['Live', 'Sold'].map((title) => db.guide.create({ data: { title } })),
+    )
+    await db.guide.delete({ where: { id: deleted.id } })
+    const paths = ['/red/team/', `/posts/${live.id}`, '/posts/LIVE', '/posts/sold']
+    await db.board.friendly.alias(board, paths)
+    for (const path of paths) expect(await at(path, {}, root), path).toBe(TARGET)
+    expect([await at('/red/other', {}, root), await at('/posts/live', {}, root)]).toEqual(['found', 'found'])
+  })
+
+  test("but not a hidden record's own path, nor the id of a record that has no slug", async () => {
+    await db.guide.create({ data: { title: 'Secret', published: false } })
+    const { id } = await db.guide.create({ data: {} })
+    await db.board.friendly.alias(board, ['/posts/secret', `/posts/${id}`])
+    expect(await at('/posts/secret', { where: { guide: { published: true } } }, root)).toBe('notFound')
+    expect(await at(`/posts/${id}`, {}, root)).toBe('found')
+  })
+
+  test("with 'id-slug', the slug tells a record's old path from the earlier site's", async () => {
+    const site = extend({ guide: { param: 'id-slug' }, team: {} }, config.defaults)
+    const among = defineRoutes(site, { guide: '/posts/:guide', team: '/teams/:team' }, { pathAliases: true })
+    await site.guide.create({ data: { id: 7, title: 'Old' } })
+    await site.guide.update({ where: { id: 7 }, data: { title: 'Now' } })
+    await site.team.friendly.alias(team, ['/posts/7-old', '/posts/7-theirs'])
+    expect([await at('/posts/7-old', {}, among), await at('/posts/7-theirs', {}, among)]).toEqual([
+      '/posts/7-now',
+      '/teams/red',
+    ])
+  })
+})
+
+test.each([
+  ['https://example.com/a.html', '/a.html'],
+  ['HTTP://example.com?p=1', '/?p=1'],
+  ['\ufeff /a.html \r', '/a.html'],
+  ['/?tag=%EA%EE%F2', '/?tag=%ea%ee%f2'],
+  ['/caf%E9.html', '/caf%e9.html'],
+  ['/Files/Annual Report.pdf', '/files/annual%20report.pdf'],
+  ['/100% cotton.html', '/100%%20cotton.html'],
+  ['/100% cotton.html', '/100%25%20cotton.html'],
+])('the alias %j redirects %s, and can be released', async (alias, request) => {
+  await db.team.friendly.alias(team, alias)
+  expect([await at(request), await at('/?tag=%E0%E1%E2')]).toEqual(['/teams/red', 'notFound'])
+  expect([await db.team.friendly.release(alias), await at(request)]).toEqual([true, 'notFound'])
+})
+
+test.each(['/#!contact', '/#contact', 'https://example.com/shop#/cart'])('%s is refused', (alias) =>
+  expect(db.team.friendly.alias(team, alias)).rejects.toThrow('never sends'),
+)
+
+test("a translation's alias leads to its own language's route", async () => {
+  const route = (locale, path) => ({ model: 'guide', path, constraints: { locale: [locale] } })
+  const among = defineRoutes(
+    db,
+    { english: route('en', '/:locale/guides/:guide'), german: route('de', '/:locale/ratgeber/:guide') },
+    { pathAliases: true },
+  )
+  const guide = await db.guide.create({ data: { title: 'Gift', titleDe: 'Geschenk' } })
+  await db.guide.friendly.alias(guide, '/geschenk.php', { locale: 'de' })
+  expect(await at('/geschenk.php', {}, among)).toBe('/de/ratgeber/geschenk')
 })
 
 test("a path that starts with some record's id by chance goes to its alias", async () => {
