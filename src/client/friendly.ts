@@ -6,9 +6,10 @@ import { paramOf } from '../core/finding/param'
 import { beats } from '../core/finding/precedence'
 import type { Row } from '../core/schema'
 import { selectOf } from '../prisma/filters'
+import { Session } from '../prisma/session'
 import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access/access'
-import { alias } from './methods/alias'
+import { addAliases, alias } from './methods/alias'
 import { available, type AvailableOptions } from './methods/available'
 import { isDeleted, mergedParentOf } from './methods/owners'
 import { history } from './methods/history'
@@ -90,6 +91,9 @@ export class Friendly {
       holderOf: async (slug, options) =>
         (await prepare(access, options)?.lookUp([slug]))?.[0]?.find(({ kind }) => beats(kind, 'id')),
       keysAlong: (links) => access.lookUp((session) => keysAlong(session, links)),
+      historyStore: () => new Session(access.unrestricted()),
+      release: (slug, column, scope) => release(access, column, slug, scope),
+      addAliases: (...args) => addAliases(access, ...args),
       isDeleted: (id) => isDeleted(access, id),
       mergedParentOf: (holder, scope) => mergedParentOf(access, holder, scope),
     }

@@ -1,10 +1,12 @@
 import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
 import type { KeyHolder } from '../core/finding/look-up'
-import type { FriendlyModel } from '../core/friendly-model'
+import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import type { Row } from '../core/schema'
+import type { Store } from '../core/slugs/store'
 import type { Caller } from '../prisma/session'
 import type { ChainLink } from '../prisma/sql/chain'
 import type { Access } from './access/access'
+import type { Alias, AliasSettings } from './methods/alias'
 import type { SearchOptions, SearchResult } from './methods/find'
 
 /** What the routes and the command line need of a model. */
@@ -19,6 +21,14 @@ export interface FriendlyInternals {
   holderOf(slug: string, options: SearchOptions): Promise<KeyHolder | undefined>
   /** The keys of a line of records, each under an earlier one. Missing if our SQL cannot read their types. */
   keysAlong(links: readonly ChainLink[]): Promise<Row[][] | undefined>
+  /** For reading history, which has no access rules of its own. */
+  historyStore(): Store
+  release(slug: string, column: SlugColumn, scope: Row): Promise<boolean>
+  addAliases(
+    column: SlugColumn,
+    aliases: readonly Alias[],
+    settings: AliasSettings,
+  ): Promise<Map<Alias, Error>>
   isDeleted(id: string): Promise<boolean>
   mergedParentOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
 }

@@ -161,6 +161,17 @@ export function parseScope(text: string): Map<string, string | null> {
   return new Map(pairs)
 }
 
+/** The values of a stored scope; `undefined` if it was written with other fields. */
+export function scopeValuesIn(fields: readonly Field[], text: string): Row | undefined {
+  const stored = parseScope(text)
+  const values: Row = {}
+  for (const field of fields) {
+    const value = stored.get(field.column)
+    values[field.name] = typeof value === 'string' ? parseValue(field, value) : value
+  }
+  return stored.size === fields.length && !Object.values(values).includes(undefined) ? values : undefined
+}
+
 export const hasUnknown = (scope: Scope) => scope !== NO_SCOPE && Object.values(scope.values).some(isUnknown)
 
 export const hasNull = (scope: Scope) => Object.values(scope.values).includes(null)

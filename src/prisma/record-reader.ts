@@ -3,7 +3,7 @@
 import { checkFilter } from '../core/check-filter'
 import { chunks } from '../core/collections'
 import type { FriendlyModel } from '../core/friendly-model'
-import { oppositeOf, type Field, type Row } from '../core/schema'
+import { oppositeOf, scalarNames, type Field, type Row } from '../core/schema'
 import type { Connection } from './connection'
 import { keyFilter, narrow, relatedTo } from './filters'
 
@@ -69,6 +69,11 @@ export class RecordReader {
       ...(Object.keys(include).length > 0 && { include }),
       ...(this.omitted.length > 0 && { omit: Object.fromEntries(this.omitted.map((name) => [name, false])) }),
     }
+  }
+
+  /** All the fields that paths are built from. */
+  get fields(): string[] {
+    return scalarNames(this.model.model).filter((name) => isNeeded(this.model, name))
   }
 
   /** The options with which `friendly.find` loads what this reader does. */

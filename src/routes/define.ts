@@ -1,19 +1,22 @@
 import { groupBy } from '../core/collections'
-import { ConfigError, InvalidArgumentError } from '../core/errors'
+import { ConfigError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
 import { isRealClient } from '../prisma/internals'
 import { checkOwnPath, decorate, pathOf, routeFor } from './paths/build'
 import { candidatesFor, formatCandidatesFor } from './paths/match'
 import { checkSettings } from './table/validate'
-import { reveal } from './records/concealed'
+import { subjectOf, type UrlOptions } from './paths/subject'
 import { load } from './records/load'
 import type { LookupOptions } from './records/options'
+import { checkAliases } from './redirects/check'
+import { importRedirects } from './redirects/import'
+import { listRedirects } from './redirects/list'
+import { releasePath } from './redirects/release'
+import { ROUTES_INTERNALS, type RoutesInternals } from './introspect'
 import { resolve } from './resolve'
 import { readTable, type Route } from './table/compile'
-import type { PathOptions, Routes, RouteSettings, RouteTable } from './types'
-
-type UrlOptions = PathOptions & { origin?: string }
+import type { Routes, RouteSettings, RouteTable } from './types'
 
 /**
  * One table that both builds records' URLs and resolves requests.
@@ -33,26 +36,17 @@ export function defineRoutes<C extends object, Names extends string>(
   let known: Route[] | undefined
   const routes = () => (known ??= readTable(configuredModels(db), table))
   const site = () => ({ routes: routes(), pathAliases, origin: settings.origin })
-  const withClient = (options: Partial<LookupOptions>) => ({ ...options, client: options.client ?? db })
+  const withClient = <Options extends Partial<LookupOptions>>(options: Options) => ({
+    ...options,
+    client: options.client ?? db,
+  })
   // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
   if (isRealClient(db) || !(db as unknown)) routes()
 
   function build(...args: unknown[]): { path: string; options: UrlOptions } {
-    const [name, record, options = {}] = (typeof args[0] === 'string' ? args : [undefined, ...args]) as [
-      string | undefined,
-      unknown,
-      UrlOptions?,
-    ]
-    if (typeof record !== 'object' || record === null) {
-      throw new InvalidArgumentError(
-        { model: name ?? '' },
-        'A path is built from a record, but none was given.',
-      )
-    }
-    const whole = reveal(record as Row)
-    const route = routeFor(routes(), name, whole)
-    checkOwnPath(route, whole, options)
-    return { path: decorate(pathOf(route, whole, options.locale), options), options }
+    const { route, record, options } = subjectOf(routes(), args)
+    checkOwnPath(route, record, options)
+    return { path: decorate(pathOf(route, record, options.locale), options), options }
   }
 
   const api = {
@@ -79,8 +73,16 @@ export function defineRoutes<C extends object, Names extends string>(
       [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0),
     resolve: (path: string, options: Partial<LookupOptions> = {}) =>
       resolve(site(), path, withClient(options)),
+    importRedirects: async (rows: unknown, options = {}) =>
+      importRedirects(site(), rows, withClient(options)),
+    redirects: (options = {}) => listRedirects(site(), withClient(options)),
+    release: async (path: string, options = {}) => releasePath(site(), path, withClient(options)),
   }
-  return api as Routes<C, Names>
+  const internals: RoutesInternals = {
+    client: db,
+    checkAliases: (model, scope, report) => checkAliases(site(), model, { client: db, scope }, report),
+  }
+  return Object.defineProperty(api, ROUTES_INTERNALS, { value: internals }) as Routes<C, Names>
 }
 
 function configuredModels(db: unknown) {

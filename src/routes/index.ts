@@ -1,3 +1,13 @@
 export { defineRoutes } from './define'
 export { reservedPaths } from './reserved-paths'
-export type { FoundRoute, PathOptions, Resolution, ResolveOptions, Routes, RouteTable } from './types'
+export type {
+  FoundRoute,
+  PathOptions,
+  Redirect,
+  RedirectRow,
+  RedirectVerdict,
+  Resolution,
+  ResolveOptions,
+  Routes,
+  RouteTable,
+} from './types'

@@ -100,10 +100,53 @@ export type Resolution<C, Names = string> =
   | { status: 'gone' }
   | { status: 'notFound' }
 
+/** Why a row of an import was skipped. */
+export type SkipReason = 'taken' | 'no-record' | 'external' | 'pattern' | 'cycle' | 'status' | 'invalid'
+
+/** One row of a redirect sheet. `from` and `to` are paths or whole URLs. */
+export interface RedirectRow {
+  from: string
+  to?: string | null
+  /** Default 301. Only 301 and 308 are imported. */
+  status?: number | string | null
+}
+
+export interface RedirectVerdict extends Pick<RedirectRow, 'from' | 'to'> {
+  /** `'exists'` if the path redirected to that record already. */
+  result: 'added' | 'exists' | 'skipped'
+  reason?: SkipReason
+  /** Why the row was skipped, or what its redirect leaves out of `to`. */
+  message?: string
+}
+
+export interface ImportOptions<C> extends ResolveOptions<C> {
+  /** Write nothing, and give the verdicts that a real import would. */
+  dryRun?: boolean
+  /** Called after each batch of rows. */
+  onProgress?: (progress: { done: number; total: number }) => unknown
+}
+
+/** A redirect rule. Its paths are percent-encoded, as a browser sends them. */
+export interface Redirect {
+  from: string
+  /** Missing if the status is 410. */
+  to?: string
+  status: 301 | 410
+  /** The rule also covers the paths below `from`, and keeps their ends: `/old/edit` goes to `/new/edit`. */
+  prefix: boolean
+  /** The model of the record that the rule is about, by its name on the client. */
+  model: string
+}
+
+export interface RedirectsOptions<C> extends ResolveOptions<C> {
+  /** List only the old paths of this record, given with the name of its route or model. */
+  to?: readonly [name: string, record: object]
+}
+
 export interface Routes<C, Names extends string = string> {
   /** A record's path, by the name of a route or of a model. Parents come from its loaded relations. */
   path(name: Names | (string & {}), record: object, options?: PathOptions): string
-  /** A record's path. Its model is worked out from the fields that it has. */
+  /** The path of a record, whose model is told from its fields, or of a result of `resolve`, in any `locale`. */
   path(record: object, options?: PathOptions): string
   /** Like `path`, after the `origin` given here or to `defineRoutes`. */
   url(name: Names | (string & {}), record: object, options?: PathOptions & { origin?: string }): string
@@ -118,4 +161,10 @@ export interface Routes<C, Names extends string = string> {
   matches(path: string): boolean
   /** Looks up a path, with its query if it has one. */
   resolve(path: string, options?: ResolveOptions<C>): Promise<Resolution<C, Names>>
+  /** Makes each row's `from` redirect to the record that its `to` leads to. Needs `pathAliases`. */
+  importRedirects(rows: Iterable<RedirectRow>, options?: ImportOptions<C>): Promise<RedirectVerdict[]>
+  /** The site's redirects, in the order in which a host must try them. */
+  redirects(options?: RedirectsOptions<C>): AsyncIterable<Redirect>
+  /** Ends the redirect at a path, and returns whether there was one. A record's current path stays. */
+  release(path: string, options?: ResolveOptions<C>): Promise<boolean>
 }

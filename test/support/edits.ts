@@ -1,11 +1,12 @@
 // Turns a random step into calls on a site. Each edit returns what the ledger must know beyond the stored rows.
+import { expect } from 'vitest'
 import { SHAPES, TENANTS } from './sites'
 
 const defined = (object) =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined))
 
 /** `rows` has the site's records by model. Returns the function that makes the calls on a client. */
-export function editOf({ site, config, rows, nextId, plain }, step) {
+export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
   const { models } = SHAPES[site.shape]
   const names = Object.keys(models)
   const among = (name, number, list = rows[name]) => list[number % list.length]
@@ -79,6 +80,26 @@ export function editOf({ site, config, rows, nextId, plain }, step) {
       const path = step.more.title ? `/?p=${own}` : `/2019/old/${own}.html`
       await db[name].friendly.alias(target, path, { locale })
       return site.pathAliases && { wholePath: { name, id: target.id, path, locale } }
+    },
+    // The path is one that a later record could get.
+    async importRedirect(client) {
+      const to = site.pathAliases && ledger.pathOf(name, target, ledger.locales[0])
+      if (!to) return
+      const from = ledger
+        .pathOf(name, { ...other, slug: 'x' }, ledger.locales[0])
+        ?.replace(/[^/]*$/, 'abc'[step.target % 3])
+      const [dry] = await ledger.routes.importRedirects([{ from, to }], { client, dryRun: true })
+      const [verdict] = await ledger.routes.importRedirects([{ from, to }], { client })
+      expect(verdict).toEqual(dry)
+      return (
+        verdict.result === 'added' && {
+          wholePath: { name, id: target.id, path: from, locale: ledger.locales[0], under: other },
+        }
+      )
+    },
+    async releasePath(client) {
+      const path = among(name, step.other, ledger.wholePaths)
+      return path && (await ledger.routes.release(path, { client })) && { releasedPath: path }
     },
     async merge(db, observe) {
       if (child && step.flag) await moveChildren(db, target, other)

@@ -1,5 +1,6 @@
 // Every path that a site has given out, and what the documentation says that it leads to now.
 import { expect } from 'vitest'
+import { follow, ruleFor } from './host'
 import { SHAPES } from './sites'
 
 const fold = (slug) => slug?.toLowerCase()
@@ -15,8 +16,18 @@ export class Ledger {
   rows = {}
 
   constructor(site, config, routes) {
-    Object.assign(this, { config, routes, formats: site.formats, models: SHAPES[site.shape].models })
+    Object.assign(this, {
+      config,
+      routes,
+      formats: site.formats,
+      constrained: site.constrained,
+      models: SHAPES[site.shape].models,
+    })
     this.locales = site.localized ? ['en', 'de'] : [undefined]
+  }
+
+  get wholePaths() {
+    return [...this.#wholePaths.keys()]
   }
 
   #record = (name, id) => this.rows[name].find((record) => record.id === id)
@@ -43,7 +54,7 @@ export class Ledger {
     )
 
   /** `undefined` for a record that can have no path before a backfill. */
-  #pathOf(name, record, locale) {
+  pathOf(name, record, locale) {
     try {
       return this.routes.path(name, this.#linked(name, record), { locale })
     } catch (error) {
@@ -77,7 +88,8 @@ export class Ledger {
   }
 
   /** Takes in the stored rows, and what else the last edit did. */
-  update(rows, { alias, wholePath, merged, released } = {}) {
+  update(rows, { alias, wholePath, merged, released, releasedPath } = {}) {
+    this.#wholePaths.delete(releasedPath)
     this.rows = rows
     for (const { slug, slugDe } of Object.values(rows).flat()) this.#slugsSeen.add(slug).add(slugDe)
     if (merged) this.#mergedInto.set(`${merged.name} ${merged.from}`, merged.into)
@@ -88,7 +100,7 @@ export class Ledger {
       const paths = []
       for (const [name, records] of Object.entries(rows)) {
         for (const record of records) {
-          const path = this.#pathOf(name, record, locale)
+          const path = this.pathOf(name, record, locale)
           if (path) paths.push(path)
           if (path && this.#line(name, record).every((above) => this.#isPublic(above.name, above.record)))
             this.#give(path, locale, this.#segmentsOf(name, record, locale))
@@ -128,7 +140,7 @@ export class Ledger {
       ]
       const beside = holdsId && slug.replace(/^\d+-|-\d+$/, '')
       segments.push({ ...segments.pop(), slug, beside, field: ofAlias ? 'slugDe' : 'slug', holdsId })
-      const path = this.#pathOf(name, { ...record, slug: 'x' }, locale)
+      const path = this.pathOf(name, { ...record, slug: 'x' }, locale)
       this.#give(path.replace(/[^/]*$/, encodeURIComponent(slug)), locale, segments)
     }
   }
@@ -164,7 +176,7 @@ export class Ledger {
   async #verify(path, suffix, { name, locale, leadsTo, or }) {
     const { status, model, record, location } = await this.routes.resolve(path + suffix)
     if (or.includes(status)) return
-    const today = leadsTo && (this.#pathOf(name, leadsTo, locale) ?? path)
+    const today = leadsTo && (this.pathOf(name, leadsTo, locale) ?? path)
     expect({ model, id: record?.id, status, at: location ?? path + suffix }, path + suffix).toEqual({
       model: name,
       id: leadsTo?.id,
@@ -185,8 +197,49 @@ export class Ledger {
     }
     for (const [path, { name, id, locale }] of this.#wholePaths) {
       const leadsTo = this.#record(name, this.#survivor(name, id))
-      const or = !leadsTo ? ['gone'] : this.#pathOf(name, leadsTo, locale) ? [] : ['notFound']
+      const or = !leadsTo ? ['gone'] : this.pathOf(name, leadsTo, locale) ? [] : ['notFound']
       await this.#verify(path, '', { name, locale, leadsTo, or })
     }
+    await this.#verifyListedRedirects()
   }
+
+  /** A host that follows `routes.redirects` must send each path where `resolve` does, and leave current paths alone. */
+  async #verifyListedRedirects() {
+    const rules = []
+    for await (const rule of this.routes.redirects()) rules.push(rule)
+
+    // A path whose record had no slug cannot be listed. Nor can a locale that neither a model nor the route names.
+    const isNamed = (locale, { name }) => locale !== 'de' || this.constrained || this.config[name].locales
+    const listed = [...this.#given].filter(
+      ([, { locale, segments }]) =>
+        segments.every(({ slug }) => slug) && segments.some((segment) => isNamed(locale, segment)),
+    )
+    for (const path of [...listed.map(([path]) => path), ...this.wholePaths]) {
+      const { status, location } = await this.routes.resolve(path)
+      const context = `${path} by ${JSON.stringify(rules)}`
+      if (status === 'found') expect(ruleFor(rules, path), context).toBeUndefined()
+      else if (status === 'moved' && !this.#isDraftPath(location) && !this.#isByIdAlone(path))
+        expect(follow(rules, path), context).toBe(location)
+    }
+  }
+
+  #isDraftPath(path) {
+    const isHidden = (name, record) =>
+      this.#line(name, record).some((above) => !this.#isPublic(above.name, above.record))
+    return Object.entries(this.rows).some(([name, records]) =>
+      records.some(
+        (record) =>
+          isHidden(name, record) && this.locales.some((locale) => this.pathOf(name, record, locale) === path),
+      ),
+    )
+  }
+
+  /** History has no row that gives the path: it has the id of a merged record, or today's slug without its id. */
+  #isByIdAlone = (path) =>
+    this.#given.get(path)?.segments.some(({ holdsId, name, id, slug }) => {
+      const record = this.#record(name, this.#survivor(name, id))
+      return holdsId
+        ? record?.id !== id
+        : this.config[name].param !== 'slug' && [record?.slug, record?.slugDe].map(fold).includes(fold(slug))
+    })
 }

@@ -119,8 +119,10 @@ const KINDS = {
   deleteMany: 1,
   alias: 2,
   aliasPath: 2,
+  importRedirect: 2,
   merge: 3,
   release: 2,
+  releasePath: 1,
   backfill: 1,
 }
 

@@ -1,13 +1,11 @@
-import { entryOf } from '../../core/collections'
 import type { FriendlyModel } from '../../core/friendly-model'
 import { pages } from '../../prisma/pages'
 import { Session, type Caller } from '../../prisma/session'
 import { historyOf } from '../../plugins/history'
-import type { Problem, Report } from '../../core/problems'
+import { problemList, type Problem } from '../../core/problems'
 import { checkRecords } from './records'
 
 const PAGE_SIZE = 1000
-const EXAMPLES = 5
 
 /** Reads a model's records and history, a page at a time, for what breaks the promises. Writes nothing. */
 export async function check(
@@ -15,11 +13,7 @@ export async function check(
   model: FriendlyModel,
 ): Promise<{ scanned: number; problems: Problem[] }> {
   const session = new Session(caller)
-  const problems = new Map<string, Problem>()
-  const report: Report = (kind, { name: field }, id, slug) => {
-    const problem = entryOf(problems, `${kind} ${field}`, () => ({ kind, field, count: 0, examples: [] }))
-    if (problem.count++ < EXAMPLES) problem.examples.push({ id, slug })
-  }
+  const { report, problems } = problemList()
   let scanned = 0
   for await (const records of model.columns.length > 0
     ? pages(session, model.model, model.reads, PAGE_SIZE)
@@ -28,5 +22,5 @@ export async function check(
     for (const column of model.columns) await checkRecords(session, column, records, report)
   }
   for (const column of model.columns) await historyOf(column)?.check({ store: session, model }, report)
-  return { scanned, problems: [...problems.values()] }
+  return { scanned, problems: problems() }
 }

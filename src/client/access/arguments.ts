@@ -20,8 +20,10 @@ export function requireHistory({ main }: FriendlyModel, method: string): void {
 
 /** The stored form of a record. One that is hidden, or may not be updated, is not found, like one that is missing. */
 export function storedIn(records: ReadonlyMap<string, Row>, model: FriendlyModel, record: Row): Row {
-  const id = model.idOf(record)
-  const stored = records.get(id)
+  const stored = records.get(model.idOf(record))
   if (stored) return stored
-  throw new FriendlyNotFoundError({ model: model.model.name, slug: id })
+  throw notFound(model, record)
 }
+
+export const notFound = (model: FriendlyModel, record: Row) =>
+  new FriendlyNotFoundError({ model: model.model.name, slug: model.idOf(record) })

@@ -1,6 +1,6 @@
 // `friendly.alias`: makes the URLs of an earlier system find their records.
 import { chunks, groupBy, listOf } from '../../core/collections'
-import { InvalidArgumentError, quote, ReservedSlugError } from '../../core/errors'
+import { InvalidArgumentError, quote, ReservedSlugError, UnsupportedWriteError } from '../../core/errors'
 import { isKey } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
 import { isShared } from '../../core/url-spaces'
@@ -10,16 +10,16 @@ import { Availability } from '../../core/slugs/availability'
 import { pendingSlugOf } from '../../core/slugs/pending-slug'
 import { chooseSlugs } from '../../core/slugs/choose'
 import { evict } from '../../core/slugs/holders'
-import type { RetryState } from '../../core/slugs/retry-state'
+
 import { ID_SHAPED } from '../../plugins/finders'
-import { checkPathsAreFree, type Slugged } from '../../plugins/history'
+import { pathConflicts, type Slugged } from '../../plugins/history'
 import type { Session } from '../../prisma/session'
 import { isPathAlias, needsFragment, pathIn, storedAlias } from '../../text/path-alias'
 import type { Access } from '../access/access'
 
-import { asRecord, requireHistory, storedIn } from '../access/arguments'
+import { asRecord, notFound, requireHistory } from '../access/arguments'
 
-interface Alias {
+export interface Alias {
   readonly record: Row
   readonly slug: string
 }
@@ -44,23 +44,54 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
       )
     })
   })
-  const column = model.columnFor(locale)
-  const records = aliases.map(({ record }) => record)
-  await access.update(records, async (permitted, session, retries) => {
-    const versions = aliases.map(({ record, slug }) => ({
-      ...column.versionOf(storedIn(permitted, model, record)),
-      slug,
-    }))
-    for (const batch of chunks(versions, BATCH_SIZE)) {
-      await checkPathsAreFree(
-        session,
-        column,
-        access.allColumns,
-        batch.filter(({ slug }) => isPathAlias(slug)),
-      )
-      await addBatch(session, retries, column, batch)
-    }
-  })
+  await addAliases(access, model.columnFor(locale), aliases, { isAllOrNothing: true })
+}
+
+export interface AliasSettings {
+  /** The first refusal is thrown, and no alias is added. */
+  readonly isAllOrNothing?: boolean
+  readonly dryRun?: boolean
+  /** Runs in the same transaction, once the refusals are known. */
+  readonly andThen?: (session: Session, refusals: ReadonlyMap<Alias, Error>) => Promise<void>
+}
+
+/** Adds the aliases that can be added, in one transaction, and returns why each of the others cannot. */
+export function addAliases(
+  access: Access,
+  column: SlugColumn,
+  aliases: readonly Alias[],
+  settings: AliasSettings,
+) {
+  const { model } = access
+  return access.update(
+    aliases.map(({ record }) => record),
+    async (permitted, session, retries) => {
+      const refusals = new Map<Alias, Error>()
+      const refuse = (alias: Alias, error: Error) => {
+        if (settings.isAllOrNothing) throw error
+        refusals.set(alias, error)
+      }
+      const versions = new Map<Slugged, Alias>()
+      for (const alias of aliases) {
+        const record = permitted.get(model.idOf(alias.record))
+        if (record) versions.set({ ...column.versionOf(record), slug: alias.slug }, alias)
+        else refuse(alias, notFound(model, alias.record))
+      }
+      for (const batch of chunks([...versions.keys()], BATCH_SIZE)) {
+        const availability = new Availability(column, { store: session, retries, dryRun: settings.dryRun })
+        const errors = await refusalsAmong(batch, availability, session, access.allColumns)
+        for (const [version, error] of errors) refuse(versions.get(version) as Alias, error)
+        if (settings.dryRun) continue
+        const accepted = batch.flatMap((version) =>
+          errors.has(version) ? [] : withSlugBesideId(column, version),
+        )
+        await evict(session, availability.evictions)
+        await tell(column, session, (hooks) => hooks.aliased?.(accepted, session))
+      }
+      if (!settings.dryRun) await settings.andThen?.(session, refusals)
+      return refusals
+    },
+  )
 }
 
 /** Where models share a path, `7-plan` is the record's for as long as `plan` is, so that becomes an alias too. */
@@ -71,9 +102,24 @@ function withSlugBesideId(column: SlugColumn, alias: Slugged): Slugged[] {
   return named.slug && column.target.options.namespace ? [{ ...alias, slug: named.slug }, alias] : [alias]
 }
 
-async function addBatch(session: Session, retries: RetryState, column: SlugColumn, aliases: Slugged[]) {
-  const availability = new Availability(column, { store: session, retries })
-  const versions = aliases.flatMap((alias) => withSlugBesideId(column, alias))
+/** Why each of the aliases that cannot be added cannot. The others are taken in `availability`. */
+async function refusalsAmong(
+  aliases: readonly Slugged[],
+  availability: Availability,
+  session: Session,
+  allColumns: readonly SlugColumn[],
+): Promise<Map<Slugged, Error>> {
+  const { column, retries } = availability
+  const paths = aliases.filter(({ slug }) => isPathAlias(slug))
+  const errors = new Map<Slugged, Error>(await pathConflicts(session, column, allColumns, paths))
+  const aliasOf = new Map<Slugged, Slugged>()
+  for (const alias of aliases) {
+    const obstacle = column.hooks.map((hooks) => hooks.obstacleTo?.(alias)).find(Boolean)
+    if (obstacle) errors.set(alias, new UnsupportedWriteError(column.details(alias.slug), obstacle))
+    if (!errors.has(alias)) for (const version of withSlugBesideId(column, alias)) aliasOf.set(version, alias)
+  }
+  const refuse = (version: Slugged, error: Error) => errors.set(aliasOf.get(version) as Slugged, error)
+  const versions = [...aliasOf.keys()]
   await availability.look(versions)
   const isInHistory = (version: Slugged) =>
     availability
@@ -83,22 +129,21 @@ async function addBatch(session: Session, retries: RetryState, column: SlugColum
     pendingSlugOf(column, { record, before: record, moved: false }, { slug })
   // `chooseSlugs` never refuses a record its own slug, old or current. But an alias also counts in each locale that the
   // record has no translation for, and there another record may have that slug: `/en/gift` is ours, `/de/gift` is not.
-  const taken = versions.find(
+  const taken = versions.filter(
     (version) =>
       (isInHistory(version) || version.slug === column.slugOf(version.record)) &&
       column.urlSpacesFor(version.record).some(isShared) &&
       availability.isHeldByOther(pendingFor(version), version.slug),
   )
-  if (taken) throw availability.takenError(pendingFor(taken), taken.slug)
+  for (const version of taken) refuse(version, availability.takenError(pendingFor(version), version.slug))
   // One record may have a slug in several letter cases, and asks for it once.
   const distinct = groupBy(
     versions.filter((version) => !isInHistory(version)),
     (version) => `${version.id}\n${availability.keyOf(version)}`,
   )
-  const bids = [...distinct.values()].map(([first]) => pendingFor(first))
+  const groups = new Map([...distinct.values()].map((group) => [pendingFor(group[0]), group]))
   retries.noteWon()
-  for (const choice of (await chooseSlugs(availability, bids, false)).values())
-    if (choice instanceof Error) throw choice
-  await evict(session, availability.evictions)
-  await tell(column, session, (hooks) => hooks.aliased?.(versions, session))
+  for (const [pending, choice] of await chooseSlugs(availability, [...groups.keys()], false))
+    if (choice instanceof Error) for (const version of groups.get(pending) ?? []) refuse(version, choice)
+  return errors
 }

@@ -26,6 +26,8 @@ export type RowContent = { readonly slug: string; readonly scope: string } & (
   | { readonly kind: 'claim'; readonly recordId: string | undefined }
   /** The slug came from the parent `mergedId`, under which the old paths of its children are filed. */
   | { readonly kind: 'merge-note'; readonly recordId: string; readonly mergedId: string }
+  /** No record may get the slug, since that would take over the imported redirect at `path`, or those below it. */
+  | { readonly kind: 'reservation'; readonly recordId: undefined; readonly path: string }
   /** The record is deleted, which row-level security would otherwise hide. Its `slug` is random. */
   | { readonly kind: 'tombstone'; readonly recordId: string }
 )
@@ -112,7 +114,17 @@ export const storedOwner = ({ prefix }: Series, recordId: string) => prefix + re
 /** The `recordId` of a disowned row. */
 export const noRecord = ({ integerOwner }: Layout) => (integerOwner ? '0' : '')
 
-export function encode(series: Series, row: RowContent): StoredRow {
+/** A reservation has this and its path in `sluggable_id`. An integer column has room only for a number that no id is. */
+const RESERVED_FOR = '>'
+const RESERVED_IN_INTEGER = '-2147483648'
+
+export function encode(series: Series, row: RowContent, table: Layout): StoredRow {
+  if (row.kind === 'reservation')
+    return {
+      slug: row.slug,
+      scope: row.scope,
+      owner: table.integerOwner ? RESERVED_IN_INTEGER : RESERVED_FOR + row.path,
+    }
   const owner = storedOwner(series, row.recordId ?? '')
   if (row.kind === 'merge-note')
     return { slug: row.slug, owner, scope: mergeNotePrefix(row.scope) + row.mergedId }
@@ -139,6 +151,14 @@ export function decode(
     case 'tombstones':
       return { kind: 'tombstone', slug, scope, recordId: owner }
     case 'slugs': {
+      if (table.integerOwner ? owner === RESERVED_IN_INTEGER : owner.startsWith(`${RESERVED_FOR}/`))
+        return {
+          kind: 'reservation',
+          slug,
+          scope,
+          recordId: undefined,
+          path: table.integerOwner ? '/' : owner.slice(1),
+        }
       const kind = owner === noRecord(table) ? 'disowned' : isPathAlias(slug) ? 'path' : 'slug'
       return { kind, slug, scope, recordId: owner }
     }

@@ -10,6 +10,7 @@ import type { Holder } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { claimRows, hasClaims } from './claims'
 import { mergeNoteSeries } from './format'
+import { mergedSlugs, publicSlugs } from './listing'
 import { checkRows } from './maintenance/check-rows'
 import { checkUrlSpaces } from './maintenance/check-url-spaces'
 import type { Job } from './maintenance/job'
@@ -17,13 +18,15 @@ import { repairDeleted } from './maintenance/repair-deleted'
 import { repairRows, type Repairs } from './maintenance/repair-rows'
 import { mergeNotesOn } from './merge-notes'
 import { hasHistory, historyOptions, keepsSlugs } from './options'
+import { reserve, type Reservation } from './reservations'
 import { HistoryRows } from './rows'
 import { HistoryTable } from './table'
 import { withTombstone } from './tombstones'
 
-export type { Job, Repairs }
+export type { Job, Repairs, Reservation }
+export type { PublicSlug } from './listing'
 export type { Slugged } from './needs'
-export { checkPathsAreFree } from './path-conflicts'
+export { pathConflicts } from './path-conflicts'
 export { findPaths, type PathRow, type PathSearch, type PathSource } from './paths'
 export { history } from './plugin'
 export { findHistoryModel, HISTORY_MODEL } from './table'
@@ -60,6 +63,21 @@ export class History {
   async mergedParentOf({ row: [stored] }: Holder, scope: Scope, store: Store): Promise<string | undefined> {
     const notes = await mergeNotesOn(this.column.target, [stored ?? ''], store)
     return notes.find((note) => note.scope === scope.text)?.mergedId
+  }
+
+  /** The slugs and aliases that have been public, a page at a time. With `ids`, those of these records. */
+  publicSlugs(store: Store, ids?: readonly string[]) {
+    return publicSlugs(this.column, store, ids)
+  }
+
+  /** The slugs that came from a merged parent. */
+  mergedSlugs(store: Store) {
+    return mergedSlugs(this.column, store)
+  }
+
+  /** Keeps those of the slugs that are free from every record. */
+  reserve(reservations: readonly Reservation[], store: Store): Promise<void> {
+    return reserve(this.column, this.#rows, reservations, store)
   }
 
   /** Whether a record's current slug has every row that it should. `holders` are the record's own rows with that slug. */

@@ -22,15 +22,16 @@ function asRival(own: SlugColumn, { values }: Scope, column: SlugColumn): PathSo
   return isNested ? { column, known: Object.fromEntries(shared) } : []
 }
 
-/** Refuses a path that a record has in another of `columns`. Others who add paths then wait for this transaction. */
-export async function checkPathsAreFree(
+/** The aliases whose paths a record has in another of `columns`. Others who add paths then wait for this transaction. */
+export async function pathConflicts(
   store: Store & { readonly coordinator: Coordinator },
   own: SlugColumn,
   columns: readonly SlugColumn[],
   aliases: readonly Slugged[],
-): Promise<void> {
+): Promise<Map<Slugged, SlugTakenError>> {
+  const conflicts = new Map<Slugged, SlugTakenError>()
   const others = columns.filter((column) => column !== own && hasHistory(column.target))
-  if (aliases.length === 0 || others.length === 0 || !hasHistory(own.target)) return
+  if (aliases.length === 0 || others.length === 0 || !hasHistory(own.target)) return conflicts
   if (!(await store.coordinator.lockTable(own.target.schema.model(new HistoryTable(own.target).model)))) {
     const problem =
       'under RepeatableRead, nothing can keep a whole path to one model. Use another isolation level.'
@@ -38,7 +39,7 @@ export async function checkPathsAreFree(
   }
   const keyOf = (path: string) => store.fold(foldCase(path))
   for (const group of groupBy(aliases, ({ scope }) => scope.text).values()) {
-    const wanted = new Map(group.map((alias) => [keyOf(alias.slug), alias]))
+    const wanted = groupBy(group, ({ slug }) => keyOf(slug))
     const sources = others.flatMap((column) => asRival(own, group[0].scope, column))
     const { rows } = await findPaths(sources, { paths: group.map(({ slug }) => slug), latest: true }, store)
     for (const [{ column }, held] of groupBy(rows, ({ source }) => source)) {
@@ -49,16 +50,18 @@ export async function checkPathsAreFree(
         { latest: true },
       )
       for (const { path, owner } of held) {
-        const alias = wanted.get(keyOf(path))
-        if (!alias || gone.has(owner) || (model === own.model && owner === alias.id)) continue
+        if (gone.has(owner)) continue
         const key = parseId(model, owner)
         const holder = key && {
           id: idValue(model, key),
           current: false,
           ...(model !== own.model && { model: model.name }),
         }
-        throw new SlugTakenError({ ...own.details(alias.slug), holder })
+        for (const alias of wanted.get(keyOf(path)) ?? [])
+          if (model !== own.model || owner !== alias.id)
+            conflicts.set(alias, new SlugTakenError({ ...own.details(alias.slug), holder }))
       }
     }
   }
+  return conflicts
 }

@@ -21,10 +21,11 @@ export async function release(
   const isTwin = (text: string) => foldCase(text) === foldCase(slug)
   const twinsWith = async (filter: Filter) =>
     (await history.read([{ ...history.inScope(scope.text), ...filter }], context)).filter(
-      (row) => isTwin(row.slug) && row.recordId !== undefined,
+      (row) => isTwin(row.slug) && (row.kind !== 'claim' || row.recordId !== undefined),
     )
   const named = await twinsWith({ [table.slug]: storedForms(slug, fold) })
-  const twins = await twinsWith(history.ownedBy(named.map(({ recordId }) => recordId ?? '')))
+  const owned = await twinsWith(history.ownedBy(named.flatMap(({ recordId }) => recordId ?? [])))
+  const twins = [...owned, ...named.filter(({ kind }) => kind === 'reservation')]
   const forms = [...new Set([slug, ...twins.map(({ stored }) => stored)])]
   const kept = (await tables.read(keepers(forms, scope)))
     .flat()

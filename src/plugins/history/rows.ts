@@ -1,4 +1,5 @@
 import { groupBy } from '../../core/collections'
+import { Range } from '../../core/conditions'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { EncodedPlace } from '../../core/history-support'
 import type { Context, Filter, Query, Scope, Target, Version } from '../../core/plugin'
@@ -55,9 +56,29 @@ export class HistoryRows {
           this.table,
           fold,
         )
+        if (row.kind === 'reservation')
+          return {
+            slug: row.slug,
+            owner: undefined,
+            isNeeded: (store: Store) => this.#hasAliasAt(row.path, store),
+          }
         return { slug: row.slug, owner, mayBeId: writesIdRows && row.slug === owner }
       },
     }
+  }
+
+  /** Whether any model has an alias for a path, or for one below it. The path `/` stands for one that was not stored. */
+  async #hasAliasAt(path: string, { tables }: Store): Promise<boolean> {
+    const { model, slug } = this.table
+    // `0` comes after `/` in binary and in linguistic orders.
+    const conditions = [path, new Range(`${path}/`, `${path}0`)]
+    const queries = conditions.map((condition) => ({
+      model,
+      fields: [],
+      limit: 1,
+      where: { [slug]: condition },
+    }))
+    return path === '/' || (await tables.read(queries)).flat().length > 0
   }
 
   /** These rows, as the core reads them to see whether a slug is taken. */

@@ -169,7 +169,7 @@ export class HistoryTable {
     const now = new Date()
     const times = this.#timestamps.map((field) => ({ name: field.name, value: this.storedTime(field, now) }))
     return rows.map((content) => {
-      const { slug, owner, scope } = encode(series, content)
+      const { slug, owner, scope } = encode(series, content, this)
       const row: Row = {}
       row[this.slug] = slug
       row[this.type] = series.type

@@ -6,7 +6,7 @@ import { delegateName, fieldOf, scalarNames, type Row } from '../../core/schema'
 import { violatedBy } from './match'
 import { columnText } from '../table/scope-params'
 import { encodePath } from './encoding'
-import { LOCALE, type Pattern, type Route } from '../table/compile'
+import { LOCALE, type Pattern, type Route, type Step } from '../table/compile'
 import { ancestry } from '../records/ancestors'
 import { reveal } from '../records/concealed'
 import type { PathOptions } from '../types'
@@ -23,6 +23,19 @@ export function pathOf(route: Route, record: Row, locale: string | undefined): s
     throw refuse(route, `The function of route ${route.name} must return a path that starts with one \`/\`.`)
   }
 
+  return fillPattern(route, pattern, record, locale)
+}
+
+const OWN_KEY = Symbol('key')
+
+/** A copy of a record that has `key` in its paths, as it had when that was its slug. */
+export const withKey = (record: Row, key: string): Row => ({ ...record, [OWN_KEY]: key })
+
+const keyOf = ({ model }: Step, record: Row & { [OWN_KEY]?: string }, locale: string | undefined) =>
+  record[OWN_KEY] ?? paramOf(model, record, locale)
+
+/** The path by which requests find a record. That is its canonical one, unless the route has a function. */
+export function fillPattern(route: Route, pattern: Pattern, record: Row, locale: string | undefined): string {
   const params = paramsOf(route, pattern, record, locale)
   const dots = Object.values(params)
     .flat()
@@ -59,8 +72,8 @@ function paramsOf(route: Route, pattern: Pattern, record: Row, locale: string | 
   for (const step of pattern.steps.toReversed()) {
     const { param, model, parent, tree } = step
     params[param] = tree
-      ? ancestry(step, tree, current).map((record) => paramOf(model, record, locale))
-      : paramOf(model, current, locale)
+      ? ancestry(step, tree, current).map((record) => keyOf(step, record, locale))
+      : keyOf(step, current, locale)
     for (const { field } of pattern.columns.filter((column) => column.step === step)) {
       requireFields(model.model, current, [field.name])
       params[field.name] = current[field.name] === null ? '' : columnText(field, current[field.name])

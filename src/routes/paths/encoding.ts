@@ -6,8 +6,15 @@ export function encodePath(path: string): string {
 }
 
 /** A location on the same site: a browser reads `//host` and `/\host` as other sites. */
-export function sameSite(path: string, search: string): string {
-  return encodePath(path).replace(/^\/*/, '/') + search.replace(/[^!$-;=?-~]+/g, encode)
+export const sameSite = (path: string, search: string) =>
+  encodePath(path).replace(/^\/*/, '/') + encodeQuery(search)
+
+const encodeQuery = (search: string) => search.replace(/[^!$-;=?-~]+/g, encode)
+
+/** A path and its query, as a browser sends them. */
+export function encodeTarget(target: string): string {
+  const { path, search } = splitTarget(target)
+  return encodePath(path) + encodeQuery(search)
 }
 
 /** The path and the query, with its `?`, of a request's target. */

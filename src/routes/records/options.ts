@@ -10,6 +10,8 @@ export interface LookupOptions {
   readonly locale?: string
   /** The values of the path's parameters that are fields of a scope. Unlike `scope`, they restrict no redirect. */
   readonly scopeInPath?: Row
+  /** A record in a cycle, or too deep for a path, counts as hidden instead of causing an error. */
+  readonly skipsBrokenTrees?: boolean
 }
 
 export function finder({ client }: LookupOptions, name: string) {

@@ -132,7 +132,8 @@ async function withAncestors(step: Step, records: readonly Row[], options: Looku
     for (let parent = ancestors.of(record); parent !== null; parent = ancestors.of(parent)) {
       if (!parent) return undefined
       line.push(parent)
-      checkLine(step, line)
+      if (!options.skipsBrokenTrees) checkLine(step, line)
+      else if (line.length > MAX_DEPTH) return undefined
     }
     return line.reduceRight<Row | null>((parent, own) => under(own, tree, parent), null) ?? undefined
   })

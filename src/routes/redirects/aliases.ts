@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/collections'
 import { readOtherKeys, scopeValue } from '../../core/finding/find'
 import type { MatchKind } from '../../core/finding/precedence'
-import { parseIds } from '../../core/identity'
+import { parseIds, scopeValuesIn } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { findPaths, historyOf, type PathRow, type PathSearch, type PathSource } from '../../plugins/history'
 import { foldCase } from '../../text/letter-case'
@@ -33,18 +33,17 @@ export const aliasSources = (routes: readonly Route[], options: LookupOptions) =
     sourcesOf(routesOf(routes, model)[0] as Route, options),
   )
 
+/** The fields of a route's model that its path gives. */
+export const fieldsInPath = ({ pattern, model }: Route) => [
+  ...(pattern?.columns.map(({ field }) => field.name) ?? []),
+  ...keyPairs(pattern?.steps.at(-1)?.parent).map(([own]) => own),
+  ...selfKeys(model.model),
+]
+
 /** A model's columns, unless its scope has a field that neither its path nor the `scope` option gives. */
-export function sourcesOf(
-  route: Route,
-  { scope = {} }: LookupOptions,
-  step = route.pattern?.steps.at(-1),
-): Source[] {
-  const model = step?.model ?? route.model
-  const inPath = [
-    ...(route.pattern?.columns.map(({ field }) => field.name) ?? []),
-    ...keyPairs(step?.parent).map(([own]) => own),
-    ...selfKeys(model.model),
-  ]
+export function sourcesOf(route: Route, { scope = {} }: LookupOptions): Source[] {
+  const { model } = route
+  const inPath = fieldsInPath(route)
   const known: Row = {}
   for (const field of model.main.scope) {
     if (scope[field.name] === undefined && inPath.includes(field.name)) continue
@@ -52,6 +51,12 @@ export function sourcesOf(
     if (known[field.name] === undefined) return []
   }
   return model.columns.filter((column) => historyOf(column)).map((column) => ({ route, column, known }))
+}
+
+/** Whether a stored scope has the values that a source knows. */
+export function isInSource({ column, known }: PathSource, scope: string): boolean {
+  const values = scopeValuesIn(column.scope, scope)
+  return values !== undefined && column.scopeOf({ ...values, ...known }).text === column.scopeOf(values).text
 }
 
 /** The aliases that a request matches, best first. */

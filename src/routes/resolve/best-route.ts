@@ -20,6 +20,7 @@ export interface RouteMatch {
   /** Nothing follows the record's own segment, but perhaps a slash or a format. */
   readonly isWhole: boolean
   readonly ownKeys: PathRecords['ownKeys']
+  readonly oldSlug: PathRecords['oldSlug']
 }
 
 /** Among matches of one kind, which only data from before a namespace can have. */
@@ -77,7 +78,7 @@ async function bestMatch(
     const options = optionsFor(candidate, all)
     const records = await recordsOfPath(candidate, options, judgesBySlug)
     if (!records) continue
-    const { state, kind, ownKeys, unused } = records
+    const { state, kind, ownKeys, oldSlug, unused } = records
     const isFound = records.state === 'found'
     const result = isFound
       ? resultOf(candidate, records, options, search)
@@ -87,7 +88,15 @@ async function bestMatch(
     if (isFound && !result) continue
     const isCurrent =
       isFound && result?.status === 'found' && !rivalFor(candidate.route, records.linked, options.locale)
-    const match = { kind, state, result, isCurrent, isWhole: /^\/?$/.test(unused + candidate.rest), ownKeys }
+    const match = {
+      kind,
+      state,
+      result,
+      isCurrent,
+      isWhole: /^\/?$/.test(unused + candidate.rest),
+      ownKeys,
+      oldSlug,
+    }
     if (isCurrent || (isFound && kind === 'slug')) return match
     matches.push(match)
   }

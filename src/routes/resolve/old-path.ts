@@ -32,6 +32,8 @@ export type SegmentMatch = {
    * stands for an answer that takes a statement.
    */
   readonly isOwnKey: boolean | (() => Promise<boolean>)
+  /** The row of history that matched, with the values of its scope. */
+  readonly oldSlug?: { readonly holder: KeyHolder; readonly scope: Row }
   /** The records that its children are filed under, the earliest first. A deleted one has only its key. */
   readonly parents: () => Promise<Row[]>
 } & (
@@ -110,6 +112,7 @@ async function matchOf(
   const scope = scopeValuesOf(step, link, options)
   const keysOf = (id: string | undefined) => parseIds(model.model, id === undefined ? [] : [id])
   const mergedParent = async () => keysOf(holder && (await internals.mergedParentOf(holder, scope)))
+  const oldSlug = holder?.place.finds && { holder, scope }
   if (found) {
     const { record } = found
     const kind = holder?.kind ?? (found.matchedBy === 'id' ? 'id' : 'slug')
@@ -121,6 +124,7 @@ async function matchOf(
       state: 'found',
       kind,
       isOwnKey,
+      oldSlug,
       record,
       parents: async () => [...(await mergedParent()), record],
     }
@@ -133,6 +137,7 @@ async function matchOf(
       state: 'gone',
       kind,
       isOwnKey: isExact,
+      oldSlug,
       parents: async () => [...(await mergedParent()), ...keysOf(owner)],
     }
   // A row that a cascade left behind owns nothing.

@@ -14,6 +14,7 @@ import { findUnder, judgeBySlug, keyTo, type Segment, type SegmentMatch } from '
 export type PathRecords = {
   /** How the last segment that was matched fits its record. */
   readonly kind: MatchKind
+  readonly oldSlug: SegmentMatch['oldSlug']
   /** One for each segment that was matched. */
   readonly ownKeys: readonly SegmentMatch['isOwnKey'][]
   /** The end of the path that no record was matched for: a wildcard's `/edit`, or what follows a parent that is gone. */
@@ -49,6 +50,7 @@ export async function recordsOfPath(
   const matches: (SegmentMatch & { step: Step })[] = []
   const outcome = (last: SegmentMatch, unused = '') => ({
     kind: last.kind,
+    oldSlug: last.oldSlug,
     ownKeys: [...new Set([...matches, last])].map(({ isOwnKey }) => isOwnKey),
     unused,
   })

@@ -34,6 +34,8 @@ export interface Pattern {
   /** By parameter, whether it may have a value. */
   readonly constraints: ReadonlyMap<string, (value: string) => boolean>
   readonly hasLocale: boolean
+  /** The values that a list under `constraints`, or a pattern such as `/en|de/`, allows for `:locale`. */
+  readonly listedLocales: readonly string[]
   readonly endsInSlash: boolean
   /** How much fixed text it has. More wins, so `/posts/:post` comes before `/:year/:post`. */
   readonly weight: number
@@ -53,6 +55,8 @@ export interface Route {
   readonly formats: readonly string[]
   /** The other models whose records have paths of the same form. */
   readonly rivals: readonly FriendlyModel[]
+  /** For each parent in its pattern, the pattern up to that parent, as a route of its own. No request resolves by those. */
+  readonly parentRoutes: readonly Route[]
 }
 
 export const LOCALE = 'locale'
@@ -63,9 +67,10 @@ export function readTable(models: Models, table: Row): Route[] {
   const routes = Object.entries(table).flatMap(([name, input]) => {
     const refuse: Refuse = (problem) => new ConfigError(problem, { model: '', option: `routes.${name}` })
     const entry = readEntry(name, input, refuse)
-    return (entry.models ?? [entry.model]).map((model) =>
-      readRoute(models, name, { ...entry, model }, refuse),
-    )
+    return (entry.models ?? [entry.model]).map((model) => {
+      const route = readRoute(models, name, { ...entry, model }, refuse)
+      return { ...route, parentRoutes: parentRoutesOf(models, route, entry, refuse) }
+    })
   })
   const shapeOf = ({ pattern, custom }: Omit<Route, 'rivals'>) => (custom ? undefined : pattern?.shape)
   return routes.map((route) => ({
@@ -76,7 +81,33 @@ export function readTable(models: Models, table: Row): Route[] {
   }))
 }
 
-function readRoute(models: Models, name: string, entry: Entry, refuse: Refuse): Omit<Route, 'rivals'> {
+type BareRoute = Omit<Route, 'rivals' | 'parentRoutes'>
+
+/** A parent has none if a value of its child comes before it in the pattern, as in `/:year/:category/:post`. */
+function parentRoutesOf(models: Models, { name, pattern }: BareRoute, entry: Entry, refuse: Refuse): Route[] {
+  const segments = pattern?.text.split('/') ?? []
+  const namesIn = (text: string) => parse(text).tokens.flatMap((token) => ('name' in token ? token.name : []))
+  return (pattern?.steps ?? []).slice(0, -1).flatMap((step, index, parents) => {
+    const path = segments
+      .slice(0, 1 + segments.findIndex((text) => namesIn(text).includes(step.param)))
+      .join('/')
+    const above = parents.slice(0, index + 1)
+    const isKnown = (param: string) =>
+      above.some((other) => other.param === param || scopeField(other.model, param)) ||
+      (param === LOCALE && !pattern?.columns.some(({ field }) => field.name === LOCALE))
+    if (!namesIn(path).every(isKnown)) return []
+    const constraints = Object.fromEntries(
+      Object.entries(entry.constraints ?? {}).filter(([param]) => namesIn(path).includes(param)),
+    )
+    return {
+      ...readRoute(models, name, { path, model: step.name, constraints }, refuse),
+      rivals: [],
+      parentRoutes: [],
+    }
+  })
+}
+
+function readRoute(models: Models, name: string, entry: Entry, refuse: Refuse): BareRoute {
   const { path, segments = {}, include, formats = [] } = entry
   const custom = typeof path === 'function' ? path : undefined
   const text = typeof path === 'string' ? path : entry.match
@@ -123,6 +154,9 @@ function readRoute(models: Models, name: string, entry: Entry, refuse: Refuse): 
     columns: columnsOf(steps, others, refuse),
     constraints,
     hasLocale: params.includes(LOCALE),
+    listedLocales: [entry.constraints?.[LOCALE] ?? []]
+      .flat()
+      .flatMap((tag) => (tag instanceof RegExp ? alternativesIn(tag) : String(tag))),
     endsInSlash: text.endsWith('/'),
     weight: tokens.reduce(
       (sum, token) => sum + (token.type === 'text' ? token.value.replaceAll('/', '').length : 0),
@@ -187,3 +221,6 @@ function tokensOf(text: string, refuse: Refuse): Token[] {
   if (wildcards.length > 1 || tokens.some(({ type }) => type === 'group')) throw refuse(NO_WILDCARD)
   return tokens
 }
+
+const alternativesIn = ({ source }: RegExp) =>
+  /^\^?(?:\((?:\?:)?)?([\w|-]+)\)?\$?$/.exec(source)?.[1]?.split('|') ?? []

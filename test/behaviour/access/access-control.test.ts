@@ -113,6 +113,19 @@ const resolve = async (db, path, options) => {
 }
 const load = async (db, name, record) => routesOn(db).path(name, (await routesOn(db).load(name, [record]))[0])
 
+async function listed(db, options, only = '/memos/merger-plan') {
+  const paths = []
+  for await (const { from } of routesOn(db).redirects(options)) if (from === only) paths.push(from)
+  return paths
+}
+const imported = async (db, at) => {
+  const [{ result, message }] = await routesOn(db).importRedirects(
+    [{ from: '/in.html', to: '/memos/now' }],
+    scoped(at),
+  )
+  return result === 'added' || { message }
+}
+
 /** For each method its calls, each with what it gives when it is allowed. */
 const READS = {
   find: ['now', 'merger-plan', 'NOW', 'id'].map((key) => [
@@ -176,6 +189,10 @@ const READS = {
       ({ tenant }) => `/docs/${tenant}/page`,
     ],
   ],
+  'routes.redirects': [
+    [(db, at) => listed(db, { ...scoped(at), to: ['memo', at] }), () => ['/memos/merger-plan']],
+    [(db, at) => listed(db, {}, `/${at.tenant}/plan.html`), ({ tenant }) => [`/${tenant}/plan.html`]],
+  ],
   middleware: [
     [
       async (db, at) => {
@@ -202,6 +219,10 @@ const UPDATES = {
     ],
   ],
   release: [[(db, at) => db.memo.friendly.release('merger-plan', scoped(at)), 'merger-plan', undefined]],
+  'routes.importRedirects': [[imported, '/in.html', OWN.id]],
+  'routes.release': [
+    [(db, at) => routesOn(db).release('/memos/merger-plan', scoped(at)), 'merger-plan', undefined],
+  ],
   merge: [
     [(db, { id }) => db.memo.friendly.merge({ id }, { id: OWN.id + 1 }), 'merger-plan', OWN.id + 1],
     [(db, { id }) => db.memo.friendly.merge({ id: OWN.id + 1 }, { id }), 'twin', OWN.id],

@@ -47,6 +47,7 @@ async function run(site, steps) {
         config,
         rows: ledger.rows,
         plain: prisma,
+        ledger,
         nextId: (name) => (lastIds[name] = (lastIds[name] ?? 0) + 1),
       },
       step,

@@ -1,0 +1,77 @@
+// Lists the slugs and aliases that have been public, for the redirects that they stand for.
+import type { SlugColumn } from '../../core/friendly-model'
+import type { Store } from '../../core/slugs/store'
+import { foldCase } from '../../text/letter-case'
+import { isPathAlias } from '../../text/path-alias'
+import { claimRows, hasClaims } from './claims'
+import { isPublicRow } from './drafts'
+import type { HistoryRow } from './format'
+import { mergeNoteRows } from './merge-notes'
+import { keyOf } from './needs'
+import { HistoryRows } from './rows'
+
+/** A slug or whole path that a record has, or had. */
+export interface PublicSlug {
+  readonly slug: string
+  /** In the text form of `Scope`. */
+  readonly scope: string
+  readonly recordId: string
+  /** It is a main slug, under which the record appeared in this column's locale for want of a translation. */
+  readonly isFallback: boolean
+}
+
+const asScoped = ({ stored, scope }: HistoryRow) => ({ slug: stored, scope: { text: scope } })
+
+/** A page at a time, oldest first, for all records or for `ids`. Rows that only guard a letter case are left out. */
+export async function* publicSlugs(
+  column: SlugColumn,
+  store: Store,
+  ids?: readonly string[],
+): AsyncGenerator<PublicSlug[]> {
+  const { target, urlSpaces } = column
+  const own = new HistoryRows(target)
+  const space = urlSpaces.find(
+    (space) => target.translation && space.own.column === target && hasClaims(space),
+  )
+  for (const history of [own, ...(space ? [claimRows(space)] : [])]) {
+    const isForm = formDetector()
+    const pages = ids ? [await history.read([history.ownedBy(ids)], store)] : history.pages(store)
+    for await (const page of pages) {
+      const rows = page.filter((row) => !isForm(row) && isPublicRow(history, row))
+      const isFallback = history !== own
+      const translations = isFallback ? await own.entries(rows.map(asScoped), store) : undefined
+      yield rows.flatMap((row): PublicSlug | [] => {
+        const { slug, scope, recordId } = row
+        const isRepeat =
+          isFallback && (isPathAlias(slug) || translations?.has(store.fold(keyOf(asScoped(row)))))
+        return recordId === undefined || isRepeat ? [] : { slug, scope, recordId, isFallback }
+      })
+    }
+  }
+}
+
+/**
+ * A lower-case form is written together with its slug. A row from another moment may be a slug that the record really
+ * had, and counts as that, since a redirect too many does no harm. A whole path matches in any case anyway.
+ */
+function formDetector(): (row: HistoryRow) => boolean {
+  const expected = new Map<string, string | null>()
+  return ({ slug, scope, recordId = '', createdAt }) => {
+    const key = `${recordId}\n${scope}\n${foldCase(slug)}`
+    if (foldCase(slug) !== slug) {
+      expected.set(key, createdAt)
+      return false
+    }
+    const isForm = expected.has(key) && (isPathAlias(slug) || expected.get(key) === createdAt)
+    expected.delete(key)
+    return isForm
+  }
+}
+
+/** The slugs of a column that came from a merged parent, each with that parent's id. */
+export async function mergedSlugs({ target }: SlugColumn, store: Store) {
+  const slugs: (Omit<PublicSlug, 'isFallback'> & { mergedId: string })[] = []
+  for await (const rows of mergeNoteRows(target).pages(store))
+    for (const row of rows) if (row.kind === 'merge-note') slugs.push(row)
+  return slugs
+}

@@ -1,0 +1,19 @@
+// What the command line needs of a route table.
+import type { FriendlyModel } from '../core/friendly-model'
+import type { Report } from '../core/problems'
+import type { Row } from '../core/schema'
+import type { Routes } from './types'
+
+export interface RoutesInternals {
+  readonly client: object
+  checkAliases(model: FriendlyModel, scope: Row | undefined, report: Report): Promise<void>
+}
+
+// In the global registry, since the command line is another copy of the package than the application's.
+export const ROUTES_INTERNALS = Symbol.for('prisma-extension-friendly-id.routes')
+
+export type RouteTableExport = Routes<unknown> & { readonly [ROUTES_INTERNALS]: RoutesInternals }
+
+/** A client's proxy has every property, so the mark must be the value's own. */
+export const isRouteTable = (value: unknown): value is RouteTableExport =>
+  typeof value === 'object' && value !== null && Object.hasOwn(value, ROUTES_INTERNALS)

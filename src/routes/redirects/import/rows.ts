@@ -1,0 +1,74 @@
+// Reads the rows of an import as people have them, without a database.
+import { quote } from '../../../core/errors'
+import { isKey } from '../../../core/finding/find'
+import { asPathAlias, needsFragment, pathIn } from '../../../text/path-alias'
+import { splitTarget } from '../../paths/encoding'
+import type { SkipReason } from '../../types'
+
+export interface Skip {
+  readonly reason: SkipReason
+  readonly message: string
+}
+
+export const skip = (reason: SkipReason, message: string): Skip => ({ reason, message })
+
+export const isSkip = (value: object): value is Skip => 'reason' in value
+
+export interface ImportRow {
+  /** The path and query as a browser would request them. */
+  readonly from: string
+  /** The text under which it is stored. */
+  readonly alias: string
+  /** A path with its query, or why the target is not on this site. */
+  readonly to: string | Skip
+  /** What `to` has had to leave out. */
+  readonly dropped: readonly string[]
+}
+
+const PERMANENT = new Set(['301', '308'])
+const SCHEME = /^[a-z][a-z\d+.-]*:(?!\d)/i
+const isPattern = (path: string) => /\*|^[^?#]*\/:|[?&][^=&#]*=:[a-z_]/i.test(path)
+
+/** The path in a URL, and its host if it names one. `undefined` for a scheme other than the web's. */
+function splitUrl(text: string, origin: URL | undefined): { path: string; host?: string } | undefined {
+  const [start = ''] = text.split(/[/?#]/, 1)
+  const hasBareHost = /^www\.[^.]+\./i.test(start) || start.toLowerCase() === origin?.host
+  const url = text.startsWith('//') ? `https:${text}` : hasBareHost ? `https://${text}` : text
+  if (!SCHEME.test(url)) return { path: url.startsWith('/') ? url : `/${url}` }
+  const path = pathIn(url)
+  if (path === undefined || !URL.canParse(url)) return undefined
+  const { host } = new URL(url)
+  // An origin such as `https://example.com/blog` is where the routes are mounted.
+  const mount = host === origin?.host ? origin.pathname.replace(/\/+$/, '') : ''
+  const isBelow = mount && path.startsWith(mount) && /^([/?#]|$)/.test(path.slice(mount.length))
+  return { host, path: isBelow ? path.slice(mount.length).replace(/^(?!\/)/, '/') : path }
+}
+
+export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip {
+  const { from, to, status } = (row ?? {}) as Record<string, unknown>
+  const [source, target] = [from, to].map((text) => (typeof text === 'string' ? text.trim() : ''))
+  if (!source) return skip('invalid', 'The row has no `from`.')
+  const code =
+    typeof status === 'string' || typeof status === 'number' ? String(status).trim() : status ? 'unknown' : ''
+  if (code !== '' && !PERMANENT.has(code))
+    return skip('status', `The status ${quote(code)} is not a permanent redirect.`)
+  if (!target) return skip('invalid', 'The row has no `to`.')
+
+  const [own, other] = [splitUrl(source, origin), splitUrl(target, origin)]
+  if (!own || /\p{Cc}/u.test(source + target)) return skip('invalid', '`from` or `to` is not a web address.')
+  const isExternal = !other || (other.host !== undefined && other.host !== origin?.host)
+  if (isPattern(own.path) || (!isExternal && isPattern(other.path)))
+    return skip('pattern', 'A pattern stands for many paths, and an alias for only one.')
+  if (needsFragment(own.path)) return skip('invalid', 'A browser never sends what follows #.')
+  const alias = asPathAlias(own.path)
+  if (!isKey(alias)) return skip('invalid', '`from` is longer than 2,048 characters, or cannot be stored.')
+
+  const asSent = (path: string) => Object.values(splitTarget(path)).join('')
+  const hint = origin ? '' : ' If that is this site, give `defineRoutes` its `origin`.'
+  return {
+    from: asSent(own.path),
+    alias,
+    to: isExternal ? skip('external', `The target is on another site.${hint}`) : asSent(other.path),
+    dropped: /#.+/.exec(target)?.map((fragment) => `the fragment ${quote(fragment)}`) ?? [],
+  }
+}

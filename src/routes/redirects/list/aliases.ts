@@ -1,0 +1,107 @@
+// The rules for whole-path aliases.
+import { groupBy } from '../../../core/collections'
+import { findPaths, historyOf, type PublicSlug } from '../../../plugins/history'
+import { isDraft } from '../../../plugins/is-draft'
+import { isPathAlias } from '../../../text/path-alias'
+import { encodeTarget } from '../../paths/encoding'
+import { finder, type LookupOptions } from '../../records/options'
+import { resolve, type Site } from '../../resolve'
+import type { Redirect } from '../../types'
+import { aliasSources, destinationsOf, isInSource, type Source } from '../aliases'
+import { pathKey } from '../import/sources'
+import { pathOwners } from '../path-owners'
+import { hasDraft } from './former-places'
+
+const paramCount = (alias: string) =>
+  alias.includes('?') ? alias.slice(alias.indexOf('?')).split('&').length : 0
+
+/** The stored whole paths of some sources, a page at a time. */
+export async function* storedPaths(
+  sources: readonly Source[],
+  options: LookupOptions,
+  ids?: readonly string[],
+) {
+  for (const source of sources) {
+    const store = finder(options, source.route.modelName).historyStore()
+    for await (const page of historyOf(source.column)?.publicSlugs(store, ids) ?? []) {
+      const rows = page.filter(({ slug, scope }) => isPathAlias(slug) && isInSource(source, scope))
+      if (rows.length > 0) yield { source, rows }
+    }
+  }
+}
+
+/** An alias with more parameters comes first, as in a request. Each number of them takes a pass over history. */
+export async function* aliasRules(
+  site: Site,
+  sources: readonly Source[],
+  options: LookupOptions,
+  ids?: readonly string[],
+) {
+  const counts = new Set<number>()
+  for await (const { rows } of storedPaths(sources, options, ids))
+    for (const { slug } of rows) counts.add(paramCount(slug))
+  for (const count of [...counts].sort((a, b) => b - a))
+    for await (const { source, rows } of storedPaths(sources, options, ids))
+      yield await rulesFor(
+        site,
+        source,
+        rows.filter(({ slug }) => paramCount(slug) === count),
+        options,
+      )
+}
+
+async function rulesFor(
+  site: Site,
+  source: Source,
+  rows: readonly PublicSlug[],
+  options: LookupOptions,
+): Promise<Redirect[]> {
+  if (rows.length === 0) return []
+  const { modelName: model } = source.route
+  const { access } = finder(options, model)
+  const ids = rows.map(({ recordId }) => recordId)
+  const destinations = await destinationsOf(site.routes, source, ids, { ...options, skipsBrokenTrees: true })
+  const missing = historyOf(source.column)?.keepsSlugs ? ids.filter((id) => !destinations.has(id)) : []
+  const deleted =
+    missing.length > 0 ? await access.lookUp((store) => access.deleted(store, missing)) : undefined
+  const paths = rows.map(({ slug }) => encodeTarget(slug))
+  const owners = await pathOwners(
+    site.routes,
+    paths.map((path) => (path.includes('?') ? '' : path)),
+    options,
+  )
+  const all = aliasSources(site.routes, options)
+  // The table's index keeps a path to one row, unless a request can be in several scopes or columns.
+  const mayRepeat = all.length > 1 || source.column.scope.length > 0
+  const search = { paths: mayRepeat ? rows.map(({ slug }) => slug) : [] }
+  const rivals = groupBy((await access.lookUp((store) => findPaths(all, search, store))).rows, ({ path }) =>
+    pathKey(path),
+  )
+
+  const rules: Redirect[] = []
+  for (const [index, { slug, recordId, scope }] of rows.entries()) {
+    const [from = '', destination] = [paths[index], destinations.get(recordId)]
+    const to = destination?.path
+    const isShown = destination
+      ? !hasDraft(destination.route.pattern?.steps ?? [], destination.linked) &&
+        !isDraft(source.column.target, destination.linked)
+      : deleted?.has(recordId)
+    if (!isShown || from === to || owners[index]?.some(({ state }) => state === 'owned')) continue
+    const others = (rivals.get(pathKey(slug)) ?? []).sort((a, b) => a.order - b.order)
+    const first = others.find(
+      ({ path, owner, source: { route } }) =>
+        path === slug && owner === recordId && route.modelName === model,
+    )
+    if (first && (first.scope !== scope || first.source.column !== source.column)) continue
+    if (others.some(({ owner, source: { route } }) => owner !== recordId || route.modelName !== model)) {
+      const result = await resolve(site, from, options)
+      if (result.status === 'moved' ? result.location !== to : to !== undefined) continue
+    }
+    rules.push(
+      to === undefined
+        ? { from, status: 410, prefix: false, model }
+        : { from, to, status: 301, prefix: false, model },
+    )
+  }
+  return rules
+}

@@ -1,0 +1,200 @@
+// Where a record's old slug was in its paths: under which parent, and under which slug if that parent is gone.
+import { entryOf, groupBy } from '../../../core/collections'
+import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
+import { parseIds, scopeValuesIn } from '../../../core/identity'
+import type { Field, Row } from '../../../core/schema'
+import { historyOf, type PublicSlug } from '../../../plugins/history'
+import { isDraft } from '../../../plugins/is-draft'
+import { withKey } from '../../paths/build'
+import { hasNoParent, keyPairs, MAX_DEPTH } from '../../records/ancestors'
+import { finder, readerFor, type LookupOptions } from '../../records/options'
+import { isLineage, labelOf, loadParents, type Lineage } from '../../records/parents'
+import type { Step } from '../../table/compile'
+
+/** Whether a record, or any above it, is a draft. */
+export function hasDraft(steps: readonly Step[], linked: Row): boolean {
+  const { model, tree, parent } = steps.at(-1) ?? {}
+  if (!model) return false
+  const [ancestor, above] = [tree, parent].map(
+    (relation) => relation && (linked[relation.name] as Row | null),
+  )
+  return (
+    isDraft(model.main.target, linked) ||
+    (ancestor ? hasDraft(steps, ancestor) : false) ||
+    (above ? hasDraft(steps.slice(0, -1), above) : false)
+  )
+}
+
+/** The lineage of each record that can be seen and is public. A record that is too deep for a path has none. */
+export async function publicLineages(
+  steps: readonly Step[],
+  records: readonly Row[],
+  options: LookupOptions,
+): Promise<(Lineage | undefined)[]> {
+  const lineages = await loadParents(steps, records, { ...options, skipsBrokenTrees: true })
+  return lineages.map((lineage) =>
+    isLineage(lineage) && lineage.records.length >= steps.length && !hasDraft(steps, lineage.linked)
+      ? lineage
+      : undefined,
+  )
+}
+
+/** A record's values at some time, with the parents that its path then had. */
+export interface FormerPlace {
+  readonly record: Row
+  /** A parent in that path has since been merged into another, or deleted. */
+  readonly isBelowGone: boolean
+  readonly isBelowMerged: boolean
+}
+
+type MergedSlug = Omit<PublicSlug, 'isFallback'> & { mergedId: string }
+
+export class FormerPlaces {
+  readonly #merged = new Map<
+    SlugColumn,
+    Promise<{ bySlug: Map<string, MergedSlug>; byId: Map<string, MergedSlug[]> }>
+  >()
+
+  constructor(private readonly options: LookupOptions) {}
+
+  /** The id of the merged parent that a slug came from, if any. */
+  async originOf(
+    model: FriendlyModel,
+    name: string,
+    column: SlugColumn,
+    row: PublicSlug,
+  ): Promise<string | undefined> {
+    const { bySlug } = await this.#mergedIn(name, row.isFallback ? model.main : column)
+    return bySlug.get(`${row.scope}\n${row.slug}`)?.mergedId
+  }
+
+  /** For each record, which has the scope values of an old slug, the places that those values stand for. */
+  async of(
+    steps: readonly Step[],
+    records: readonly Row[],
+    locale: string | undefined,
+    depth = 0,
+  ): Promise<FormerPlace[][]> {
+    const { tree, parent } = steps.at(-1) as Step
+    let places = records.map((record): FormerPlace[] => [
+      { record, isBelowGone: false, isBelowMerged: false },
+    ])
+    for (const [relation, above] of [
+      [tree, steps],
+      [parent, steps.slice(0, -1)],
+    ] as const) {
+      if (!relation) continue
+      const parents = depth < MAX_DEPTH ? await this.#parentsOf(above, relation, records, locale, depth) : []
+      places = places.map((own, index) =>
+        own.flatMap((place) => {
+          if (relation === tree && hasNoParent(place.record, tree))
+            return { ...place, record: { ...place.record, [tree.name]: null } }
+          return (parents[index] ?? []).map(({ record, isBelowGone, isBelowMerged }) => ({
+            record: { ...place.record, [relation.name]: record },
+            isBelowGone: place.isBelowGone || isBelowGone,
+            isBelowMerged: place.isBelowMerged || isBelowMerged,
+          }))
+        }),
+      )
+    }
+    return places
+  }
+
+  /** For each record, its parent as that is today, or else in each place that it had before it was merged or deleted. */
+  async #parentsOf(
+    steps: readonly Step[],
+    relation: Field,
+    records: readonly Row[],
+    locale: string | undefined,
+    depth: number,
+  ) {
+    const { name, model } = steps.at(-1) as Step
+    const names = relation.relation?.references ?? []
+    const label = (key: Row) => labelOf(model.model, names, key)
+    const keys = records.map((record) =>
+      Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [referenced, record[own]])),
+    )
+    const wanted = new Map(
+      keys
+        .filter((key) => Object.values(key).every((value) => value !== null && value !== undefined))
+        .map((key) => [label(key), key]),
+    )
+    const found = await readerFor({ ...this.options, include: undefined }, name).byKeys(names, [
+      ...wanted.values(),
+    ])
+    const lineages = await publicLineages(steps, found, { ...this.options, include: undefined })
+    const places = new Map<string, FormerPlace[]>()
+    found.forEach((record, index) => {
+      const linked = lineages[index]?.linked
+      places.set(label(record), linked ? [{ record: linked, isBelowGone: false, isBelowMerged: false }] : [])
+    })
+
+    const missing = [...wanted].filter(
+      ([text, key]) => !places.has(text) && model.model.key.fields.every((field) => field in key),
+    )
+    const gone = await this.#placesOfGone(
+      steps,
+      missing.map(([, key]) => model.idOf(key)),
+      locale,
+      depth,
+    )
+    for (const [text, key] of missing) places.set(text, gone.get(model.idOf(key)) ?? [])
+    return keys.map((key) => places.get(label(key)) ?? [])
+  }
+
+  async #placesOfGone(
+    steps: readonly Step[],
+    ids: readonly string[],
+    locale: string | undefined,
+    depth: number,
+  ) {
+    const { name, model } = steps.at(-1) as Step
+    const column = model.columnFor(locale)
+    const history = historyOf(column)
+    const places = new Map<string, FormerPlace[]>()
+    if (!history || ids.length === 0) return places
+    const internals = finder(this.options, name)
+    const deleted = await internals.access.lookUp((store) => internals.access.deleted(store, ids))
+    const { byId } = await this.#mergedIn(name, model.main)
+    const owners = [...deleted].flatMap((id) => byId.get(id)?.[0]?.recordId ?? (history.keepsSlugs ? id : []))
+
+    const former: { id: string; isMerged: boolean; record: Row }[] = []
+    for await (const rows of history.publicSlugs(internals.historyStore(), [...new Set(owners)])) {
+      for (const row of rows) {
+        const mergedId = await this.originOf(model, name, column, row)
+        const [id, values] = [mergedId ?? row.recordId, scopeValuesIn(column.scope, row.scope)]
+        if (!deleted.has(id) || !values || row.slug.startsWith('/')) continue
+        former.push({
+          id,
+          isMerged: mergedId !== undefined,
+          record: withKey({ ...parseIds(model.model, [id])[0], ...values }, row.slug),
+        })
+      }
+    }
+    const above = await this.of(
+      steps,
+      former.map(({ record }) => record),
+      locale,
+      depth + 1,
+    )
+    former.forEach(({ id, isMerged }, index) => {
+      for (const { record, isBelowMerged } of above[index] ?? [])
+        entryOf(places, id, () => []).push({
+          record,
+          isBelowGone: true,
+          isBelowMerged: isBelowMerged || isMerged,
+        })
+    })
+    return places
+  }
+
+  #mergedIn(name: string, column: SlugColumn) {
+    return entryOf(this.#merged, column, async () => {
+      const slugs = (await historyOf(column)?.mergedSlugs(finder(this.options, name).historyStore())) ?? []
+      return {
+        bySlug: new Map(slugs.map((row) => [`${row.scope}\n${row.slug}`, row])),
+        byId: groupBy(slugs, ({ mergedId }) => mergedId),
+      }
+    })
+  }
+}

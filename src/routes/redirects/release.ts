@@ -1,0 +1,51 @@
+// `routes.release`: ends the redirect at a path.
+import { scopeValuesIn } from '../../core/identity'
+import { delegateName } from '../../core/schema'
+import { needsFragment, pathIn } from '../../text/path-alias'
+import { finder, type LookupOptions } from '../records/options'
+import type { Site } from '../resolve'
+import { isOwnPath, matchRoutes } from '../resolve/best-route'
+import type { Route } from '../table/compile'
+import { findAliases, followAlias } from './aliases'
+
+export async function releasePath(site: Site, path: string, options: LookupOptions): Promise<boolean> {
+  const target = pathIn(path)
+  if (target === undefined || needsFragment(target)) return false
+  const { routes } = site
+  const aliases = site.pathAliases ? await findAliases(routes, target, options) : []
+  // An alias without the query is another redirect, which other requests need too.
+  const own = aliases.filter(({ search, kind }) => kind === aliases[0]?.kind && search === aliases[0].search)
+
+  let isReleased = false
+  for (const alias of own) {
+    const { source, path, scope } = alias
+    const values = scopeValuesIn(source.column.scope, scope)
+    if (!values || !(await followAlias(routes, alias, target, options))) continue
+    const wasActive = alias.kind === 'query-alias' || !(await isOwnedByRecord(routes, target, options))
+    if ((await finder(options, source.route.modelName).release(path, source.column, values)) && wasActive)
+      isReleased = true
+  }
+  if (isReleased && own[0]?.kind === 'query-alias') return true
+
+  // One path can be an old slug in several columns, such as a record's main and German ones.
+  const parentRoutes = routes.flatMap((route) => route.parentRoutes)
+  for (const among of [routes, parentRoutes])
+    while (await releaseOldSlug(among, target, options)) isReleased = true
+  return isReleased
+}
+
+async function isOwnedByRecord(routes: readonly Route[], target: string, options: LookupOptions) {
+  const match = await matchRoutes(routes, target, options)
+  return match !== undefined && (await isOwnPath(match, true))
+}
+
+async function releaseOldSlug(
+  routes: readonly Route[],
+  target: string,
+  options: LookupOptions,
+): Promise<boolean> {
+  const { result, isWhole, oldSlug } = (await matchRoutes(routes, target, options)) ?? {}
+  if (!oldSlug || !isWhole || !result || result.status === 'found') return false
+  const { column, slug } = oldSlug.holder
+  return finder(options, delegateName(column.model.name)).release(slug, column, oldSlug.scope)
+}

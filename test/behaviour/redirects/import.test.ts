@@ -1,0 +1,120 @@
+import { expect, test } from 'vitest'
+import { defineRoutes } from '../../../src/routes'
+import { times, useDatabase } from '../../support/suite'
+
+const { extend, prisma, sentBy } = await useDatabase({ models: 'mixed' })
+const db = extend(
+  { guide: {}, team: {}, board: { scope: 'team' }, memo: { scope: 'tenant' } },
+  { from: 'title', history: true },
+)
+const TABLE = { guide: '/guides/:guide', team: '/:team', board: '/:team/boards/:board' }
+const routes = defineRoutes(db, TABLE, { pathAliases: true, origin: 'https://example.com' })
+const at = (path, options, table = routes) =>
+  table.resolve(path, options).then(({ status, location }) => location ?? status)
+const verdicts = async (rows, options, table = routes) =>
+  (
+    await table.importRedirects(
+      rows.map(([from, to, status]) => ({ from, to, status })),
+      options,
+    )
+  ).map(({ result, reason }) => reason ?? result)
+
+async function seed() {
+  await db.guide.createMany({ data: ['Pots', 'Cups'].map((title, index) => ({ id: index + 1, title })) })
+  await db.guide.update({ where: { id: 1 }, data: { title: 'Kettles' } })
+  await db.team.create({ data: { id: 1, title: 'About' } })
+}
+
+test('each row gets its verdict, and a dry run gives the same and writes nothing', async () => {
+  await seed()
+  const rows = [
+    ['/kettles.html', '/guides/pots', 'added'],
+    ['/kettles.html/', '/guides/kettles', 'exists'],
+    ['/KETTLES.html', '/guides/cups', 'taken'],
+    ['http://old.example.net/Item.aspx?id=7', 'https://example.com/guides/cups/', 'added'],
+    ['forum/12', '/later', 'added'],
+    ['/later', '/guides/cups?ref=1#top', 'added'],
+    ['/about/team/', '/guides/cups', 'added'],
+    ['/guides/2', '/guides/kettles', 'added'],
+    ['/guides/pots', '/guides/kettles', 'exists'],
+    ['/guides/pots', '/guides/cups', 'taken'],
+    ['/about', '/guides/cups', 'taken'],
+    ['/guides/cups', '/guides/cups', 'taken'],
+    ['/x/1', '/guides/nothing', 'no-record'],
+    ['/x/2', 'https://jobs.example.org/guides/cups', 'external'],
+    ['/news/*', '/guides/cups', 'pattern'],
+    ['/news/:id', '/guides/cups', 'pattern'],
+    ['/x/a', '/x/b', 'cycle'],
+    ['/x/b', '/x/a', 'cycle'],
+    ['/x/3', '/guides/cups', 'status', 302],
+    ['/#!contact', '/guides/cups', 'invalid'],
+    ['', '/guides/cups', 'invalid'],
+    [7, null, 'invalid'],
+    [`/${'x'.repeat(3000)}`, '/guides/cups', 'invalid'],
+  ]
+  const [input, expected] = [
+    rows.map(([from, to, , status]) => [from, to, status]),
+    rows.map((row) => row[2]),
+  ]
+  const before = await prisma.friendlyIdSlug.count()
+  expect(await verdicts(input, { dryRun: true })).toEqual(expected)
+  expect(await prisma.friendlyIdSlug.count()).toBe(before)
+  expect(await verdicts(input)).toEqual(expected)
+  for (const path of ['/Item.aspx?id=7', '/forum/12', '/later', '/about/team/'])
+    expect(await at(path)).toBe('/guides/cups')
+  for (const path of ['/kettles.html', '/guides/2']) expect(await at(path)).toBe('/guides/kettles')
+  expect(await verdicts(input)).toEqual(expected.map((verdict) => (verdict === 'added' ? 'exists' : verdict)))
+})
+
+test('a message says what the target has lost', async () => {
+  await seed()
+  const [{ message }] = await routes.importRedirects([{ from: '/a.html', to: '/guides/cups/edit?x=1#top' }])
+  for (const part of ['/edit', '?x=1', '#top']) expect(message).toContain(part)
+})
+
+test('no later record takes an imported path over, until that is released', async () => {
+  await seed()
+  const paths = ['/guides/summer', '/sale', '/about/boards/plan', '/north/boards/plan']
+  expect(await verdicts(paths.map((path) => [path, '/guides/cups']))).toEqual(paths.map(() => 'added'))
+  expect((await db.guide.create({ data: { id: 5, title: 'Summer' } })).slug).toBe('summer--2')
+  await expect(db.team.create({ data: { id: 5, title: 'X', slug: 'Sale' } })).rejects.toMatchObject({
+    code: 'SLUG_TAKEN',
+  })
+  await db.board.create({ data: { title: 'Plan', teamId: 1 } })
+  await db.team.create({ data: { id: 6, title: 'North', boards: { create: { title: 'Plan' } } } })
+  for (const name of ['guide', 'team', 'board']) await db[name].friendly.backfill()
+  for (const path of paths) expect(await at(path)).toBe('/guides/cups')
+
+  expect(await routes.release('/sale')).toBe(true)
+  expect((await db.team.create({ data: { id: 7, title: 'Sale' } })).slug).toBe('sale')
+  await db.guide.delete({ where: { id: 2 } })
+  expect((await db.guide.create({ data: { id: 6, title: 'Summer' } })).slug).toBe('summer')
+})
+
+test('each tenant imports its own redirects', async () => {
+  const table = defineRoutes(db, { memo: '/:memo' }, { pathAliases: true })
+  for (const tenant of ['a', 'b']) {
+    await db.memo.create({ data: { tenant, title: `Of ${tenant}` } })
+    const rows = [
+      ['/old', `/of-${tenant}`],
+      ['/other', '/of-a'],
+    ]
+    expect(await verdicts(rows, { scope: { tenant } }, table)).toEqual([
+      'added',
+      tenant === 'a' ? 'added' : 'no-record',
+    ])
+  }
+  for (const tenant of ['a', 'b'])
+    expect(await at('/old', { scope: { tenant } }, table)).toBe(`/of-${tenant}`)
+})
+
+test('a long chain is followed, and the statements do not grow with the rows', async () => {
+  await seed()
+  const chain = times(3000, (index) => [`/c/${index}`, index === 2999 ? '/guides/cups' : `/c/${index + 1}`])
+  const sent = await sentBy(async () => expect(new Set(await verdicts(chain))).toEqual(new Set(['added'])))
+  expect(sent.length).toBeLessThan(120)
+  expect(await at('/c/0')).toBe('/guides/cups')
+})
+
+test('an import is refused without pathAliases', () =>
+  expect(defineRoutes(db, TABLE).importRedirects([])).rejects.toThrow('pathAliases'))

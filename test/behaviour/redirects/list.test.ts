@@ -1,0 +1,83 @@
+import { expect, test } from 'vitest'
+import { defineRoutes } from '../../../src/routes'
+import { times, useDatabase } from '../../support/suite'
+
+const { extend } = await useDatabase({ models: 'mixed' })
+const db = extend(
+  { team: { locales: { de: { field: 'slugDe', from: 'titleDe' } } }, board: { scope: 'team' } },
+  {
+    from: 'title',
+    locale: 'en',
+    draft: { published: false },
+    history: { onDelete: 'keep', followMoves: true },
+  },
+)
+const constraints = { locale: ['en', 'de'] }
+const routes = defineRoutes(
+  db,
+  { team: { path: '/:locale/:team', constraints }, board: { path: '/:locale/:team/:board', constraints } },
+  { pathAliases: true, origin: 'https://example.com' },
+)
+const at = (path) => routes.resolve(path).then(({ status, location }) => location ?? status)
+const team = (id, title, more) => db.team.create({ data: { id, title, published: true, ...more } })
+const board = (id, title, teamId) => db.board.create({ data: { id, title, teamId, published: true } })
+const rename = (name, id, data) => db[name].update({ where: { id }, data })
+async function listed(options) {
+  const lines = []
+  for await (const { from, to, status, prefix } of routes.redirects(options))
+    lines.push(`${from}${prefix ? '/…' : ''} ${to ?? status}`)
+  return lines.sort()
+}
+
+test('renaming a parent makes one rule for each locale, however many children it has', async () => {
+  await team(1, 'Pots', { titleDe: 'Kannen' })
+  await db.board.createMany({
+    data: times(30, (index) => ({ title: `B ${index}`, teamId: 1, published: true })),
+  })
+  await rename('team', 1, { title: 'Kettles', titleDe: 'Kessel' })
+  expect(await listed()).toEqual(
+    expect.arrayContaining(['/de/kannen/… /de/kessel', '/en/pots/… /en/kettles']),
+  )
+  expect(await listed()).toHaveLength(2)
+})
+
+test('a deleted record is gone, and drafts and hidden records are left out', async () => {
+  for (const id of [1, 2, 3]) {
+    await team(id, `Old ${id}`)
+    await rename('team', id, { title: `New ${id}` })
+  }
+  await rename('team', 1, { published: false })
+  await db.team.delete({ where: { id: 3 } })
+  const english = async (options) => (await listed(options)).filter((line) => line.startsWith('/en'))
+  expect(await english()).toEqual(['/en/new-3/… 410', '/en/old-2/… /en/new-2', '/en/old-3/… 410'])
+  expect(await english({ where: { team: { id: { not: 2 } } } })).not.toContain('/en/old-2/… /en/new-2')
+})
+
+test("an admin page lists one record's old paths, and ends each", async () => {
+  await Promise.all([team(1, 'North'), team(2, 'South')])
+  const plan = await board(1, 'Plan', 1)
+  await board(2, 'Other', 1)
+  await rename('board', 2, { title: 'Another' })
+  await rename('board', 1, { title: 'Map', teamId: 2 })
+  await db.board.friendly.alias(plan, ['/Files/Annual Report.pdf', '/?p=7'])
+  const paths = (await listed({ to: ['board', plan] })).map((line) => line.split(/\/…| /)[0])
+  expect(paths).toEqual(['/?p=7', '/Files/Annual%20Report.pdf', '/de/north/plan', '/en/north/plan'])
+  for (const path of paths.filter((path) => !path.startsWith('/de'))) {
+    expect([await routes.release(path), await at(path), await routes.release(path)]).toEqual([
+      true,
+      'notFound',
+      false,
+    ])
+  }
+  expect(await listed({ to: ['board', plan] })).toEqual([])
+  expect([await routes.release('/en/south/map'), await at('/en/south/map')]).toEqual([false, 'found'])
+  expect(await at('/en/north/other')).toBe('/en/north/another')
+})
+
+test('a result of resolve gives its canonical and hreflang links', async () => {
+  await team(1, 'Pots', { titleDe: 'Kannen' })
+  await board(1, 'Plan', 1)
+  const found = await routes.resolve('/de/kannen/plan/edit')
+  expect(routes.path(found)).toBe('/de/kannen/plan')
+  expect(routes.url(found, { locale: 'en' })).toBe('https://example.com/en/pots/plan')
+})
