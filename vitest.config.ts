@@ -23,6 +23,7 @@ export default defineConfig({
           alias: { '@prisma/ppg': fileURLToPath(new URL('test/support/ppg.ts', import.meta.url)) },
           server: { deps: { inline: ['@prisma/adapter-ppg'] } },
           env: { TEST_DATABASE: name },
+          globalSetup: SETUPS[name].more.includes('apps/*') ? 'test/support/build.ts' : [],
           ...shared,
         },
       })),

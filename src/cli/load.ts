@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { modelsOf, type FriendlyInternals } from '../client/introspect'
-import { delegateName } from '../core/schema'
+import { delegateName, type Row } from '../core/schema'
+import { isRouteTable, ROUTES_INTERNALS, type RouteTableExport } from '../routes/introspect'
 import { loadEnvironment } from './environment'
 import { importUserFile } from './import-file'
 import { warn } from './output'
@@ -8,6 +9,20 @@ import { warn } from './output'
 export interface ClientFlags {
   client?: string
   envFile?: string
+}
+
+export interface RouteFlags extends ClientFlags {
+  routes?: string
+  scope?: Row
+  where?: Record<string, Row>
+}
+
+type Models = [string, FriendlyInternals][]
+
+/** What a project's files export. */
+interface Project {
+  readonly client: unknown
+  readonly routes: readonly RouteTableExport[]
 }
 
 const FOLDERS = ['', 'src/', 'app/', 'src/app/'].flatMap((root) =>
@@ -20,7 +35,8 @@ const USUAL_FILES = FOLDERS.flatMap((folder) =>
   ),
 )
 
-async function clientIn(file: string): Promise<unknown> {
+async function projectIn(file: string): Promise<Project> {
+  if (!existsSync(file)) throw new Error(`There is no file ${file}.`)
   const module = await importUserFile(file)
   // The exports of a CommonJS file can arrive as one default export.
   const exported: unknown[] = [
@@ -29,27 +45,37 @@ async function clientIn(file: string): Promise<unknown> {
     ...Object.values(module),
     ...Object.values((module.default ?? {}) as Record<string, unknown>),
   ]
-  return exported.find((value) => modelsOf(value).size > 0)
+  const routes = [...new Set(exported.filter(isRouteTable))]
+  return {
+    routes,
+    client: exported.find((value) => modelsOf(value).size > 0) ?? routes[0]?.[ROUTES_INTERNALS].client,
+  }
 }
 
-async function namedClient(file: string): Promise<unknown> {
-  if (!existsSync(file)) throw new Error(`There is no file ${file}.`)
-  const client = await clientIn(file)
-  if (client) return client
+async function namedClient(file: string): Promise<Project> {
+  const project = await projectIn(file)
+  if (project.client) return project
   throw new Error(
     `${file} exports no client that was extended with friendlyId. Add: export const db = prisma.$extends(friendlyId(...))`,
   )
 }
 
-async function usualClient(): Promise<unknown> {
+/** A route table brings its own client. */
+async function namedRoutes(file: string): Promise<Project> {
+  const { routes } = await projectIn(file)
+  if (routes[0]) return { routes, client: routes[0][ROUTES_INTERNALS].client }
+  throw new Error(`${file} exports no route table. Add: export const routes = defineRoutes(db, { ... })`)
+}
+
+async function usualClient(): Promise<Project> {
   // Importing a file runs it, so only those that extend a client are tried.
   const extending = (file: string) =>
     existsSync(file) && /friendlyId|\$extends/.test(readFileSync(file, 'utf8'))
   for (const file of new Set(USUAL_FILES.filter(extending))) {
-    const client = await clientIn(file)
-    if (!client) continue
+    const project = await projectIn(file)
+    if (!project.client) continue
     warn(`Using the client in ${file}.`)
-    return client
+    return project
   }
   throw new Error(
     'No extended client was found in the usual files, such as lib/db.ts. Name its file with --client.',
@@ -58,12 +84,16 @@ async function usualClient(): Promise<unknown> {
 
 /** Runs `work` on the named models, or all, of the project's extended client. */
 export async function withModels<T>(
-  flags: ClientFlags,
+  flags: RouteFlags,
   names: string[],
-  work: (models: [string, FriendlyInternals][]) => Promise<T>,
+  work: (models: Models, routes: Project['routes']) => Promise<T>,
 ) {
   await loadEnvironment(flags.envFile)
-  const client = await (flags.client === undefined ? usualClient() : namedClient(flags.client))
+  const { client, routes } = await (flags.routes !== undefined
+    ? namedRoutes(flags.routes)
+    : flags.client !== undefined
+      ? namedClient(flags.client)
+      : usualClient())
   try {
     const models = modelsOf(client)
     const chosen = [...new Set(names.map(delegateName))].map((name): [string, FriendlyInternals] => {
@@ -73,8 +103,22 @@ export async function withModels<T>(
         `${name} is not a model given to friendlyId. Those are: ${[...models.keys()].join(', ')}.`,
       )
     })
-    return await work(chosen.length > 0 ? chosen : [...models])
+    return await work(chosen.length > 0 ? chosen : [...models], routes)
   } finally {
     await (client as { $disconnect(): Promise<void> }).$disconnect()
   }
+}
+
+/** Runs `work` on the project's one route table. */
+export function withRoutes<T>(
+  flags: RouteFlags,
+  work: (routes: RouteTableExport, models: Models) => Promise<T>,
+) {
+  return withModels(flags, [], (models, [routes, another]) => {
+    if (routes && !another) return work(routes, models)
+    const problem = routes
+      ? 'The file exports several route tables'
+      : "The client's file exports no route table"
+    throw new Error(`${problem}. With --routes, name a file that exports one result of defineRoutes.`)
+  })
 }

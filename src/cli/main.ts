@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { Command, CommanderError, InvalidArgumentError } from 'commander'
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander'
 import { version } from '../../package.json'
 import { isObject } from '../core/collections'
 import { messageOf } from '../core/errors'
@@ -7,6 +7,8 @@ import { backfill } from './backfill'
 import { check } from './check'
 import { init } from './init'
 import { EXIT, reserveStdout, sayJson, warn, writeResult } from './output'
+import { exportRules, FORMATS } from './redirects/export'
+import { importFile } from './redirects/import'
 
 function parseCount(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text)
@@ -41,7 +43,7 @@ const program = new Command('friendly-id')
     `
 Exit codes:
   0    done, and nothing to report
-  1    check found problems, or backfill skipped rows
+  1    check found problems, or backfill or an import skipped rows
   2    the command could not do its job
   130  stopped by Ctrl-C`,
   )
@@ -49,9 +51,8 @@ Exit codes:
 const command = (name: string, description: string) =>
   program.command(name).description(description).option('--json', 'print the result as JSON')
 
-const modelCommand = (name: string, description: string) =>
-  command(name, description)
-    .argument('[model...]', 'models by name (default: all that are given to friendlyId)')
+const withClient = (command: Command) =>
+  command
     .option(
       '-c, --client <file>',
       'file that exports your extended client (default: the usual places, such as lib/db.ts)',
@@ -60,6 +61,17 @@ const modelCommand = (name: string, description: string) =>
       '--env-file <file>',
       'file of environment variables (default: what the Prisma config loads, or .env; with Next.js, its files too)',
     )
+
+const withRouteTable = (command: Command) =>
+  command
+    .option('--routes <file>', "file that exports your route table (default: the client's file)")
+    .option('--scope <json>', `the \`scope\` of routes.resolve, such as '{"tenantId":7}'`, parseFilter)
+
+const modelCommand = (name: string, description: string) =>
+  withClient(command(name, description)).argument(
+    '[model...]',
+    'models by name (default: all that are given to friendlyId)',
+  )
 
 command('init', 'add the history model to the Prisma schema')
   .option('--schema <path>', 'schema file or folder (default: where Prisma looks)')
@@ -82,12 +94,40 @@ modelCommand('backfill', 'fill empty slugs and add missing history; safe beside 
   )
   .action(exiting(backfill))
 
-modelCommand(
-  'check',
-  'report empty, duplicate, reserved and id-shaped slugs, and faults in history; only reads',
+withRouteTable(
+  modelCommand(
+    'check',
+    'report empty, duplicate, reserved and id-shaped slugs, and faults in history and aliases; only reads',
+  ),
 )
   .addHelpText('after', '\nExample:\n  friendly-id check --client src/db.ts --json')
   .action(exiting(check))
+
+const redirects = program.command('redirects').description("import or export the site's redirects")
+
+const redirectsCommand = (name: string, description: string) =>
+  withRouteTable(withClient(redirects.command(name).description(description))).option(
+    '--where <json>',
+    `only the records that match, by model, such as '{"post":{"published":true}}'`,
+    parseFilter,
+  )
+
+redirectsCommand('import', 'make each old path in a file redirect to the record at its new path')
+  .argument('<file>', "CSV or TSV, Netlify's _redirects, or vercel.json")
+  .option('--dry-run', 'write nothing, and show what a real run would add and skip')
+  .option('--json', 'print the result as JSON')
+  .addHelpText(
+    'after',
+    '\nExample:\n  friendly-id redirects import redirects.csv --routes src/routes.ts --dry-run',
+  )
+  .action(exiting(importFile))
+
+redirectsCommand('export', 'print every redirect, for a spreadsheet or for a host')
+  .addOption(
+    new Option('--format <name>', 'what to write').choices(Object.keys(FORMATS)).makeOptionMandatory(),
+  )
+  .addHelpText('after', '\nExample:\n  friendly-id redirects export --format netlify > public/_redirects')
+  .action(exiting(exportRules))
 
 // Output that is piped into `head` ends early, which is no failure of ours.
 process.stdout.on('error', () => undefined)

@@ -1,32 +1,14 @@
-import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
-import { afterEach, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest'
+import { realpathSync } from 'node:fs'
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { prisma as prismaCli, root } from '../../scripts/generate.js'
 import { HISTORY_MODEL } from '../../src/plugins/history/table'
+import { useCommandLine } from '../support/command-line'
 import { sequence, times, useDatabase } from '../support/suite'
 
 const { prisma, database, slugs, history } = await useDatabase()
 const USING = `Using the SQLite database ${realpathSync(database.url.slice('file:'.length))}.\n`
-let directory
-beforeAll(() => void execFileSync('npm', ['run', '-s', 'build'], { cwd: root }))
-beforeEach(() => void (directory = mkdtempSync(join(root, 'generated', 'cli-'))))
-afterEach(() => rmSync(directory, { recursive: true }))
-
-const read = (file) => readFileSync(join(directory, file), 'utf8')
-function write(file, text) {
-  mkdirSync(dirname(join(directory, file)), { recursive: true })
-  writeFileSync(join(directory, file), text)
-}
-
-function start(...args) {
-  const child = spawn(process.execPath, [join(root, 'dist/cli.mjs'), ...args], { cwd: directory })
-  const output = { stdout: '', stderr: '' }
-  for (const name in output) child[name].on('data', (text) => (output[name] += text))
-  return { child, result: once(child, 'close').then(([code]) => ({ code, ...output })) }
-}
-const run = (...args) => start(...args).result
+const { pathOf, start, run, read, write } = useCommandLine()
 
 describe('init', () => {
   const SCHEMA =
@@ -56,7 +38,7 @@ describe('init', () => {
     write('db/main.prisma', 'datasource db {\n  provider = "postgresql"\n  schemas = ["app"]\n}\n')
     expect((await run('init')).code).toBe(0)
     expect(read('db/friendly-id.prisma')).toContain('@@schema("app")')
-    expect(prismaCli(['validate'], directory)).toContain('valid')
+    expect(prismaCli(['validate'], pathOf())).toContain('valid')
   })
 
   test('says which of several database schemas it chose, and takes another', async () => {
@@ -185,7 +167,7 @@ describe('in a Next.js project', () => {
       '.env': `${other}\nCLI_TEST_URL=file:a$OTHER.db`,
       '.env.local': right,
     })
-    expect(stderr).toContain(`${directory}/a$OTHER.db`)
+    expect(stderr).toContain(`${pathOf()}/a$OTHER.db`)
   })
 
   test('says what to do if there is no client, or it was not generated', async () => {

@@ -1,0 +1,38 @@
+import { once } from 'node:events'
+import { sayDatabase } from '../database'
+import { withRoutes, type RouteFlags } from '../load'
+import { EXIT, number, warn, writeResult } from '../output'
+import { csv } from './write/csv'
+import { netlify } from './write/netlify'
+import { nginx } from './write/nginx'
+import { vercel } from './write/vercel'
+
+export const FORMATS = { csv, netlify, vercel, nginx }
+
+const CHUNK_LENGTH = 64_000
+
+/** Waits for a slow reader, so that a large export is never held in memory. */
+async function write(text: string): Promise<void> {
+  if (!writeResult(text) && !process.stdout.destroyed)
+    await once(process.stdout, 'drain').catch(() => undefined)
+}
+
+export function exportRules(flags: RouteFlags & { format: keyof typeof FORMATS }): Promise<number> {
+  return withRoutes(flags, async (routes, models) => {
+    await sayDatabase(models)
+    const { start = '', between = '\n', end = '\n', limit, entriesFor } = FORMATS[flags.format]()
+    let [text, count] = [start, 0]
+    for await (const rule of routes.redirects({ scope: flags.scope, where: flags.where })) {
+      const entries = entriesFor(rule)
+      if ('problem' in entries) warn(`warning: ${rule.from} is left out, since ${entries.problem}.`)
+      else for (const entry of entries) text += (count++ > 0 ? between : '') + entry
+      if (text.length < CHUNK_LENGTH) continue
+      await write(text)
+      text = ''
+    }
+    await write(text + end)
+    if (limit && count > limit.count)
+      warn(`warning: these are ${number(count)} rules, and ${limit.says} ${number(limit.count)}.`)
+    return EXIT.ok
+  })
+}

@@ -1,0 +1,28 @@
+// A site whose client and routes the command line finds in db.ts.
+import { beforeEach } from 'vitest'
+import { root } from '../../scripts/generate.js'
+import { defineRoutes } from '../../src/routes'
+import { useDatabase } from './suite'
+
+const MODELS = { guide: { from: 'title', unicode: true, history: { onDelete: 'keep' } } }
+const ROUTES = [{ guide: '/guides/:guide' }, { pathAliases: true, origin: 'https://example.com' }]
+
+export async function useRedirectingSite(write) {
+  const { extend, database, prisma } = await useDatabase({ models: 'mixed' })
+  const db = extend(MODELS)
+  const routes = defineRoutes(db, ...ROUTES)
+  beforeEach(async () => {
+    await db.guide.create({ data: { id: 1, title: 'Cups' } })
+    write(
+      'db.ts',
+      `import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
+      import { friendlyId } from '${root}dist/index.mjs'
+      import { defineRoutes } from '${root}dist/routes.mjs'
+      import { PrismaClient } from '../mixed-sqlite/client/client'
+      const adapter = new PrismaBetterSqlite3({ url: '${database.url}' })
+      export const db = new PrismaClient({ adapter }).$extends(friendlyId({ models: ${JSON.stringify(MODELS)} }))
+      export const routes = defineRoutes(db, ...${JSON.stringify(ROUTES)})`,
+    )
+  })
+  return { db, prisma, at: (path) => routes.resolve(path).then(({ status, location }) => location ?? status) }
+}
