@@ -25,6 +25,8 @@ const EXPECTED = {
   '/guides/t%C3%B6pfe': '/guides/pots$1',
   '/guides/t%C3%B6pfe/edit/a%20b': '/guides/pots$1/edit/a%20b',
   '/guides/t%C3%B6pfe-2': undefined,
+  '/guides/mugs': '/guides/cups',
+  '/guides/mugs/edit/a%20b': '/guides/cups/edit/a%20b',
   '/guides/cups': undefined,
   '/index.php?p=77': undefined,
   '/star-x/y': undefined,
@@ -40,7 +42,7 @@ beforeEach(async () => {
   })
   await prisma.guide.update({ where: { id: 2 }, data: { slug: 'pots$1' } })
   await db.guide.delete({ where: { id: 3 } })
-  await db.guide.friendly.alias({ id: 1 }, [...ALIASES, PATTERN_LIKE])
+  await db.guide.friendly.alias({ id: 1 }, ['mugs', ...ALIASES, PATTERN_LIKE])
 })
 
 async function expectHostToAgree(answer, more) {
@@ -109,7 +111,11 @@ test("Vercel's compiler follows its export", async () => {
     const route = routes.find(({ src, has = [] }) => new RegExp(src).test(path) && has.every(isMet))
     return route && path.replace(new RegExp(route.src), route.headers.Location)
   }
-  await expectHostToAgree(answer, { [PATTERN_LIKE]: '/guides/cups' })
+  expect(stderr).toContain('warning: what lies below /guides/t%C3%B6pfe is left out')
+  await expectHostToAgree(answer, {
+    [PATTERN_LIKE]: '/guides/cups',
+    '/guides/t%C3%B6pfe/edit/a%20b': undefined,
+  })
 })
 
 test("a host's limit gets a warning", async () => {
@@ -124,7 +130,7 @@ test('a CSV export imports again', async () => {
   write('all.csv', (await exported('csv')).stdout)
   await prisma.friendlyIdSlug.deleteMany()
   expect((await run('redirects', 'import', 'all.csv')).stdout).toMatch(
-    /\(status\) "\/guides\/ended".*\n7 added/,
+    /\(status\) "\/guides\/ended".*\n8 added/,
   )
   for (const path of [...ALIASES, PATTERN_LIKE]) expect(await at(path)).toBe('/guides/cups')
 })

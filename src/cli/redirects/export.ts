@@ -23,9 +23,13 @@ export function exportRules(flags: RouteFlags & { format: keyof typeof FORMATS }
     const { start = '', between = '\n', end = '\n', limit, entriesFor } = FORMATS[flags.format]()
     let [text, count] = [start, 0]
     for await (const rule of routes.redirects({ scope: flags.scope, where: flags.where })) {
-      const entries = entriesFor(rule)
-      if ('problem' in entries) warn(`warning: ${rule.from} is left out, since ${entries.problem}.`)
-      else for (const entry of entries) text += (count++ > 0 ? between : '') + entry
+      const result = entriesFor(rule)
+      const { problem, entries = [] } = 'problem' in result ? result : { problem: undefined, entries: result }
+      if (problem)
+        warn(
+          `warning: ${entries.length > 0 ? 'what lies below ' : ''}${rule.from} is left out, since ${problem}.`,
+        )
+      for (const entry of entries) text += (count++ > 0 ? between : '') + entry
       if (text.length < CHUNK_LENGTH) continue
       await write(text)
       text = ''

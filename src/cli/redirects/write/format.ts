@@ -6,8 +6,10 @@ export interface Format {
   readonly between?: string
   readonly end?: string
   readonly limit?: { readonly count: number; readonly says: string }
-  /** The entries that stand for a rule, or why the format cannot express it. */
-  readonly entriesFor: (rule: Redirect) => readonly string[] | { problem: string }
+  /** The entries that stand for a rule, or why the format cannot express it, with those for the part that it can. */
+  readonly entriesFor: (
+    rule: Redirect,
+  ) => readonly string[] | { problem: string; entries?: readonly string[] }
 }
 
 /** Percent-encodes the characters that a format would take for its own syntax. */

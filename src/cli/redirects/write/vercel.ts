@@ -20,12 +20,18 @@ export const vercel = (): Format => ({
     if (has.some(({ key, value }) => !key || !value || /\ufffd/.test(key + value)))
       return { problem: 'Vercel matches only parameters that have a name and a value in UTF-8' }
     const [source, destination] = [path.replace(PATTERN_SYNTAX, '\\$&'), percentEncode(to, /[:*+(){}$]/g)]
-    const rule = prefix
-      ? {
-          source: `${withoutEndSlash(source)}{:rest(/.*|)}`,
-          destination: `${withoutEndSlash(destination)}:rest`,
-        }
-      : { source, destination }
-    return [JSON.stringify({ ...rule, statusCode: 301, ...(has.length > 0 && { has }) })]
+    const entries = (rule: object) => [
+      JSON.stringify({ ...rule, statusCode: 301, ...(has.length > 0 && { has }) }),
+    ]
+    if (!prefix) return entries({ source, destination })
+    if (destination.includes('%24'))
+      return {
+        problem: 'Vercel would take the $ in its target for a group',
+        entries: entries({ source, destination }),
+      }
+    return entries({
+      source: `${withoutEndSlash(source)}{:rest(/.*|)}`,
+      destination: `${withoutEndSlash(destination)}:rest`,
+    })
   },
 })

@@ -48,12 +48,7 @@ function keysFor(model: FriendlyModel, { slug, recordId }: PublicSlug, record: R
   const named = main.idIn(slug)
   const isCurrent = record && slugFields.some((name) => record[name] === slug)
   const alone = (named?.only ? record && named.id === recordId : !isCurrent) ? [slug] : []
-  return [
-    ...new Set([
-      ...(record && !named?.only ? [paramOf(model, { ...record, ...slugs }, undefined)] : []),
-      ...alone,
-    ]),
-  ]
+  return [...new Set([...(record ? [paramOf(model, { ...record, ...slugs }, undefined)] : []), ...alone])]
 }
 
 /** Without `locale`, each record's own counts, unless that is among `allLocales` and so has its rules already. */
