@@ -16,6 +16,7 @@ const CLIENTS = [
     { models: 'mixed', provider },
     { models: 'keys', provider },
     { models: 'shop', provider },
+    { models: 'test', provider, name: `dated-${provider}`, history: 'mixed' },
     {
       models: 'test',
       provider,
@@ -96,12 +97,15 @@ datasource db {
 }
 
 export function generateAll(providers) {
-  for (const { models, only, ...client } of CLIENTS) {
+  for (const { models, only, history, ...client } of CLIENTS) {
     if (providers && !providers.split(',').includes(client.provider)) continue
     const source = join(root, 'prisma', models)
     const files = Object.fromEntries(
       (only ?? readdirSync(source)).map((file) => [file, readFileSync(join(source, file), 'utf8')]),
     )
+    // The same models, with another set's version of the history table.
+    if (history)
+      files['history.prisma'] = readFileSync(join(root, 'prisma', history, 'history.prisma'), 'utf8')
     generate({ name: `${models}-${client.provider}`, files, ...client })
   }
 }

@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
-import { findHistoryModel, HISTORY_MODEL } from '../plugins/history'
+import { findHistoryModel, HISTORY_MODEL, RETIRED_AT_LINE, retiredAtOf } from '../plugins/history'
 import { parseSchema } from '../prisma/schema/parse'
 import { splitBlocks } from '../prisma/schema/blocks'
 import { EXIT, say, sayJson } from './output'
@@ -54,12 +54,14 @@ export async function init(options: Flags): Promise<number> {
   }
 
   const shown = relative('', file)
+  const lineToAdd = existing && !retiredAtOf(existing) ? RETIRED_AT_LINE : undefined
   if (options.json)
     sayJson({
       changed: !existing,
       file: shown,
       model: existing?.name ?? 'FriendlyIdSlug',
       dbSchema,
+      lineToAdd,
       nextSteps: NEXT_STEPS,
     })
   else {
@@ -68,6 +70,10 @@ export async function init(options: Flags): Promise<number> {
         ? `${shown} already has the history model, ${existing.name}. Nothing changed.`
         : `Added FriendlyIdSlug to ${shown}.`,
     )
+    if (lineToAdd)
+      say(
+        `To free old slugs by their age, add this optional line to it, migrate, and run \`friendly-id backfill\`:\n  ${lineToAdd}`,
+      )
     if (dbSchema && !existing)
       say(`Its table goes in the database schema "${dbSchema}". --db-schema chooses another.`)
     say(['', 'Next:', ...NEXT_STEPS.map((step, index) => `  ${index + 1}. ${step}`)].join('\n'))

@@ -27,8 +27,8 @@ export const drafts: Plugin<Row, unknown, DraftOptions, SluggedOptions> = {
   name: 'drafts',
   options: {
     draft: {
-      accepts: (value) => isObject(value) && Object.keys(value).length > 0,
-      expected: "field values, such as { status: 'DRAFT' }",
+      accepts: (value) => typeof value === 'function' || (isObject(value) && Object.keys(value).length > 0),
+      expected: "field values, such as { status: 'DRAFT' }, or a function of the record",
     },
   },
   setup(target) {
@@ -42,7 +42,10 @@ export const drafts: Plugin<Row, unknown, DraftOptions, SluggedOptions> = {
     const following = sluggedHooks({ ...target, options })
     if (!following) return undefined
     return {
-      reads: following.reads === 'all' ? 'all' : [...(following.reads ?? []), ...Object.keys(values)],
+      reads:
+        following.reads === 'all' || typeof values === 'function'
+          ? 'all'
+          : [...(following.reads ?? []), ...Object.keys(values)],
       watches: following.watches,
       async propose(request, earlier, context) {
         const { before, record } = request

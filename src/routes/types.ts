@@ -134,6 +134,8 @@ export interface Redirect {
   status: 301 | 410
   /** The rule also covers the paths below `from`, and keeps their ends: `/old/edit` goes to `/new/edit`. */
   prefix: boolean
+  /** When the path stopped being the record's own; null if that is not known. Missing if history has no `retiredAt`. */
+  retiredAt?: Date | null
   /** The model of the record that the rule is about, by its name on the client. */
   model: string
 }

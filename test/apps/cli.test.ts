@@ -30,6 +30,13 @@ describe('init', () => {
     expect(read('prisma/schema.prisma')).toBe(mark + endings(`${SCHEMA}\n\n${HISTORY_MODEL}\n`))
   })
 
+  test('leaves a version 1 model as it is, and prints the line to add', async () => {
+    const schema = `${SCHEMA}\n${HISTORY_MODEL.replace(/.*retiredAt.*\n/, '')}\n`
+    write('schema.prisma', schema)
+    expect((await run('init')).stdout).toContain('retiredAt DateTime? @map("retired_at")')
+    expect(read('schema.prisma')).toBe(schema)
+  })
+
   test('follows a TypeScript config to a folder, and gives a schema that Prisma accepts', async () => {
     write(
       'prisma.config.ts',

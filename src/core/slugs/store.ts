@@ -1,5 +1,5 @@
 import type { TextRange } from '../../text/letter-case'
-import type { Context, Place, Query, TextRow } from '../plugin'
+import type { Context, Filter, Place, Query, TextRow } from '../plugin'
 import type { Model, Row } from '../schema'
 
 export interface Search {
@@ -10,6 +10,12 @@ export interface Search {
   readonly anyCase?: { queries: readonly Query[]; texts: readonly string[]; unlessExact?: boolean }
   /** The rows whose first field lies in one of `ranges`. */
   readonly inRanges?: { queries: readonly Query[]; ranges: readonly TextRange[] }
+}
+
+export interface Update {
+  readonly model: string
+  readonly where: Filter
+  readonly data: Row
 }
 
 /** What the core and history need to read slugs, beyond what plugins get. */
@@ -36,6 +42,11 @@ export interface Store extends Context {
   search(search: Search): Promise<Record<'exact' | 'anyCase' | 'inRanges', TextRow[][]>>
   /** The rows of a query in the order of the unique field `orderBy`, which it must select, `size` at a time. */
   readPages(query: Query, orderBy: string, size: number): AsyncGenerator<TextRow[]>
+  /**
+   * Runs some updates and then `work`. Where they can, the updates travel in the first statement of `work`, so that
+   * statement must not change the same rows, and may not see the updates.
+   */
+  updateAlongWith(updates: readonly Update[], work: () => Promise<void>): Promise<void>
   /** The stored records with these keys, past every extension. `where` is a filter of the caller's. */
   findByKeys(
     model: Model,

@@ -5,7 +5,7 @@ import { configError } from '../../core/errors'
 import type { Change, Filter, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import { isDraft } from '../is-draft'
+import { draftFields, isDraft } from '../is-draft'
 import { DRAFT_TIME, DRAFT_TIMES, storedForms, type HistoryRow } from './format'
 import type { Recorder } from './needs'
 import type { HistoryRows } from './rows'
@@ -56,12 +56,17 @@ export function withDrafts(history: HistoryRows, recorder: Recorder): Recorder {
   const publish = (where: Filter, { tables }: Store) =>
     tables.update(table.model, { ...marked, ...where }, at(new Date()))
 
+  // A function can make a record public with no write, so a public record's row may still have the mark.
+  const isFunction = typeof target.options.draft === 'function'
+
   return {
-    tracks: [...recorder.tracks, ...Object.keys(target.options.draft)],
+    tracks: [...recorder.tracks, ...draftFields(target)],
+    reads: isFunction ? 'all' : undefined,
     saved(all, store) {
       // A backfill passes records that did not change, which raw SQL may have published.
       const concerns = ({ before, after }: Change) =>
-        !isPublic(after) || (before !== undefined && (!isPublic(before) || before.slug === after.slug))
+        !isPublic(after) ||
+        (before !== undefined && (isFunction || !isPublic(before) || before.slug === after.slug))
       const changes = all.filter(concerns)
       const [before, after] = [
         changes.flatMap(({ before }) => before ?? []),
@@ -72,7 +77,11 @@ export function withDrafts(history: HistoryRows, recorder: Recorder): Recorder {
     },
     deleted: (records, store) =>
       sortOut(
-        { before: records.filter((record) => !isPublic(record)), after: [], published: [] },
+        {
+          before: records.filter((record) => isFunction || !isPublic(record)),
+          after: [],
+          published: records.filter(isPublic),
+        },
         store,
         () => recorder.deleted(records, store),
       ),

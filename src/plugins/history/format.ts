@@ -41,6 +41,11 @@ export type HistoryRow = RowContent & {
   readonly isDraft: boolean
   /** As SQL gives it. */
   readonly createdAt: string | null
+  /**
+   * When the slug stopped being current, as SQL gives it. Null for a current slug, for any other kind of row, and in
+   * format version 1. Earlier releases leave it null too, until a backfill.
+   */
+  readonly retiredAt: string | null
 }
 
 /** The rows under one `sluggable_type`. */
@@ -173,8 +178,10 @@ export function refineKinds(rows: readonly HistoryRow[], hasIdRows: boolean): Hi
   const forms = new Set<string>()
   return rows.map((row) => {
     if (row.kind !== 'slug' && row.kind !== 'path') return row
-    if (foldCase(row.slug) !== row.slug) forms.add(foldCase(row.slug))
-    if (forms.has(row.slug)) return { ...row, kind: 'lower-case' }
+    if (foldCase(row.slug) !== row.slug) forms.add(`${row.scope}\n${foldCase(row.slug)}`)
+    // A lower-case form never gets a date, so a row with one is a slug that the record really had.
+    if (row.retiredAt === null && forms.has(`${row.scope}\n${row.slug}`))
+      return { ...row, kind: 'lower-case' }
     return hasIdRows && row.slug === row.recordId ? { ...row, kind: 'id' } : row
   })
 }

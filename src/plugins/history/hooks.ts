@@ -5,7 +5,7 @@ import { handOver, missingAliases } from './aliases'
 import { withDrafts } from './drafts'
 import type { Recorder } from './needs'
 import type { HistoryRows } from './rows'
-import { saveChanges, saveDeletions } from './save'
+import { leavingItsSlug, saveChanges, saveDeletions } from './save'
 
 /** Keeps one series of history in step with the records. `beforeHandOver` is a step of a merge. */
 export function recorderFor(
@@ -20,12 +20,15 @@ export function recorderFor(
     async aliased(aliases, store) {
       const missing = await missingAliases(history, aliases, store)
       await saved(
-        missing.map((after) => ({ before: { ...after, slug: null }, after })),
+        missing.map((alias) => ({
+          before: { ...alias, slug: null },
+          after: { ...alias, isRetired: alias.slug !== history.currentSlugOf(alias.record) },
+        })),
         store,
       )
     },
     async merged(from, into, store) {
-      await saved([{ before: from, after: from }], store)
+      await saved([leavingItsSlug(from)], store)
       await beforeHandOver?.(from, store)
       await handOver(history, from, into, store)
     },
@@ -34,7 +37,7 @@ export function recorderFor(
 
 export const hooksFor = (history: HistoryRows, recorder: Recorder): InternalHooks => ({
   ...recorder,
-  reads: [],
+  reads: recorder.reads ?? [],
   ignoresCase: true,
   indexesEverySlug: true,
   obstacleTo: (version) => history.obstacleTo(version),

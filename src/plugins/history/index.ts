@@ -14,6 +14,7 @@ import { mergedSlugs, publicSlugs } from './listing'
 import { checkRows } from './maintenance/check-rows'
 import { checkUrlSpaces } from './maintenance/check-url-spaces'
 import type { Job } from './maintenance/job'
+import { repairDates } from './maintenance/repair-dates'
 import { repairDeleted } from './maintenance/repair-deleted'
 import { repairRows, type Repairs } from './maintenance/repair-rows'
 import { mergeNotesOn } from './merge-notes'
@@ -21,7 +22,7 @@ import { hasHistory, historyOptions, keepsSlugs } from './options'
 import { reserve, type Reservation } from './reservations'
 import { HistoryRows } from './rows'
 import { HistoryTable } from './table'
-import { withTombstone } from './tombstones'
+import { deletedAmong } from './tombstones'
 
 export type { Job, Repairs, Reservation }
 export type { PublicSlug } from './listing'
@@ -29,7 +30,8 @@ export type { Slugged } from './needs'
 export { pathConflicts } from './path-conflicts'
 export { findPaths, type PathRow, type PathSearch, type PathSource } from './paths'
 export { history } from './plugin'
-export { findHistoryModel, HISTORY_MODEL } from './table'
+export { Pruner, type FreedSlug } from './maintenance/prune'
+export { findHistoryModel, HISTORY_MODEL, RETIRED_AT_LINE, retiredAtOf } from './table'
 
 /** One slug column's history. */
 export class History {
@@ -47,10 +49,8 @@ export class History {
   }
 
   /** Those of `ids` whose records are deleted, as opposed to hidden. */
-  async deletedAmong(ids: readonly string[], store: Store): Promise<Set<string>> {
-    const gone = await store.tables.gone(this.column.model.name, ids)
-    const others = ids.filter((id) => !gone.has(id))
-    return new Set([...gone, ...(await withTombstone(this.column.target, others, store))])
+  deletedAmong(ids: readonly string[], store: Store): Promise<Set<string>> {
+    return deletedAmong(this.column.target, ids, store)
   }
 
   /** Whether a slug of this column can come from a merged parent. */
@@ -99,6 +99,7 @@ export class History {
     const repairs = await repairRows(job, this.column)
     const isWhole = !job.dryRun && !job.where && !job.signal?.aborted
     if (isWhole && this.column === job.model.main) await repairDeleted(job, this.column)
+    if (!job.dryRun) await repairDates(job, this.column)
     return repairs
   }
 }

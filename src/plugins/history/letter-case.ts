@@ -47,7 +47,9 @@ export async function missingForms(
     hasSlug(version) && lowerCaseFormOf(history, version.slug, store) !== undefined
   if (!changes.some(({ before, after }) => hasForm(before) || hasForm(after))) return NO_FORMS
   const needs = neededBy(changes, store)
-  const pairs = needs.filter(hasForm).map((need) => ({ need, form: { ...need, slug: foldCase(need.slug) } }))
+  const pairs = needs
+    .filter(hasForm)
+    .map((need) => ({ need, form: { ...need, slug: foldCase(need.slug), isRetired: false } }))
   const forms = pairs.map(({ form }) => form)
   const entries = await history.entries([...needs.filter(hasForm), ...forms], store)
   const rowsFor = (version: Slugged) => entries.get(store.fold(keyOf(version))) ?? []

@@ -18,6 +18,8 @@ export interface PublicSlug {
   readonly recordId: string
   /** It is a main slug, under which the record appeared in this column's locale for want of a translation. */
   readonly isFallback: boolean
+  /** Missing without the column `retired_at`. */
+  readonly retiredAt?: Date | null
 }
 
 const asScoped = ({ stored, scope }: HistoryRow) => ({ slug: stored, scope: { text: scope } })
@@ -44,7 +46,15 @@ export async function* publicSlugs(
         const { slug, scope, recordId } = row
         const isRepeat =
           isFallback && (isPathAlias(slug) || translations?.has(store.fold(keyOf(asScoped(row)))))
-        return recordId === undefined || isRepeat ? [] : { slug, scope, recordId, isFallback }
+        return recordId === undefined || isRepeat
+          ? []
+          : {
+              slug,
+              scope,
+              recordId,
+              isFallback,
+              ...(own.table.retiredAt && { retiredAt: own.table.retiredAtOf(row) }),
+            }
       })
     }
   }
@@ -56,13 +66,14 @@ export async function* publicSlugs(
  */
 function formDetector(): (row: HistoryRow) => boolean {
   const expected = new Map<string, string | null>()
-  return ({ slug, scope, recordId = '', createdAt }) => {
+  return ({ slug, scope, recordId = '', createdAt, retiredAt }) => {
     const key = `${recordId}\n${scope}\n${foldCase(slug)}`
     if (foldCase(slug) !== slug) {
       expected.set(key, createdAt)
       return false
     }
-    const isForm = expected.has(key) && (isPathAlias(slug) || expected.get(key) === createdAt)
+    const isForm =
+      expected.has(key) && (isPathAlias(slug) || (expected.get(key) === createdAt && retiredAt === null))
     expected.delete(key)
     return isForm
   }
@@ -70,7 +81,7 @@ function formDetector(): (row: HistoryRow) => boolean {
 
 /** The slugs of a column that came from a merged parent, each with that parent's id. */
 export async function mergedSlugs({ target }: SlugColumn, store: Store) {
-  const slugs: (Omit<PublicSlug, 'isFallback'> & { mergedId: string })[] = []
+  const slugs: (Pick<PublicSlug, 'slug' | 'scope' | 'recordId'> & { mergedId: string })[] = []
   for await (const rows of mergeNoteRows(target).pages(store))
     for (const row of rows) if (row.kind === 'merge-note') slugs.push(row)
   return slugs

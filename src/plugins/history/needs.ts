@@ -8,13 +8,15 @@ import { ignoresAccents, isPlainText, tagged } from './format'
 /** The hooks that write history. The `Context` that the core gives them is a whole `Store`. */
 export interface Recorder {
   readonly tracks: readonly string[]
+  readonly reads?: 'all' | undefined
   saved(changes: readonly Change[], store: Store): Promise<void>
   deleted(records: readonly Version[], store: Store): Promise<void>
   aliased(aliases: readonly Version[], store: Store): Promise<void>
   merged(from: Version, into: Version, store: Store): Promise<void>
 }
 
-export type Slugged = Version & { slug: string }
+/** `isRetired` if the slug is not the record's current one. */
+export type Slugged = Version & { slug: string; isRetired?: boolean | undefined }
 
 /** A slug that must have a row. `isNew` if the record has just been given it. */
 export type Need = Slugged & { isNew: boolean }
@@ -28,15 +30,19 @@ export interface ScopedText {
 
 export const keyOf = ({ scope, slug }: ScopedText) => `${scope.text}\n${slug}`
 
+/** The slug that a change takes from its record, or moves out of its scope. */
+export const leftBy = ({ before, after }: Change): Slugged[] =>
+  hasSlug(before) && !(hasSlug(after) && keyOf(before) === keyOf(after)) ? [before] : []
+
 /** Oldest first, and one for each spelling that `find` tells apart. */
 export function neededBy(changes: readonly Change[], { fold }: Context): Need[] {
   const needs = new Map<string, Need>()
   const spelling = ignoresAccents(fold) ? foldCase : fold
-  const need = ({ slug, scope, record }: Slugged, id: string, isNew: boolean) =>
-    needs.set(`${fold(scope.text)}\n${spelling(slug)}`, { slug, scope, record, id, isNew })
+  const need = ({ slug, scope, record, isRetired }: Slugged, id: string, isNew: boolean) =>
+    needs.set(`${fold(scope.text)}\n${spelling(slug)}`, { slug, scope, record, id, isNew, isRetired })
   for (const { before, after } of changes) {
     // The outgoing slug has no row if history was switched on after it was given.
-    if (hasSlug(before)) need(before, after.id, false)
+    if (hasSlug(before)) need({ ...before, isRetired: leftBy({ before, after }).length > 0 }, after.id, false)
     if (hasSlug(after) && !(hasSlug(before) && keyOf(before) === keyOf(after))) need(after, after.id, true)
   }
   return [...needs.values()]
@@ -60,11 +66,13 @@ export function withTags(
       [stored ?? first.slug, ...group.map(({ slug }) => slug)].find(isPlainText) ?? stored ?? first.slug
     const isDisplaced = stored !== undefined && !isSame(stored, keeper)
     const isListed = group.some(({ slug }) => isSame(slug, stored ?? ''))
-    return [...(isDisplaced && !isListed ? [{ ...first, slug: stored, isNew: false }] : []), ...group].map(
-      (need) =>
-        isSame(need.slug, keeper)
-          ? { ...need, isNew: need.isNew || isDisplaced }
-          : { ...need, slug: tagged(need.slug) },
+    return [
+      ...(isDisplaced && !isListed ? [{ ...first, slug: stored, isNew: false, isRetired: true }] : []),
+      ...group,
+    ].map((need) =>
+      isSame(need.slug, keeper)
+        ? { ...need, isNew: need.isNew || isDisplaced }
+        : { ...need, slug: tagged(need.slug) },
     )
   })
 }

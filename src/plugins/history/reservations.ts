@@ -5,7 +5,9 @@ import type { SlugColumn } from '../../core/friendly-model'
 import { evict, findHolders, keyOf, type ScopedSlug } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import type { HistoryRows } from './rows'
+import { encode } from './format'
+import { hasHistory } from './options'
+import { HistoryRows } from './rows'
 
 export interface Reservation extends ScopedSlug {
   /** The alias's path, up to the segment with the slug. */
@@ -43,4 +45,31 @@ export async function reserve(
     } as const
   })
   await store.tables.insert(table.model, table.values(series, rows))
+}
+
+/** Deletes the reservations for exactly these paths, unless another alias has the path or lies below it. */
+export async function dropLapsedReservations(
+  columns: readonly SlugColumn[],
+  paths: readonly string[],
+  store: Store,
+) {
+  if (paths.length === 0) return
+  for (const { target } of columns.filter(({ target }) => hasHistory(target))) {
+    const history = new HistoryRows(target)
+    const { table, series } = history
+    const ownerFor = (path: string) =>
+      encode(series, { kind: 'reservation', slug: '', scope: '', recordId: undefined, path }, table).owner
+    const owners = [...new Set(paths.map((path) => ownerFor(foldCase(path))))]
+    const rows = (await history.read([history.ownedBy(owners)], store)).filter(
+      (row) => row.kind === 'reservation',
+    )
+    const inUse = await history.withAliases(
+      rows.map(({ path }) => path),
+      store,
+    )
+    await history.delete(
+      rows.filter(({ path }) => !inUse.has(path)),
+      store,
+    )
+  }
 }

@@ -1,10 +1,10 @@
-import { groupBy } from '../../core/collections'
+import { chunks, groupBy } from '../../core/collections'
 import { Range } from '../../core/conditions'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { EncodedPlace } from '../../core/history-support'
 import type { Context, Filter, Query, Scope, Target, Version } from '../../core/plugin'
 import type { Row } from '../../core/schema'
-import type { Store } from '../../core/slugs/store'
+import type { Store, Update } from '../../core/slugs/store'
 import type { DraftOptions } from '../is-draft'
 import {
   decode,
@@ -20,6 +20,7 @@ import { historyOptions, keepsSlugs, type HistoryOption } from './options'
 import { HistoryTable } from './table'
 
 const PAGE_SIZE = 2000
+const RETIRED_AT_ONCE = 5000
 
 interface Settings {
   /** Other series whose rows go wherever a record's rows in this one go. */
@@ -60,25 +61,24 @@ export class HistoryRows {
           return {
             slug: row.slug,
             owner: undefined,
-            isNeeded: (store: Store) => this.#hasAliasAt(row.path, store),
+            isNeeded: async (store: Store) => (await this.withAliases([row.path], store)).size > 0,
           }
         return { slug: row.slug, owner, mayBeId: writesIdRows && row.slug === owner }
       },
     }
   }
 
-  /** Whether any model has an alias for a path, or for one below it. The path `/` stands for one that was not stored. */
-  async #hasAliasAt(path: string, { tables }: Store): Promise<boolean> {
+  /** The paths that any model has an alias for, or an alias below. The path `/` stands for one that was not stored. */
+  async withAliases(paths: readonly string[], { tables }: Store): Promise<Set<string>> {
     const { model, slug } = this.table
     // `0` comes after `/` in binary and in linguistic orders.
-    const conditions = [path, new Range(`${path}/`, `${path}0`)]
-    const queries = conditions.map((condition) => ({
-      model,
-      fields: [],
-      limit: 1,
-      where: { [slug]: condition },
-    }))
-    return path === '/' || (await tables.read(queries)).flat().length > 0
+    const conditions = paths.flatMap((path) => [path, new Range(`${path}/`, `${path}0`)])
+    const found = await tables.read(
+      conditions.map((condition) => ({ model, fields: [], limit: 1, where: { [slug]: condition } })),
+    )
+    return new Set(
+      paths.filter((path, index) => path === '/' || found.slice(2 * index, 2 * index + 2).flat().length > 0),
+    )
   }
 
   /** These rows, as the core reads them to see whether a slug is taken. */
@@ -159,12 +159,27 @@ export class HistoryRows {
   values(versions: readonly Slugged[]): Row[] {
     const kind = this.series.holds === 'claims' ? 'claim' : 'slug'
     const rows = versions.map((version) => {
-      const { slug, id, scope } = version
+      const { slug, id, scope, isRetired } = version
       const problem = this.obstacleTo(version)
       if (problem) throw new UnsupportedWriteError({ model: this.target.model.name, slug }, problem)
-      return { kind, slug, recordId: id, scope: scope.text } as const
+      return { kind, slug, recordId: id, scope: scope.text, isRetired } as const
     })
     return this.table.values(this.series, rows)
+  }
+
+  /** The updates that date the rows of slugs that are being left. They must run before the new slugs get their rows. */
+  retirementOf(left: readonly Slugged[], { fold }: Context): Update[] {
+    const { table, series } = this
+    if (!table.retiredAt || series.holds !== 'slugs') return []
+    return chunks(left, RETIRED_AT_ONCE).map((group) => {
+      const where = {
+        [table.type]: series.type,
+        [table.scope]: [...new Set(group.flatMap(({ scope }) => table.inScope(scope.text)[table.scope]))],
+        [table.slug]: [...new Set(group.flatMap(({ slug }) => storedForms(slug, fold)))],
+        [table.owner]: group.map(({ id }) => id),
+      }
+      return { model: table.model, where, data: table.retirement(new Date()) }
+    })
   }
 
   /** Deleting by row id takes no gap lock, and spares a new row that a record gets for the same slug meanwhile. */

@@ -4,7 +4,7 @@ import type { Change, Filter, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
 import { noRecord, storedOwner } from './format'
 import { missingForms, NO_FORMS, type Forms } from './letter-case'
-import { hasSlug, keyOf, neededBy, withTags, type Need, type Slugged } from './needs'
+import { hasSlug, keyOf, leftBy, neededBy, withTags, type Need, type Slugged } from './needs'
 import { keepsSlugs } from './options'
 import type { HistoryRows } from './rows'
 
@@ -20,7 +20,8 @@ export async function saveChanges(
 
   const [only] = changes
   const isSimple = only && changes.length === 1 && forms === NO_FORMS
-  if (!(isSimple && (await addInOneStatement(history, only, store)))) {
+  await store.updateAlongWith(history.retirementOf(changes.flatMap(leftBy), store), async () => {
+    if (isSimple && (await addInOneStatement(history, only, store))) return
     await disownReusedIds(history, created, store)
     await followChangedIds(history, updated, store)
     const missing = await makeRoom(history, updated, store, forms)
@@ -28,9 +29,11 @@ export async function saveChanges(
       table.model,
       history.values([...missing, ...created.filter(hasSlug), ...forms.added]),
     )
-  }
+  })
   if (table.nullScope) await verifyNullScope(history, changes, store)
 }
+
+export const leavingItsSlug = (before: Version): Change => ({ before, after: { ...before, slug: null } })
 
 export async function saveDeletions(
   history: HistoryRows,
@@ -42,8 +45,7 @@ export async function saveDeletions(
     await store.tables.delete(model, history.allOf(records.map(({ id }) => id)))
     return
   }
-  const unchanged = records.map((version) => ({ before: version, after: version }))
-  await store.tables.insert(model, history.values(await makeRoom(history, unchanged, store)))
+  await saveChanges(history, records.map(leavingItsSlug), store)
 }
 
 /** Records the usual create or rename in one statement, which does nothing if there is more to do. */

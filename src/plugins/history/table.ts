@@ -3,15 +3,27 @@ import type { Fold } from '../../core/history-support'
 import type { Filter, Query, Target, TextRow } from '../../core/plugin'
 import { fieldOf, uniqueOn, type Field, type Model, type Row } from '../../core/schema'
 
-import { decode, encode, isDraftTime, type HistoryRow, type RowContent, type Series } from './format'
+import {
+  decode,
+  encode,
+  isDraftTime,
+  parseTime,
+  type HistoryRow,
+  type RowContent,
+  type Series,
+} from './format'
+
+/** What format version 2 adds. */
+export const RETIRED_AT_LINE = 'retiredAt DateTime? @map("retired_at")'
 
 export const HISTORY_MODEL = `model FriendlyIdSlug {
-  id            Int      @id @default(autoincrement())
+  id            Int       @id @default(autoincrement())
   slug          String
-  sluggableType String   @map("sluggable_type")
-  sluggableId   String   @map("sluggable_id")
-  scope         String   @default("")
-  createdAt     DateTime @default(now()) @map("created_at")
+  sluggableType String    @map("sluggable_type")
+  sluggableId   String    @map("sluggable_id")
+  scope         String    @default("")
+  createdAt     DateTime  @default(now()) @map("created_at")
+  retiredAt     DateTime? @map("retired_at")
 
   @@unique([slug, sluggableType, scope])
   @@index([sluggableType, sluggableId])
@@ -29,6 +41,20 @@ const warned = new Set<string>()
 
 const comparable = (name: string) => name.replaceAll('_', '').toLowerCase()
 
+const fieldFor = (model: Model, column: string) =>
+  [...model.fields.values()].find((field) =>
+    [field.column, field.name].map(comparable).includes(comparable(column)),
+  )
+
+/** A column of that name with another type is the application's own. */
+export function retiredAtOf(model: Model): Field | undefined {
+  const field = fieldFor(model, 'retired_at')
+  return field?.type === 'DateTime' && field.optional ? field : undefined
+}
+
+/** A row to insert. */
+export type NewRow = RowContent & { readonly isRetired?: boolean | undefined }
+
 /** `friendly_id_slugs` as the schema describes it: ours, or the one that the Rails gem made. */
 export class HistoryTable {
   readonly model: string
@@ -42,6 +68,7 @@ export class HistoryTable {
   /** The gem's table has a NULL scope where ours has `''`. */
   readonly nullScope: boolean
   readonly createdAt: Field | undefined
+  readonly retiredAt: Field | undefined
   /** What `query` reads. A search by letter case or by range looks at the first. */
   readonly selected: readonly string[]
   readonly #timestamps: Field[]
@@ -56,10 +83,7 @@ export class HistoryTable {
         'the client has no history model. Run `friendly-id init` and then `prisma generate`. The model is:',
         HISTORY_MODEL,
       )
-    const find = (column: string) =>
-      [...model.fields.values()].find((field) =>
-        [field.column, field.name].map(comparable).includes(comparable(column)),
-      )
+    const find = (column: string) => fieldFor(model, column)
     const need = (column: string) => {
       const field = find(column)
       if (!field)
@@ -77,6 +101,7 @@ export class HistoryTable {
     this.integerOwner = need('sluggable_id').type !== 'String'
     this.nullScope = need('scope').optional
     this.createdAt = find('created_at')
+    this.retiredAt = retiredAtOf(model)
     this.#timestamps = [this.createdAt, find('updated_at')].filter((field) => field !== undefined)
 
     this.selected = [
@@ -85,7 +110,7 @@ export class HistoryTable {
       this.owner,
       this.scope,
       this.type,
-      ...(this.createdAt ? [this.createdAt.name] : []),
+      ...[this.createdAt, this.retiredAt].flatMap((field) => field?.name ?? []),
     ]
 
     const unique = [this.slug, this.type, this.scope]
@@ -142,13 +167,15 @@ export class HistoryTable {
   }
 
   /** Decodes a row that `query` has read. */
-  parse(series: Series, [slug, rowId, owner, scope, , createdAt = null]: TextRow, fold: Fold): HistoryRow {
+  parse(series: Series, [slug, rowId, owner, scope, , ...times]: TextRow, fold: Fold): HistoryRow {
+    const [createdAt = null, retiredAt = null] = this.createdAt ? times : [null, ...times]
     const stored = { slug: slug ?? '', owner: owner ?? '', scope: scope ?? '' }
     const details = {
       rowId: rowId ?? '',
       stored: stored.slug,
       isDraft: isDraftTime(this, createdAt),
       createdAt,
+      retiredAt,
     }
     return Object.assign(decode(series, stored, this, fold), details)
   }
@@ -164,9 +191,22 @@ export class HistoryTable {
     return filled ? time : time.toISOString().replace('T', ' ').replace('Z', '000')
   }
 
+  /** The value that gives a row its date, in the form of the table's other times. Empty without the column. */
+  retirement(time: Date | null): Row {
+    const { retiredAt, createdAt = retiredAt } = this
+    if (!retiredAt || !createdAt) return {}
+    return { [retiredAt.name]: time && this.storedTime({ ...retiredAt, default: createdAt.default }, time) }
+  }
+
+  retiredAtOf({ retiredAt }: HistoryRow): Date | null {
+    return this.retiredAt && retiredAt !== null ? parseTime(this.retiredAt, retiredAt) : null
+  }
+
   /** The values to insert for some rows. All get one timestamp. */
-  values(series: Series, rows: readonly RowContent[]): Row[] {
+  values(series: Series, rows: readonly NewRow[]): Row[] {
     const now = new Date()
+    const hasDates = series.holds === 'slugs' && rows.some(({ isRetired }) => isRetired)
+    const [retired, current] = hasDates ? [this.retirement(now), this.retirement(null)] : []
     const times = this.#timestamps.map((field) => ({ name: field.name, value: this.storedTime(field, now) }))
     return rows.map((content) => {
       const { slug, owner, scope } = encode(series, content, this)
@@ -176,7 +216,7 @@ export class HistoryTable {
       row[this.owner] = owner
       row[this.scope] = this.storedScope(scope)
       for (const { name, value } of times) row[name] = value
-      return row
+      return Object.assign(row, content.isRetired ? retired : current)
     })
   }
 }

@@ -26,3 +26,14 @@ export async function addTombstones(target: Target, ids: readonly string[], stor
   const rows = ids.map((recordId) => ({ kind: 'tombstone', recordId, slug: '', scope: '' }) as const)
   await store.tables.insert(table.model, table.values(series, rows))
 }
+
+/** Those of `ids` whose records are deleted, as opposed to hidden. */
+export async function deletedAmong(
+  target: Target,
+  ids: readonly string[],
+  store: Store,
+): Promise<Set<string>> {
+  const gone = await store.tables.gone(target.model.name, ids)
+  const others = ids.filter((id) => !gone.has(id))
+  return new Set([...gone, ...(await withTombstone(target, others, store))])
+}

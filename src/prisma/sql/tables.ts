@@ -2,7 +2,7 @@ import { chunks, pick } from '../../core/collections'
 import { SlugLost } from '../../core/errors'
 import type { Filter, Query, TextRow } from '../../core/plugin'
 import { fieldOf, type Model, type Row } from '../../core/schema'
-import type { Search } from '../../core/slugs/store'
+import type { Search, Update } from '../../core/slugs/store'
 import { unicodeForms } from '../../text/letter-case'
 import type { Bind, Dialect, RunSql, Selection, Values } from './dialects/dialect'
 import { faultOf } from '../faults'
@@ -23,6 +23,8 @@ interface Database {
 /** Reads and writes with set-based SQL. Long lists are split over statements. */
 export abstract class SqlTables {
   readonly dialect: Dialect
+  /** Updates that wait for the next statement. */
+  readonly #waiting: Update[] = []
 
   constructor(private readonly database: Database) {
     this.dialect = database.dialect
@@ -143,6 +145,20 @@ export abstract class SqlTables {
     const table = this.database.table(model)
     for (const where of split(filter, this.dialect.maxParameters)) {
       await this.#execute((bind) => updateOf(table, where, data, bind))
+    }
+  }
+
+  async updateAlongWith(updates: readonly Update[], work: () => Promise<void>): Promise<void> {
+    const flush = async () => {
+      for (const { model, where, data } of this.#waiting.splice(0)) await this.update(model, where, data)
+    }
+    this.#waiting.push(...updates)
+    try {
+      if (!this.dialect.updatesInWith) await flush()
+      await work()
+      await flush()
+    } finally {
+      this.#waiting.length = 0
     }
   }
 
@@ -270,7 +286,19 @@ export abstract class SqlTables {
   async #send(kind: Statement['kind'], build: (bind: Bind) => string): Promise<unknown> {
     const connecting = this.database.driver.ready()
     if (connecting) await connecting
-    return this.send(this.statementOf(kind, build))
+    const updates = this.#waiting.splice(0)
+    if (updates.length === 0) return this.send(this.statementOf(kind, build))
+    const clauses = (bind: Bind) =>
+      updates.map(
+        ({ model, where, data }, index) =>
+          `_update${index} AS (${updateOf(this.database.table(model), where, data, bind)})`,
+      )
+    return this.send(
+      this.statementOf(
+        kind,
+        (bind) => `WITH ${clauses(bind).join(', ')} ${build(bind).replace(/^WITH /, ', ')}`,
+      ),
+    )
   }
 
   #execute(build: (bind: Bind) => string): Promise<number> {

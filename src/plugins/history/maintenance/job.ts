@@ -3,6 +3,7 @@ import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
 import { idValue, parseId, parseIds, parseScope } from '../../../core/identity'
 import type { Row } from '../../../core/schema'
 import type { Store } from '../../../core/slugs/store'
+import { foldCase } from '../../../text/letter-case'
 import type { HistoryRow } from '../format'
 import type { HistoryRows } from '../rows'
 
@@ -42,6 +43,20 @@ export function hasOutdatedScope({ scope }: SlugColumn, row: HistoryRow): boolea
   if (scope.length === 0 || row.scope === '') return scope.length > 0 || row.scope !== ''
   const columns = parseScope(row.scope)
   return columns.size !== scope.length || scope.some(({ column }) => !columns.has(column))
+}
+
+/** Whether a row is that of the record's current slug. */
+export function isCurrentRow(
+  column: SlugColumn,
+  row: HistoryRow,
+  record: Row | undefined,
+  { fold }: Store,
+): boolean {
+  if (!record) return false
+  const slug = column.slugOf(record)
+  // Where the table's index ignores letter case, the row may have another than the record.
+  const isSlug = slug !== null && fold(slug) === fold(row.slug) && foldCase(slug) === foldCase(row.slug)
+  return isSlug && (hasOutdatedScope(column, row) || fold(column.scopeOf(record).text) === fold(row.scope))
 }
 
 /** The id of a row's record, as a caller would write it. */

@@ -85,6 +85,8 @@ export interface Dialect {
   readonly maxLatestValues?: number
   /** Writers lock rows and never the gaps between them, so those of different rows do not wait for each other. */
   readonly locksOnlyRows: boolean
+  /** A `WITH` clause may hold an `UPDATE`. */
+  readonly updatesInWith?: boolean
   /** A deadlock or a serialization failure rolls back the whole transaction, and later statements run outside of it. */
   readonly contentionEndsTransaction?: boolean
   /** Prisma's `update` and `delete` return the row that they wrote, and so notice when there was none. */

@@ -60,6 +60,7 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
     maxFilterValues: 10_000,
     rowLock: 'FOR NO KEY UPDATE',
     locksOnlyRows: true,
+    updatesInWith: true,
     hasReturning: true,
     plainReadsCanBeStale: false,
     movesUpdatedRows: true,

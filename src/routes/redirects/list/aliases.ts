@@ -11,6 +11,7 @@ import { aliasSources, destinationsOf, isInSource, type Source } from '../aliase
 import { pathKey } from '../import/sources'
 import { pathOwners } from '../path-owners'
 import { hasDraft } from './former-places'
+import { withDate } from './old-slugs'
 
 const paramCount = (alias: string) =>
   alias.includes('?') ? alias.slice(alias.indexOf('?')).split('&').length : 0
@@ -79,7 +80,8 @@ async function rulesFor(
   )
 
   const rules: Redirect[] = []
-  for (const [index, { slug, recordId, scope }] of rows.entries()) {
+  for (const [index, row] of rows.entries()) {
+    const { slug, recordId, scope } = row
     const [from = '', destination] = [paths[index], destinations.get(recordId)]
     const to = destination?.path
     const isShown = destination
@@ -98,9 +100,10 @@ async function rulesFor(
       if (result.status === 'moved' ? result.location !== to : to !== undefined) continue
     }
     rules.push(
-      to === undefined
-        ? { from, status: 410, prefix: false, model }
-        : { from, to, status: 301, prefix: false, model },
+      withDate(
+        { from, ...(to === undefined ? { status: 410 } : { to, status: 301 }), prefix: false, model },
+        row,
+      ),
     )
   }
   return rules

@@ -132,12 +132,15 @@ export async function rulesFor(
             redirect = ruleOf(route, from, undefined, true)
           else if (!isSame) continue
         }
-        rules.push({ redirect, isNested: isBelowGone || isMerged || !linked })
+        rules.push({ redirect: withDate(redirect, row), isNested: isBelowGone || isMerged || !linked })
       }
     }
   }
   return [...(await withFormats(listing, route, rules)), ...rules]
 }
+
+export const withDate = (redirect: Redirect, { retiredAt }: PublicSlug): Redirect =>
+  retiredAt === undefined ? redirect : { ...redirect, retiredAt }
 
 const ruleOf = (
   { modelName: model }: Route,

@@ -1,0 +1,44 @@
+// Dates the old slugs that were left before the table had `retired_at`, or by a release that does not write it. The
+// true date is not known, so each gets today's: a slug may be freed late, but never early.
+import type { SlugColumn } from '../../../core/friendly-model'
+
+import { foldCase } from '../../../text/letter-case'
+import { HistoryRows } from '../rows'
+import { deletedAmong } from '../tombstones'
+import { isCurrentRow, ownedPages, recordsOf, type Job, type OwnedRow } from './job'
+
+export async function repairDates(
+  { model, store, batch, where, signal }: Job,
+  column: SlugColumn,
+): Promise<void> {
+  const history = new HistoryRows(column.target)
+  const { table } = history
+  if (!table.retiredAt) return
+  /** The lower-case forms that the rows so far call for. Those get no date. */
+  const forms = new Set<string>()
+  const isForm = (row: OwnedRow) => foldCase(row.slug) === row.slug && forms.has(keyOf(row))
+
+  for await (const rows of ownedPages(history, store)) {
+    if (signal?.aborted) return
+    const slugs = rows.filter((row) => {
+      if (foldCase(row.slug) !== row.slug) forms.add(keyOf(row))
+      return row.retiredAt !== null || !isForm(row)
+    })
+    // A record that returns to a slug gets a new row, so these ids cannot become current while they are dated.
+    const records = await recordsOf(rows, model, store, where)
+    const missing = rows.map(({ recordId }) => recordId).filter((id) => !records.has(id))
+    const deleted = where ? new Set<string>() : await deletedAmong(model.main.target, missing, store)
+    const known = slugs.filter(({ recordId }) => records.has(recordId) || deleted.has(recordId))
+    const isCurrent = (row: OwnedRow) => isCurrentRow(column, row, records.get(row.recordId), store)
+    const undated = known.filter((row) => row.retiredAt === null && !isCurrent(row))
+    // Raw SQL can give a record an old slug back.
+    const returned = known.filter((row) => row.retiredAt !== null && isCurrent(row))
+    if (undated.length + returned.length === 0) continue
+    await batch(async ({ tables }) => {
+      await tables.update(table.model, history.byRowId(undated), table.retirement(new Date()))
+      await tables.update(table.model, history.byRowId(returned), table.retirement(null))
+    })
+  }
+}
+
+const keyOf = ({ recordId, scope, slug }: OwnedRow) => `${recordId}\n${scope}\n${foldCase(slug)}`
