@@ -35,6 +35,7 @@ export { friendlyId } from './client/install/extension'
 export type { SlugAvailability } from './client/methods/available'
 export type {
   FindOptions,
+  PruneOptions,
   Found,
   FriendlyApi,
   FriendlyIdConfig,

@@ -18,8 +18,7 @@ const REMEDIES: Record<ProblemKind, string> = {
     'The `scope` option has changed since these old slugs were stored, so they find nothing. Run `friendly-id backfill`.',
   'case-twin':
     'Another record has or had this slug in another letter case. Each is found by its exact slug. To end that, give one another slug, and free its old one with `friendly.release`.',
-  'orphaned-history':
-    'A cascade or raw SQL deleted the record. Free each with `friendly.release`, or delete the rows.',
+  'orphaned-history': 'A cascade or raw SQL deleted the record. Run `friendly-id prune --orphans`.',
   'dead-alias':
     "This whole-path alias never redirects: it is another record's own path, it is malformed, or the routes lack `pathAliases` or a route for its model. Free it with `friendly.release`, and import it again if it is needed.",
   'exposed-alias':

@@ -7,12 +7,21 @@ import { backfill } from './backfill'
 import { check } from './check'
 import { init } from './init'
 import { EXIT, reserveStdout, sayJson, warn, writeResult } from './output'
+import { prune } from './prune'
 import { exportRules, FORMATS } from './redirects/export'
 import { importFile } from './redirects/import'
 
 function parseCount(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text)
   throw new InvalidArgumentError('It must be a whole number of at least 1.')
+}
+
+const HOURS_IN: Record<string, number> = { h: 1, d: 24, w: 168 }
+
+function parseAge(text: string): number {
+  const [, count, unit = ''] = /^(\d{1,5})([hdw])$/.exec(text) ?? []
+  if (count !== undefined) return Number(count) * (HOURS_IN[unit] ?? 0) * 3_600_000
+  throw new InvalidArgumentError('It must be a number of hours, days or weeks, such as 12h, 90d or 2w.')
 }
 
 function parseFilter(text: string): unknown {
@@ -102,6 +111,14 @@ withRouteTable(
 )
   .addHelpText('after', '\nExample:\n  friendly-id check --client src/db.ts --json')
   .action(exiting(check))
+
+modelCommand('prune', 'free old slugs, so that they stop redirecting and other records can take them')
+  .option('--older-than <age>', 'the slugs that were left longer ago than this, such as 90d', parseAge)
+  .option('--orphans', 'the slugs of records that a cascade or raw SQL deleted')
+  .option('--scope <json>', `only the slugs in this scope, such as '{"tenantId":7}'`, parseFilter)
+  .option('--dry-run', 'free nothing, and list the slugs that would go')
+  .addHelpText('after', '\nExample:\n  friendly-id prune user --older-than 90d --dry-run')
+  .action(exiting(prune))
 
 const redirects = program.command('redirects').description("import or export the site's redirects")
 

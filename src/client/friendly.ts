@@ -16,6 +16,7 @@ import { history } from './methods/history'
 import { INTERNALS, type FriendlyInternals } from './introspect'
 import { merge } from './methods/merge'
 import { asRecord } from './access/arguments'
+import { checkPrune, prune, type PruneSettings } from './methods/prune'
 import { release } from './methods/release'
 import { searchMany } from './methods/find-many'
 import { orDecoded, prepare, search, type SearchOptions } from './methods/find'
@@ -77,6 +78,8 @@ export class Friendly {
   release = async (slug: unknown, { locale, scope }: Options = {}): Promise<boolean> =>
     release(this.#access, this.#model.columnFor(locale), slug, scope)
 
+  prune = (options: PruneSettings): Promise<number> => prune(this.#access, options)
+
   backfill = async (options?: BackfillOptions<unknown>) =>
     backfill(this.#access.unrestricted(), this.#model, options)
 
@@ -94,6 +97,8 @@ export class Friendly {
       historyStore: () => new Session(access.unrestricted()),
       release: (slug, column, scope) => release(access, column, slug, scope),
       addAliases: (...args) => addAliases(access, ...args),
+      checkPrune: (options) => checkPrune(access, options),
+      prune: (options, onFreed) => prune(access, options, onFreed),
       isDeleted: (id) => isDeleted(access, id),
       mergedParentOf: (holder, scope) => mergedParentOf(access, holder, scope),
     }

@@ -3,11 +3,13 @@ import type { KeyHolder } from '../core/finding/look-up'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import type { Store } from '../core/slugs/store'
+import type { FreedSlug } from '../plugins/history'
 import type { Caller } from '../prisma/session'
 import type { ChainLink } from '../prisma/sql/chain'
 import type { Access } from './access/access'
 import type { Alias, AliasSettings } from './methods/alias'
 import type { SearchOptions, SearchResult } from './methods/find'
+import type { PruneSettings } from './methods/prune'
 
 /** What the routes and the command line need of a model. */
 export interface FriendlyInternals {
@@ -29,6 +31,8 @@ export interface FriendlyInternals {
     aliases: readonly Alias[],
     settings: AliasSettings,
   ): Promise<Map<Alias, Error>>
+  checkPrune(options: PruneSettings): void
+  prune(options: PruneSettings, onFreed: (slugs: FreedSlug[]) => void): Promise<number>
   isDeleted(id: string): Promise<boolean>
   mergedParentOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
 }

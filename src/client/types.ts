@@ -127,6 +127,18 @@ export type Loaded<Delegate, A, Omitted> = Delegate extends {
 /** A record, of which only the id is needed. */
 type Identified<Delegate> = Partial<Scalars<Delegate>>
 
+/** A call needs `retiredBefore`, `for` or `orphans`. With both of the first two, a slug must match both. */
+export interface PruneOptions<Delegate> extends ScopeOption<Delegate> {
+  /** Free the slugs that were left before this time. The history model needs the field `retiredAt`. */
+  retiredBefore?: Date
+  /** Free all of this record's old slugs and aliases, in every scope and locale, also once it is deleted. */
+  for?: Identified<Delegate>
+  /** Free the slugs of records that a cascade or raw SQL deleted. */
+  orphans?: boolean
+  /** Free nothing, and return how many slugs would go. */
+  dryRun?: boolean
+}
+
 /** `db.<model>.friendly`. A key comes from a URL, so it can be anything; what cannot be a key finds nothing. */
 export interface FriendlyApi<Delegate, Omitted = Nothing> {
   /** Finds a record by its slug, an old slug or its id, and says whether to redirect. `null` if there is none. */
@@ -179,6 +191,8 @@ export interface FriendlyApi<Delegate, Omitted = Nothing> {
   merge(from: Identified<Delegate>, into: Identified<Delegate>): Promise<void>
   /** Frees an old slug for other records, and returns whether there was one. A current slug is never freed. */
   release(slug: string, options?: ScopeOption<Delegate> & LocaleOption): Promise<boolean>
+  /** Frees old slugs in bulk, and returns how many. A current slug is never freed. Needs `history`. */
+  prune(options: PruneOptions<Delegate>): Promise<number>
   /** Gives slugs to the rows that have none, in primary-key order, and brings history up to date. */
   backfill(options?: BackfillOptions<FindArgs<Delegate>['where']>): Promise<BackfillResult>
 }

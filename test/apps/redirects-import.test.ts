@@ -119,3 +119,20 @@ test('check lists the aliases that cannot fire or could be taken, and its remedy
   await db.guide.friendly.release('/guides/pans')
   expect(await problems()).toEqual([])
 })
+
+test('prune lists and frees the slugs that are older than an age', async () => {
+  await db.guide.update({ where: { id: 1 }, data: { title: 'Mugs' } })
+  await db.friendlyIdSlug.updateMany({
+    where: { slug: 'cups' },
+    data: { retiredAt: new Date(Date.now() - 91 * 86_400_000) },
+  })
+  for (const flags of [[], ['--older-than', '3m']]) expect((await run('prune', ...flags)).code).toBe(2)
+  expect((await run('prune', '--older-than', '14w', '--orphans')).stdout).toBe('guide: 0 freed\n')
+  expect((await run('prune', 'guide', '--older-than', '90d', '--dry-run')).stdout).toBe(
+    'guide 1 slug: "cups"\nguide: 1 would be freed\n',
+  )
+  expect([(await run('prune', '--older-than', '90d')).stdout, await at('/guides/cups')]).toEqual([
+    'guide: 1 freed\n',
+    'notFound',
+  ])
+})

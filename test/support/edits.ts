@@ -115,6 +115,12 @@ export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
         isReleased && { released: { name, slug, parent: target[key], field: locale ? 'slugDe' : 'slug' } }
       )
     },
+    async prune(db) {
+      const inAMinute = new Date(Date.now() + 60_000)
+      expect(await db[name].friendly.prune({ retiredBefore: new Date(Date.now() - 3_600_000) })).toBe(0)
+      await db[name].friendly.prune({ for: target, ...(step.flag && { retiredBefore: inAMinute }) })
+      return { pruned: { name, id: target.id } }
+    },
     backfill: (db) => db[name].friendly.backfill({ regenerate: step.flag, batchSize: 1 + step.other }),
   }
   const isCreation = /^(create|insert)/.test(step.kind)

@@ -88,7 +88,11 @@ export class Ledger {
   }
 
   /** Takes in the stored rows, and what else the last edit did. */
-  update(rows, { alias, wholePath, merged, released, releasedPath } = {}) {
+  update(rows, { alias, wholePath, merged, released, releasedPath, pruned } = {}) {
+    // The record's current paths are given again below.
+    const isPruned = ({ name, id }) => name === pruned?.name && this.#survivor(name, id) === pruned.id
+    for (const [path, { segments }] of this.#given) if (segments.some(isPruned)) this.#given.delete(path)
+    for (const [path, entry] of this.#wholePaths) if (isPruned(entry)) this.#wholePaths.delete(path)
     this.#wholePaths.delete(releasedPath)
     this.rows = rows
     for (const { slug, slugDe } of Object.values(rows).flat()) this.#slugsSeen.add(slug).add(slugDe)

@@ -23,7 +23,7 @@ export const SHAPES = {
 
 const options = fc.record({
   translated: fc.boolean(),
-  drafts: one(false, false, true),
+  drafts: one(false, false, false, true, 'function'),
   onDelete: one('free', 'keep'),
   followMoves: fc.boolean(),
   param: one('slug', 'slug', 'slug', 'slug', 'id-slug', 'slug-id'),
@@ -54,7 +54,8 @@ export function configOf({ shape, localized, first, second = first }) {
       scope,
       history: { onDelete, followMoves },
       namespace: shape === 'namespace' ? 'site' : undefined,
-      draft: drafts ? { published: false } : undefined,
+      draft:
+        drafts === 'function' ? ({ published }) => !published : drafts ? { published: false } : undefined,
       candidates: candidates
         ? [
             ['title', 'subtitle'],
@@ -123,6 +124,7 @@ const KINDS = {
   merge: 3,
   release: 2,
   releasePath: 1,
+  prune: 1,
   backfill: 1,
 }
 

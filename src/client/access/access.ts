@@ -133,6 +133,26 @@ export class Access {
     return historyOf(this.model.main)?.deletedAmong(ids, session) ?? session.gone(this.model.model.name, ids)
   }
 
+  /** Whether the client may update only some records, by a filter that it adds or by row-level security. */
+  async isRestricted(): Promise<boolean> {
+    const session = new Session(this.unrestricted())
+    if ((await this.connection.dialect.rowSecurity?.(this.model.model, session.run))?.isActive) return true
+    const textOf = (filter: unknown) =>
+      JSON.stringify(filter, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))
+    let sent: Row = {}
+    const outcome = await this.#probe(
+      [],
+      (marked) => this.delegate.updateMany({ where: (sent = marked), data: {} }),
+      {
+        kind: 'unique',
+        is: ({ action }, hasToken) => hasToken && action.startsWith('updateMany'),
+        serve: ({ request: { args } }) =>
+          Promise.resolve({ value: textOf(args?.where), reply: () => ({ count: 0 }) }),
+      },
+    )
+    return outcome.kind !== 'served' || outcome.value !== textOf(sent)
+  }
+
   /**
    * Runs a job that changes the URLs of some records, in one transaction. An `updateMany` asks the client which of
    * them it may update. That call is never run, so it changes no record and fires no trigger.

@@ -219,6 +219,9 @@ const UPDATES = {
     ],
   ],
   release: [[(db, at) => db.memo.friendly.release('merger-plan', scoped(at)), 'merger-plan', undefined]],
+  prune: [
+    [async (db, { id }) => (await db.memo.friendly.prune({ for: { id } })) > 0, 'merger-plan', undefined],
+  ],
   'routes.importRedirects': [[imported, '/in.html', OWN.id]],
   'routes.release': [
     [(db, at) => routesOn(db).release('/memos/merger-plan', scoped(at)), 'merger-plan', undefined],
@@ -327,6 +330,27 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) =
       expect([code, holder?.id]).toEqual(['SLUG_TAKEN', readsAll ? OTHERS.id : undefined])
     },
   )
+
+  test('prune by age frees only the slugs of records that the client may update', async () => {
+    const prune = db.memo.friendly.prune({ retiredBefore: new Date(Date.now() + 60_000) }).catch(() => 0)
+    expect(await prune).toBe(updatesNone ? 0 : 2)
+    expect(await admin.memo.friendly.history(OTHERS)).toEqual(['now', 'merger-plan'])
+    expect(await admin.memo.friendly.history({ id: 22, tenant: 'b' })).toEqual(['deleted'])
+  })
+
+  test.skipIf(updatesNone)('a draft function changes nothing of whom a slug is hidden from', async () => {
+    const scheduled = friendlyId({
+      models: { guide: { from: 'title', history: true, draft: ({ published }) => !published } },
+    })
+    const { guide } = prisma.$extends(scheduled)
+    await guide.create({ data: { id: 1, tenant: 'b', title: 'Embargoed', published: false } })
+    await guide.update({ where: { id: 1 }, data: { title: 'Harmless' } })
+    const { friendly } = prisma.$extends(scheduled).$extends(tenantFilter('a')).guide
+    expect([await friendly.find('harmless'), (await friendly.available('embargoed')).available]).toEqual([
+      null,
+      true,
+    ])
+  })
 
   test("only its scope guards a deleted record's slug", async () => {
     expect(await resolve(db, '/memos/deleted', scoped(OWN))).toEqual(['gone', undefined, undefined])

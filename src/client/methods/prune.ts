@@ -1,0 +1,116 @@
+// `friendly.prune`: frees old slugs in bulk.
+import { chunks, isObject } from '../../core/collections'
+import { InvalidArgumentError } from '../../core/errors'
+import { readScope } from '../../core/finding/find'
+import { parseIds } from '../../core/identity'
+import type { Row } from '../../core/schema'
+import { Pruner, type FreedSlug } from '../../plugins/history'
+import { Session } from '../../prisma/session'
+import type { Access } from '../access/access'
+import { asRecord, requireHistory } from '../access/arguments'
+
+export interface PruneSettings {
+  retiredBefore?: Date
+  for?: Row
+  orphans?: boolean
+  scope?: Row
+  dryRun?: boolean
+}
+
+/** Records for each transaction. */
+const BATCH_SIZE = 1000
+const OPTIONS = ['retiredBefore', 'for', 'orphans', 'scope', 'dryRun']
+
+export function checkPrune({ model, allColumns }: Access, options: unknown): void {
+  const refuse = (problem: string) => new InvalidArgumentError({ model: model.model.name }, problem)
+  requireHistory(model, 'prune')
+  const given = isObject(options) ? options : {}
+  const { retiredBefore, orphans, dryRun } = given
+  const unknown = Object.keys(given).find((name) => !OPTIONS.includes(name))
+  if (unknown !== undefined)
+    throw refuse(`\`prune\` has no option \`${unknown}\`. It has ${OPTIONS.join(', ')}.`)
+  // Beside another option, a missing record or date would make the call free more than was meant.
+  if ('for' in given) model.idOf(asRecord(model, given.for))
+  if (
+    'retiredBefore' in given &&
+    !(retiredBefore instanceof Date && Number.isFinite(retiredBefore.getTime()))
+  )
+    throw refuse('`retiredBefore` must be a valid Date.')
+  if ([orphans, dryRun].some((flag) => flag !== undefined && typeof flag !== 'boolean'))
+    throw refuse('`orphans` and `dryRun` must be true or false.')
+  if (!retiredBefore && !given.for && !orphans)
+    throw refuse('`prune` must be told what to free: pass `retiredBefore`, `for` or `orphans: true`.')
+  new Pruner(model, allColumns, { retiredBefore: retiredBefore as Date | undefined })
+}
+
+export async function prune(
+  access: Access,
+  options: PruneSettings,
+  onFreed?: (slugs: FreedSlug[]) => void,
+): Promise<number> {
+  checkPrune(access, options)
+  const { model, allColumns } = access
+  const { retiredBefore, for: record, orphans, dryRun = false } = options
+  const scope = options.scope && readScope(model.main, options.scope)
+  if (options.scope && !scope) return 0
+  const reader = new Session(access.unrestricted())
+  let count = 0
+
+  /** The slugs of a record that exists go only if the client may update it. */
+  async function pruneAll(
+    pruner: Pruner,
+    ids: readonly string[],
+    of: { existing: boolean; deleted: boolean },
+  ) {
+    for (const batch of chunks(ids, BATCH_SIZE)) {
+      const freed = await access.update(
+        of.existing ? parseIds(model.model, batch) : [],
+        (permitted, session) => {
+          session.readPastSnapshot()
+          const ownersNow = async () => {
+            const deleted = of.deleted
+              ? await access.deleted(
+                  session,
+                  batch.filter((id) => !permitted.has(id)),
+                )
+              : []
+            return new Map<string, Row | null>([
+              ...permitted,
+              ...[...deleted].map((id) => [id, null] as const),
+            ])
+          }
+          return pruner.prune(batch, ownersNow, session, dryRun)
+        },
+      )
+      count += freed.length
+      onFreed?.(freed)
+    }
+  }
+
+  const ofOrphans = new Pruner(model, allColumns, { scope: scope?.text })
+  const takesOrphans = orphans === true && ofOrphans.canHaveOrphans
+  if (retiredBefore ?? record) {
+    // No filter can be tried on a deleted record, so on a restricted client only a scope shows that its slugs are ours.
+    const needsScope =
+      !ofOrphans.canHaveOrphans && model.main.scope.length > 0 && !scope && (await access.isRestricted())
+    const pruner = new Pruner(model, allColumns, { retiredBefore, scope: scope?.text })
+    for await (const ids of record ? [[model.idOf(record)]] : pruner.candidates(reader))
+      await pruneAll(pruner, ids, { existing: true, deleted: !needsScope && !takesOrphans })
+    const ownScope =
+      needsScope &&
+      record &&
+      model.main.scope.every(({ name }) => record[name] !== undefined) &&
+      readScope(model.main, record)
+    if (ownScope)
+      await pruneAll(
+        new Pruner(model, allColumns, { retiredBefore, scope: ownScope.text }),
+        [model.idOf(record)],
+        { existing: false, deleted: true },
+      )
+  }
+  if (takesOrphans) {
+    for await (const ids of ofOrphans.candidates(reader))
+      await pruneAll(ofOrphans, [...(await access.deleted(reader, ids))], { existing: false, deleted: true })
+  }
+  return count
+}
