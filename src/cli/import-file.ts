@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { createJiti } from 'jiti'
 import { messageOf } from '../core/errors'
+import { prisma7Command } from './prisma-version'
 
 /** Next.js resolves this module by itself, and its published form throws anywhere else. */
 const virtualModules = { 'server-only': {} }
@@ -13,7 +14,7 @@ export async function importUserFile(file: string): Promise<Record<string, unkno
   } catch (cause) {
     const message = messageOf(cause)
     const isUngenerated = /Cannot find (module|package) '[^']*(generated|prisma)/.test(message)
-    const hint = isUngenerated ? '\nIf that is the Prisma client, run: npx prisma generate' : ''
+    const hint = isUngenerated ? `\nIf that is the Prisma client, run: ${prisma7Command()} generate` : ''
     throw new Error(`${file} could not be loaded: ${message}${hint}`, { cause })
   }
 }

@@ -4,11 +4,12 @@ import { findHistoryModel, HISTORY_MODEL, RETIRED_AT_LINE, retiredAtOf } from '.
 import { parseSchema } from '../prisma/schema/parse'
 import { splitBlocks } from '../prisma/schema/blocks'
 import { EXIT, say, sayJson } from './output'
+import { prisma7Command } from './prisma-version'
 import { locateSchema, readSchema } from './schema-files'
 
-const NEXT_STEPS = [
+const stepsWith = (prisma: string) => [
   'Give each model a slug: slug String @unique @default(""), or slug String? @unique if it has rows.',
-  'Run: npx prisma migrate dev --name friendly_id && npx prisma generate',
+  `Run: ${prisma} migrate dev --name friendly_id && ${prisma} generate`,
   "Extend your client: prisma.$extends(friendlyId({ models: { post: { from: 'title', history: true } } }))",
   'Fill in existing rows: npx friendly-id backfill',
 ]
@@ -32,6 +33,7 @@ function chooseDbSchema(datasource: string, wanted: string | undefined): string 
 }
 
 export async function init(options: Flags): Promise<number> {
+  const nextSteps = stepsWith(prisma7Command())
   const path = await locateSchema(options)
   const files = readSchema(path)
   const all = [...files.values()].join('\n')
@@ -62,7 +64,7 @@ export async function init(options: Flags): Promise<number> {
       model: existing?.name ?? 'FriendlyIdSlug',
       dbSchema,
       lineToAdd,
-      nextSteps: NEXT_STEPS,
+      nextSteps,
     })
   else {
     say(
@@ -76,7 +78,7 @@ export async function init(options: Flags): Promise<number> {
       )
     if (dbSchema && !existing)
       say(`Its table goes in the database schema "${dbSchema}". --db-schema chooses another.`)
-    say(['', 'Next:', ...NEXT_STEPS.map((step, index) => `  ${index + 1}. ${step}`)].join('\n'))
+    say(['', 'Next:', ...nextSteps.map((step, index) => `  ${index + 1}. ${step}`)].join('\n'))
   }
   return EXIT.ok
 }

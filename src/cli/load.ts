@@ -1,10 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { modelsOf, type FriendlyInternals } from '../client/introspect'
 import { delegateName, type Row } from '../core/schema'
+import { refusePrisma8 } from '../prisma/prisma-8'
 import { isRouteTable, ROUTES_INTERNALS, type RouteTableExport } from '../routes/introspect'
 import { loadEnvironment } from './environment'
 import { importUserFile } from './import-file'
 import { warn } from './output'
+import { prisma7Command } from './prisma-version'
 
 export interface ClientFlags {
   client?: string
@@ -22,6 +24,7 @@ type Models = [string, FriendlyInternals][]
 /** What a project's files export. */
 interface Project {
   readonly client: unknown
+  readonly exported: readonly unknown[]
   readonly routes: readonly RouteTableExport[]
 }
 
@@ -47,6 +50,7 @@ async function projectIn(file: string): Promise<Project> {
   ]
   const routes = [...new Set(exported.filter(isRouteTable))]
   return {
+    exported,
     routes,
     client: exported.find((value) => modelsOf(value).size > 0) ?? routes[0]?.[ROUTES_INTERNALS].client,
   }
@@ -55,6 +59,7 @@ async function projectIn(file: string): Promise<Project> {
 async function namedClient(file: string): Promise<Project> {
   const project = await projectIn(file)
   if (project.client) return project
+  project.exported.forEach(refusePrisma8)
   throw new Error(
     `${file} exports no client that was extended with friendlyId. Add: export const db = prisma.$extends(friendlyId(...))`,
   )
@@ -62,8 +67,9 @@ async function namedClient(file: string): Promise<Project> {
 
 /** A route table brings its own client. */
 async function namedRoutes(file: string): Promise<Project> {
-  const { routes } = await projectIn(file)
-  if (routes[0]) return { routes, client: routes[0][ROUTES_INTERNALS].client }
+  const project = await projectIn(file)
+  const { routes } = project
+  if (routes[0]) return { ...project, client: routes[0][ROUTES_INTERNALS].client }
   throw new Error(`${file} exports no route table. Add: export const routes = defineRoutes(db, { ... })`)
 }
 
@@ -88,6 +94,7 @@ export async function withModels<T>(
   names: string[],
   work: (models: Models, routes: Project['routes']) => Promise<T>,
 ) {
+  prisma7Command()
   await loadEnvironment(flags.envFile)
   const { client, routes } = await (flags.routes !== undefined
     ? namedRoutes(flags.routes)

@@ -124,12 +124,11 @@ export function markAsConflict(error: unknown): void {
   if (isContention(faultOf(error))) (error as Failure).code = 'P2034'
 }
 
-/** What an adapter lacks, if that is why a transaction or savepoint could not begin. */
-export function lackIn(error: unknown): 'savepoints' | 'transactions' | undefined {
-  const { message = '' } = (error ?? {}) as Failure
-  if (message.includes('createSavepoint is not implemented')) return 'savepoints'
-  return message.includes('Transactions are not supported') ? 'transactions' : undefined
-}
+const says = (error: unknown, text: string) => ((error ?? {}) as Failure).message?.includes(text) === true
+
+export const lacksSavepoints = (error: unknown) => says(error, 'createSavepoint is not implemented')
+
+export const lacksTransactions = (error: unknown) => says(error, 'Transactions are not supported')
 
 const ERROR_CODES: Record<string, string> = {
   AuthenticationFailed: 'P1000',

@@ -2,6 +2,7 @@
 import { ConfigError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { asFailureOfModelCall } from './faults'
+import { INSTALL_PRISMA_7, refusePrisma8 } from './prisma-8'
 
 export interface InteractiveTransaction {
   readonly kind: 'itx'
@@ -116,7 +117,8 @@ const NEEDED = [
   '_createItxClient',
 ]
 
-const WITHOUT_SAVEPOINTS = /^([1-6]|7\.[0-4])\./
+/** Before 7.5, a transaction that is begun inside another is a separate one. */
+export const hasSavepoints = (root: Client) => !/^7\.[0-4]\./.test(hidden(root)._clientVersion)
 
 /**
  * A deep mock has every property, but none of them is a string. A test environment's stand-in for a transaction that
@@ -132,13 +134,17 @@ export const isRealClient = (client: unknown) =>
 export function rootOf(client: unknown): Client {
   const read = (path: string) =>
     path.split('.').reduce((value, name) => (value as Row | undefined)?.[name], client)
+  refusePrisma8(client)
+  const version = read('_clientVersion')
+  if (typeof version === 'string' && /^[1-6]\./.test(version))
+    throw new ConfigError(
+      `this is a client of Prisma ${version}, and Prisma 7 is needed. Upgrade with: ${INSTALL_PRISMA_7}`,
+      { model: '' },
+    )
   const missing = NEEDED.find((path) => !read(path))
-  const lack = missing
-    ? `\`${missing}\``
-    : WITHOUT_SAVEPOINTS.test(String(read('_clientVersion'))) && 'savepoints'
-  if (!lack) return hidden(client as Client)._originalClient
-  const fix = 'Pass friendlyId(...) to `$extends` of a Prisma client of version 7, from 7.5 on.'
-  throw new ConfigError(`this client has no ${lack}. ${fix}`, { model: '' })
+  if (!missing) return hidden(client as Client)._originalClient
+  const fix = 'Pass friendlyId(...) to `$extends` of a Prisma 7 client.'
+  throw new ConfigError(`this client has no \`${missing}\`. ${fix}`, { model: '' })
 }
 
 /** Prisma's runtime data model has no ids, indexes or foreign keys, so they are read from the schema text. */

@@ -3,6 +3,7 @@ import { ConfigError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
 import { isRealClient } from '../prisma/internals'
+import { refusePrisma8 } from '../prisma/prisma-8'
 import { checkOwnPath, decorate, pathOf, routeFor } from './paths/build'
 import { candidatesFor, formatCandidatesFor } from './paths/match'
 import { checkSettings } from './table/validate'
@@ -40,6 +41,7 @@ export function defineRoutes<C extends object, Names extends string>(
     ...options,
     client: options.client ?? db,
   })
+  refusePrisma8(db)
   // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
   if (isRealClient(db) || !(db as unknown)) routes()
 

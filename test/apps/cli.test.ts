@@ -37,6 +37,20 @@ describe('init', () => {
     expect(read('schema.prisma')).toBe(schema)
   })
 
+  test('says what to do where there is only Prisma 8, and names the command of a Prisma 7 beside it', async () => {
+    write('schema.prisma', SCHEMA)
+    for (const name of ['prisma', '@prisma/client'])
+      write(`node_modules/${name}/package.json`, '{ "version": "8.0.1" }')
+    for (const command of ['init', 'backfill'])
+      expect(await run(command)).toMatchObject({
+        code: 2,
+        stderr: expect.stringMatching(/only Prisma 8.*npm install prisma@7/),
+      })
+    expect(read('schema.prisma')).toBe(SCHEMA)
+    write('node_modules/@prisma/prisma7/package.json', '{ "version": "7.10.0" }')
+    expect((await run('init')).stdout).toContain('npx prisma7 generate')
+  })
+
   test('follows a TypeScript config to a folder, and gives a schema that Prisma accepts', async () => {
     write(
       'prisma.config.ts',

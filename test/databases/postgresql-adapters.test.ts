@@ -47,7 +47,7 @@ describe('the adapter for Prisma Postgres', () => {
   })
 })
 
-test('an adapter without savepoints is refused by name inside a transaction, and works outside', async () => {
+test('an adapter without savepoints gets ours, which a rollback takes along', async () => {
   const adapter = new PrismaPg({ connectionString: database.url })
   const connect = adapter.connect.bind(adapter)
   adapter.connect = async () => {
@@ -57,10 +57,9 @@ test('an adapter without savepoints is refused by name inside a transaction, and
     return connection
   }
   const db = extend(await another({ adapter }))
-  await expect(db.$transaction((tx) => create(tx))).rejects.toMatchObject({
-    code: 'UNSUPPORTED_WRITE',
-    message: expect.stringContaining('@prisma/adapter-pg has no savepoints'),
-  })
-  await create(db)
-  expect(await slugs('post')).toEqual(['same'])
+  await expect(db.$transaction((tx) => create(tx).then(() => Promise.reject('undone')))).rejects.toBe(
+    'undone',
+  )
+  await Promise.all([1, 2, 3].map(() => db.$transaction((tx) => create(tx))))
+  expect((await slugs('post')).sort()).toEqual(['same', 'same--2', 'same--3'])
 })

@@ -95,9 +95,11 @@ test('a client without the internals that are needed is refused by name', () => 
   expect(errorOf(() => prisma.$extends(friendlyId({ post: {} }))).message).toContain('{ models:')
 })
 
-test('a Prisma from before savepoints is refused', () => {
-  const older = Object.create(prisma, { _clientVersion: { value: '7.4.2' } })
-  expect(errorOf(() => friendlyId({ models: {} })(older)).message).toContain('from 7.5 on')
+test('Prisma 6 is refused', () => {
+  const older = Object.create(prisma, { _clientVersion: { value: '6.19.0' } })
+  expect(errorOf(() => friendlyId({ models: {} })(older)).message).toContain(
+    'Prisma 6.19.0, and Prisma 7 is needed',
+  )
 })
 
 test('schemas are read as people write them', () => {
@@ -145,4 +147,10 @@ model Post{
   ])
   expect(post.fields.get('slug').column).toBe('url')
   expect(post.fields.get('main').relation).toEqual({ name: 'tree', fields: ['mainId'], references: ['id'] })
+})
+
+test('a Prisma 8 client is told from any other, and gets the commands to run', () => {
+  const eighth = { sql: {}, orm: {}, runtime() {}, connect() {} }
+  for (const use of [friendlyId({ models: {} }), (client) => defineRoutes(client, {})])
+    expect(errorOf(() => use(eighth)).message).toMatch(/Prisma 8 client.*npm install prisma@7/)
 })

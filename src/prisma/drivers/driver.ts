@@ -1,6 +1,6 @@
 // What differs between driver adapters, as opposed to databases.
 import { ConfigError, UnsupportedWriteError } from '../../core/errors'
-import { lackIn } from '../faults'
+import { lacksTransactions } from '../faults'
 import { describe, type AdapterFactory, type Client, type ConnectedAdapter } from '../internals'
 import { watchLibsql } from './libsql'
 import { guardConnections } from './pg'
@@ -9,12 +9,6 @@ import { guardConnections } from './pg'
 const UNLIMITED = 2 ** 31 - 1
 /** Accelerate refuses a longer transaction with P6005, unless the project's limit was raised. */
 const ACCELERATE_LIMIT = 15_000
-
-const LACKS = {
-  savepoints:
-    'has no savepoints, which a write with slugs needs inside `$transaction`. Make the write outside of it, or use another adapter.',
-  transactions: 'has no transactions in this mode, and the write needs one. Use its WebSocket mode.',
-}
 
 type Preparation = () => Promise<void> | undefined
 
@@ -85,10 +79,10 @@ export class Driver {
     }
   }
 
-  /** Names the cause if a transaction or savepoint could not begin because the adapter has none. */
+  /** Names the cause if a transaction could not begin because the adapter has none. */
   refusal(error: unknown, model: string): Error | undefined {
-    const lack = lackIn(error)
-    return lack && new UnsupportedWriteError({ model, cause: error }, `${this.#name} ${LACKS[lack]}`)
+    const problem = `${this.#name} has no transactions in this mode, and the write needs one. Use its WebSocket mode.`
+    return lacksTransactions(error) ? new UnsupportedWriteError({ model, cause: error }, problem) : undefined
   }
 
   async #learnFrom(adapter: ConnectedAdapter): Promise<void> {

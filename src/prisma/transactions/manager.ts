@@ -16,6 +16,7 @@ import { whileBusy } from './backoff'
 import { ConnectionMutex } from './connection-mutex'
 import { deliver, Endings } from './endings'
 import { TransactionQueue } from './queue'
+import { Savepoints, type End } from './savepoints'
 
 /** A transaction of ours has its own queue: the queue of the one around it is held by the very same write. */
 export interface Transaction extends InteractiveTransaction {
@@ -38,6 +39,7 @@ export class TransactionManager {
   readonly #mutex: ConnectionMutex | undefined
   readonly #queues = new Map<string, TransactionQueue>()
   readonly #engine: RunStep
+  readonly #savepoints: Savepoints
   readonly #bareWrites = new Set<Promise<unknown>>()
 
   constructor(
@@ -53,6 +55,7 @@ export class TransactionManager {
       if (step === 'start') return inTurn(async () => this.#began(await run(), timeout))
       return deliver(await inTurn(() => this.endings.end(id ?? '', step, run)))
     })
+    this.#savepoints = new Savepoints(root, this.#engine)
     delayDisconnect(root, () =>
       Promise.allSettled(this.#bareWrites).then(() => this.endings.beforeDisconnect()),
     )
@@ -94,13 +97,13 @@ export class TransactionManager {
     let release = parent && (await mutex?.acquire())
     const { timeLimit } = this.driver
     const limits = { maxWait: timeLimit, timeout: timeLimit, ...options }
-    const info = await this.#engine('start', { ...limits, newTxId: parent?.id }).catch((error: unknown) => {
+    const { info, finish } = await this.#start(parent, limits).catch((error: unknown) => {
       release?.()
       throw error
     })
     const begun: InteractiveTransaction = { kind: 'itx', ...this.#began(info, limits.timeout) }
     const end = (step: 'commit' | 'rollback') =>
-      this.endings.end(begun.id, step, () => this.#engine(step, begun)).finally(release)
+      this.endings.end(begun.id, step, () => finish(step)).finally(release)
     const open: OpenTransaction = {
       transaction: { ...begun, queue: new TransactionQueue(), holdsMutex: true },
       commit: () => end('commit').then(deliver),
@@ -124,6 +127,15 @@ export class TransactionManager {
     await orRollBack(this.#commitAndBegin(begun, 'BEGIN IMMEDIATE'))
     const commit = () => whileBusy(() => this.#commitAndBegin(begun, 'BEGIN'))
     return { ...open, commit: () => orRollBack(commit()).then(() => open.commit()) }
+  }
+
+  async #start(
+    parent: Transaction | undefined,
+    limits: TransactionOptions,
+  ): Promise<{ info: { id: string }; finish: End }> {
+    if (parent) return { info: parent, finish: await this.#savepoints.set(parent, limits) }
+    const info = await this.#engine('start', limits)
+    return { info, finish: (step) => this.#engine(step, info) }
   }
 
   #began<Info extends { id: string }>(info: Info, timeout: number | undefined): Info {
