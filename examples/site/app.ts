@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs'
 import { Hono } from 'hono'
 import { csrf } from 'hono/csrf'
-import { ReservedSlugError, SlugTakenError } from '../../src'
+
 import type { FoundRoute } from '../../src/routes'
 import { friendlyRedirect } from '../../src/routes/adapters/fetch'
 import { db, routes } from './db'
+import { allPages, oldPathsOf, Refusal, save, type Fields } from './pages'
 import { editor, home, layout, notFound } from './views'
 
 export const app = new Hono<{ Variables: { found: FoundRoute<typeof db> | undefined } }>()
@@ -14,31 +15,37 @@ const redirect = friendlyRedirect(routes)
 app.use(csrf())
 app.use((c, next) => redirect(c.req.raw, (found) => (c.set('found', found), next())))
 
-/** Every page with its address, parents before their children. */
-async function allPages() {
-  const pages = await routes.load('page', await db.page.findMany())
-  const listed = pages.map((page) => ({ ...page, path: routes.path('page', page) }))
-  return listed.sort((a, b) => (`${a.path}/` < `${b.path}/` ? -1 : 1))
-}
-
-/** The library finds old addresses, but does not list whole paths. The site notes them only to show them. */
-const oldPaths = new Map<string, number>()
-
-async function stateOf(id: number) {
+/** The editor of a page. `typed` is what its form held when it was sent, so that no work is lost. */
+async function editorOf(id: number, typed?: Fields, problem?: string) {
   const pages = await allPages()
-  for (const page of pages) if (page.published) oldPaths.set(page.path, page.id)
   const page = pages.find((page) => page.id === id)
-  const old = [...oldPaths].flatMap(([path, owner]) => (owner === id && path !== page?.path ? path : []))
-  return page && { page, pages, old }
+  if (!page) return undefined
+  // After a refusal the editor knows of any other window's save, and may replace it.
+  const fields = { ...page, ...typed, ...(problem && { version: page.version }) }
+  return layout(
+    pages,
+    editor({ page, pages, fields, problem, isUnsaved: Boolean(typed), old: await oldPathsOf(page) }),
+    page,
+  )
 }
+
+const parentIdIn = (text: string | null | undefined) => (text ? Number(text) : null)
+
+const fieldsIn = (form: URLSearchParams): Fields => ({
+  title: form.get('title') ?? '',
+  slug: form.get('slug')?.trim() ?? '',
+  parentId: parentIdIn(form.get('parentId')),
+  published: form.has('published'),
+  version: Number(form.get('version')) || 0,
+})
 
 app.get('/', async (c) => c.html(layout(await allPages(), home)))
 app.notFound(async (c) => c.html(layout(await allPages(), notFound), 404))
 
 app.get('/docs/*', async (c) => {
   const found = c.get('found')
-  const state = found?.rest === '' ? await stateOf(found.record.id) : undefined
-  return state ? c.html(layout(state.pages, editor(state), state.page)) : c.notFound()
+  const view = found?.rest === '' ? await editorOf(found.record.id) : undefined
+  return view ? c.html(view) : c.notFound()
 })
 
 app.post('/pages', async (c) => {
@@ -46,35 +53,32 @@ app.post('/pages', async (c) => {
   return c.redirect(routes.path('page', draft), 303)
 })
 
-app.get('/pages/:id{[0-9]{1,9}}/available', async (c) =>
-  c.json(
-    await db.page.friendly.available(c.req.query('slug') ?? '', { for: { id: Number(c.req.param('id')) } }),
-  ),
-)
+app.get('/pages/:id{[0-9]{1,9}}/available', async (c) => {
+  const options = {
+    for: { id: Number(c.req.param('id')) },
+    scope: { parentId: parentIdIn(c.req.query('parentId')) },
+  }
+  return c.json(await db.page.friendly.available(c.req.query('slug') ?? '', options))
+})
 
-// A form sends only its own field. The slug, the history and the redirects all follow from this one update.
+// The editor is one form, so each of its buttons sends every field.
 app.post('/pages/:id{[0-9]{1,9}}', async (c) => {
-  const state = await stateOf(Number(c.req.param('id')))
-  if (!state) return c.notFound()
-  const { id, path } = state.page
-  const { title, slug, published, parentId } = Object.fromEntries(new URLSearchParams(await c.req.text()))
-  const parent = state.pages.find((page) => String(page.id) === parentId)
-  if (parent && `${parent.path}/`.startsWith(`${path}/`))
-    return c.text('A page cannot move below itself.', 409)
-  const data = {
-    title,
-    slug,
-    published: published === undefined ? undefined : published === 'true',
-    parentId: parentId === undefined ? undefined : (parent?.id ?? null),
+  const id = Number(c.req.param('id'))
+  const form = new URLSearchParams(await c.req.text())
+  const [fields, released] = [fieldsIn(form), form.get('release')]
+  const showAgain = async (status: 200 | 409 | 500, problem?: string) => {
+    const view = await editorOf(id, fields, problem)
+    return view ? c.html(view, status) : c.notFound()
   }
   try {
-    await db.page.update({ where: { id }, data })
+    if (released !== null) return await routes.release(released).then(() => showAgain(200))
+    await save(id, fields)
   } catch (error) {
-    if (error instanceof SlugTakenError || error instanceof ReservedSlugError)
-      return c.text(error.message, 409)
-    throw error
+    if (error instanceof Refusal) return showAgain(409, error.message)
+    console.error(error)
+    return showAgain(500, 'The page could not be saved. Please try again.')
   }
-  return c.redirect((await stateOf(id))?.page.path ?? '/', 303)
+  return c.redirect((await allPages()).find((page) => page.id === id)?.path ?? '/', 303)
 })
 
 for (const [file, type] of Object.entries({ 'style.css': 'text/css', 'editor.js': 'text/javascript' })) {

@@ -1,21 +1,16 @@
 import { html } from 'hono/html'
 
-interface Page {
-  id: number
-  title: string
-  slug: string
-  published: boolean
-  parentId: number | null
-  path: string
-}
+import { depthOf, isWithin, type Fields, type Page } from './pages'
 
 const tree = (pages: Page[], current?: Page) =>
-  html`<ul id="tree" data-live>
+  html`<ul id="tree">
     ${pages.map(
-      ({ id, title, path, published }) =>
-        html`<li style="--depth: ${path.split('/').length - 3}">
-          <a href="${path}" aria-current="${id === current?.id ? 'page' : 'false'}">${title || 'Untitled'}</a>
-          ${published ? '' : html`<small>draft</small>`}
+      (page) =>
+        html`<li style="--depth: ${depthOf(page) - 1}">
+          <a href="${page.path}" aria-current="${page.id === current?.id ? 'page' : 'false'}"
+            >${page.title || 'Untitled'}</a
+          >
+          ${page.published ? '' : html`<small>draft</small>`}
         </li>`,
     )}
   </ul>`
@@ -41,10 +36,10 @@ export const home = html`<h1>Friendly ids for Prisma</h1>
   <p>This is a small page editor. Try these in turn, and watch each page's address.</p>
   <ol>
     <li>
-      Click <b>New draft</b> and type a title. The slug follows as you type, and leaves no old addresses.
+      Click <b>New draft</b>, and save it under a few titles. The slug follows, and leaves no old addresses.
     </li>
-    <li>Click <b>Publish</b>. From now on, every address of the page is kept.</li>
-    <li>Change the title and click <b>Rename</b>. The old address is listed, and redirects.</li>
+    <li>Tick <b>Published</b> and save. From now on, every address of the page is kept.</li>
+    <li>Change the title and save. The old address is listed, and redirects until you remove it.</li>
     <li>Type <code>guide</code> or <code>edit</code> into the slug field, to see it taken or reserved.</li>
     <li>
       Open <b>Setup</b> and move it under <b>Reference</b>. Its child still answers at
@@ -56,52 +51,48 @@ export const home = html`<h1>Friendly ids for Prisma</h1>
 export const notFound = html`<h1>Nothing here</h1>
   <p>No page has or had this address. One that a page had only as a draft is not kept.</p>`
 
-export function editor({ page, pages, old }: { page: Page; pages: Page[]; old: string[] }) {
-  const action = `/pages/${page.id}`
-  const parents = pages.filter(({ path }) => !`${path}/`.startsWith(`${page.path}/`))
-  return html`<h1 id="address" data-live>${page.path}</h1>
-    <form method="post" action="${action}" ${page.published ? '' : 'data-autosave'}>
-      <label>Title <input name="title" value="${page.title}" autocomplete="off" autofocus /></label>
-      <button>Rename</button>
-      <p>
-        ${page.published ? 'A new title gives a new slug, unless you chose the slug yourself.' : 'A draft is saved as you type, and its slug follows.'}
-      </p>
-    </form>
-    <form method="post" action="${action}" data-check="${action}/available">
-      <label>Slug <input name="slug" placeholder="Choose your own" autocomplete="off" /></label>
-      <button>Use this slug</button>
-      <p>
-        <output aria-live="polite">Checked as you type. Leave it empty for a slug from the title.</output>
-      </p>
-    </form>
-    <form method="post" action="${action}">
+interface Editing {
+  page: Page
+  pages: Page[]
+  fields: Fields
+  old: string[]
+  problem?: string
+  isUnsaved: boolean
+}
+
+const oldAddress = (path: string) =>
+  html`<li>
+    <a href="${path}"><code>${path}</code></a>
+    <button name="release" value="${path}" aria-label="Remove ${path}">Remove</button>
+  </li>`
+
+export function editor({ page, pages, fields, old, problem, isUnsaved }: Editing) {
+  const parents = pages.filter((other) => !isWithin(other, page))
+  return html`<h1 id="address">${page.path}</h1>
+    <form id="editor" method="post" action="/pages/${page.id}" data-unsaved="${String(isUnsaved)}">
+      ${problem && html`<p role="alert" class="refused">${problem} Nothing was saved.</p>`}
+      <input type="hidden" name="version" value="${fields.version}" />
+      <label>Title <input name="title" value="${fields.title}" autocomplete="off" autofocus /></label>
+      <label>Slug <input name="slug" value="${fields.slug}" autocomplete="off" /></label>
+      <output aria-live="polite"
+        >It follows the title, unless you change it. Empty it to let it follow again.</output
+      >
       <label
         >Parent
         <select name="parentId">
           <option value="">None</option>
-          ${parents.map(({ id, title }) => html`<option value="${id}" ${id === page.parentId ? 'selected' : ''}>${title || 'Untitled'}</option>`)}
+          ${parents.map(({ id, title, path }) => html`<option value="${id}" ${id === fields.parentId ? 'selected' : ''}>${title || 'Untitled'} (${path})</option>`)}
         </select>
       </label>
-      <button>Move</button>
-      <p>The whole branch moves, and its old addresses redirect.</p>
-    </form>
-    <form class="status" method="post" action="${action}">
-      <span>${page.published ? 'This page is published.' : 'This page is a draft.'}</span>
-      <button name="published" value="${String(!page.published)}">
-        ${page.published ? 'Unpublish' : 'Publish'}
-      </button>
-    </form>
-    <h2>Old addresses, which redirect here</h2>
-    <ul id="old" data-live>
-      ${
-        old.length === 0
-          ? html`<li class="none">None yet.</li>`
-          : old.map(
-              (path) =>
-                html`<li>
-                  <a href="${path}"><code>${path}</code></a>
-                </li>`,
-            )
-      }
-    </ul>`
+      <div class="actions">
+        <label
+          ><input type="checkbox" name="published" ${fields.published ? 'checked' : ''} /> Published</label
+        >
+        <button>Save</button>
+      </div>
+      <h2>Old addresses, which redirect here</h2>
+      <ul id="old">
+        ${old.length === 0 ? html`<li class="none">None.</li>` : old.map(oldAddress)}
+      </ul>
+    </form>`
 }

@@ -1,9 +1,8 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
-import { expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { findBrowser } from '../support/browser.js'
 
 const TSX = ['--import', 'tsx']
 
@@ -12,10 +11,6 @@ test('the demo runs', () => {
   for (const text of ['cote-divoire', '100 different slugs', 'by history; redirect to /eswatini'])
     expect(output).toContain(text)
 })
-
-const browserPath = ['chromium', 'chromium-browser', 'google-chrome']
-  .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
-  .find(existsSync)
 
 async function startSite() {
   const site = spawn(process.execPath, [...TSX, 'examples/site/start.ts'], {
@@ -29,7 +24,9 @@ test('the example site escapes titles, redirects, and refuses what it cannot do'
   const origin = await startSite()
   const post = (path, fields) =>
     fetch(origin + path, { method: 'POST', headers: { origin }, body: new URLSearchParams(fields) })
-  const renamed = await (await post('/pages/2', { title: '<b>Tea</b>' })).text()
+  const renamed = await (
+    await post('/pages/2', { title: '<b>Tea</b>', slug: 'setup', parentId: 1, published: 'on' })
+  ).text()
   expect(renamed).toContain('&lt;b&gt;Tea&lt;/b&gt;')
   expect(renamed).toContain('href="/docs/guide/setup"')
   expect((await fetch(`${origin}/docs/guide/setup/linux`)).url).toBe(`${origin}/docs/guide/b-tea-b/linux`)
@@ -38,43 +35,98 @@ test('the example site escapes titles, redirects, and refuses what it cannot do'
     (await post('/pages/1', { parentId: '3' })).status,
     (await post('/pages/1', { slug: 'reference' })).status,
   ]).toEqual([409, 409])
+
+  // Reference is page 4, on level 1.
+  for (let id = 5; id <= 36; id++) {
+    await post('/pages')
+    expect((await post(`/pages/${id}`, { title: 'Deep', parentId: id - 1 })).status).toBe(id < 36 ? 200 : 409)
+  }
+  expect(await (await post('/pages/4', { title: 'Reference', parentId: 1 })).text()).toContain(
+    'only 32 levels',
+  )
+  expect((await fetch(origin)).status).toBe(200)
 })
 
-test.runIf(browserPath ?? process.env.TEST_BROWSER)(
-  'in a browser, the example site does all that it says to try',
-  async () => {
-    expect(browserPath, 'Chromium on PATH').toBeDefined()
+describe.runIf(findBrowser() ?? process.env.TEST_BROWSER)('in a browser', () => {
+  async function openSite() {
+    expect(findBrowser(), 'Chromium on PATH').toBeDefined()
     const origin = await startSite()
-    const browser = await chromium.launch({ executablePath: browserPath })
+    const browser = await chromium.launch({ executablePath: findBrowser() })
     onTestFinished(() => browser.close())
-    const page = await browser.newPage({ viewport: { width: 900, height: 590 } })
-    const click = (name) => page.getByRole('button', { name, exact: true }).click()
-    const shows = (selector, text) =>
-      expect.poll(() => page.locator(selector).innerText(), { timeout: 20_000 }).toBe(text)
+    return async (path) => {
+      const page = await browser.newPage({ baseURL: origin, viewport: { width: 900, height: 590 } })
+      page.on('dialog', (dialog) => dialog.accept())
+      await page.goto(path)
+      const click = (name) =>
+        Promise.all([page.waitForEvent('load'), page.getByRole('button', { name, exact: true }).click()])
+      const field = (name) => page.locator(`#editor [name=${name}]`)
+      const shows = (selector, text) =>
+        expect.poll(() => page.locator(selector).innerText(), { timeout: 20_000 }).toContain(text)
+      async function save({ published, parent, ...texts }) {
+        for (const [name, text] of Object.entries(texts)) await field(name).fill(text)
+        if (published !== undefined) await field('published').setChecked(published)
+        if (parent) await field('parentId').selectOption({ label: parent })
+        await click('Save')
+      }
+      return { page, click, field, shows, save }
+    }
+  }
 
-    await page.goto(origin)
+  test('the example site does all that it says to try', async () => {
+    const { page, click, field, shows, save } = await (await openSite())('/')
     await click('New draft')
-    await page.getByLabel('Title').pressSequentially('React hooks')
+    await save({ title: 'React' })
+    await save({ title: 'React hooks', published: true })
     await shows('#address', '/docs/react-hooks')
-    await click('Publish')
-    await shows('.status span', 'This page is published.')
-    await shows('#old', 'None yet.')
+    await shows('#old', 'None.')
 
-    await page.getByLabel('Title').fill('Hooks in depth')
-    await click('Rename')
-    await shows('#old', '/docs/react-hooks')
-    await page.locator('#old a').click()
-    await page.waitForURL(`${origin}/docs/hooks-in-depth`)
-    await page.getByLabel('Slug').pressSequentially('guide')
+    await save({ title: 'Hooks in depth' })
+    await page.getByRole('link', { name: '/docs/react-hooks' }).click()
+    await page.waitForURL('/docs/hooks-in-depth')
+    await field('slug').fill('guide')
     await shows('output', 'guide is taken. Try guide--2.')
     if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT })
 
-    await page.getByRole('link', { name: 'Setup' }).click()
-    await shows('#address', '/docs/guide/setup')
-    await page.getByLabel('Parent').selectOption('Reference')
-    await click('Move')
-    await shows('#address', '/docs/reference/setup')
-    await page.goto(`${origin}/docs/guide/setup/linux`)
+    await page.goto('/docs/guide/setup')
+    await save({ parent: 'Reference (/docs/reference)' })
+    await page.goto('/docs/guide/setup/linux')
     await shows('#address', '/docs/reference/setup/linux')
-  },
-)
+  })
+
+  test('no refusal and no button loses what was typed', async () => {
+    const { page, click, field, shows, save } = await (await openSite())('/docs/reference')
+    await save({ title: 'Manual' })
+    for (const [slug, message] of [
+      ['guide', 'is taken. Try guide--2.'],
+      ['edit', 'is reserved. Try edit--2.'],
+    ]) {
+      await save({ title: 'Typed', slug })
+      await shows('[role=alert]', message)
+    }
+    await click('Remove /docs/reference')
+    await shows('#old', 'None.')
+    expect([await field('title').inputValue(), await field('slug').inputValue()]).toEqual(['Typed', 'edit'])
+    await save({ title: '  ', slug: 'manual' })
+    await shows('[role=alert]', 'needs a title')
+
+    await save({ title: 'Guide', slug: 'setup' })
+    await save({ parent: 'Guide (/docs/guide)' })
+    await shows('[role=alert]', 'setup is taken. Try setup--2.')
+    expect((await page.request.get('/docs/reference')).status()).toBe(404)
+  })
+
+  test('a second window changes nothing unasked, and a child of a draft lists no old address', async () => {
+    const open = await openSite()
+    const [first, second] = [await open('/docs/guide/setup'), await open('/docs/guide/setup')]
+    await first.save({ title: 'Install' })
+    await second.save({ title: 'Mine' })
+    await second.shows('[role=alert]', 'saved in another window')
+    await second.shows('#address', '/docs/guide/install')
+    expect(await second.field('title').inputValue()).toBe('Mine')
+
+    await first.page.goto('/docs/guide')
+    await first.save({ published: false })
+    await first.page.goto('/docs/guide/install')
+    await first.shows('#old', 'None.')
+  })
+})
