@@ -2,9 +2,11 @@ import { execFileSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { depth } from './depth'
 import { race, report } from './measure'
+import { redirects } from './redirects'
 import { create, fresh, plainRow, rowWithoutSlug, times } from './rows'
 import { singleWrites } from './single-writes'
 import { comparison, stage, type Stage } from './stage'
+import { prepared, released } from './variants'
 
 const fillTags = (on: Stage, count) => on.fill('Tag', 'name, slug', "'Row', CONCAT('row-', n)", count)
 
@@ -256,6 +258,9 @@ export const CASES = {
   bulkRenames,
   growth,
   backfill,
+  redirects,
+  prepared,
+  released,
 }
 
 /** The cases that are run again with a delay on each round trip. */

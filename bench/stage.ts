@@ -41,6 +41,7 @@ export async function stage(kind: string, { icu = false, isRemote = false } = {}
   const database = await createDatabase(kind, {
     options: icu && kind === 'postgresql' ? ICU : '',
     isDurable: true,
+    models: 'dated',
   })
   const [counter, delayer] =
     kind === 'postgresql'

@@ -20,13 +20,16 @@ function mysqlOptions(url) {
   }
 }
 
-async function adapterFor(kind, url, { pool = 10, schema, driver }) {
+async function adapterFor(kind, url, { pool = 10, schema, driver, statementNameGenerator }) {
   if (kind === 'better-sqlite3')
     return new (await import('@prisma/adapter-better-sqlite3')).PrismaBetterSqlite3({ url, ...driver })
   if (kind === 'libsql')
     return new (await import('@prisma/adapter-libsql')).PrismaLibSql({ url, intMode: 'bigint' })
   if (kind === 'postgresql') {
-    return new (await import('@prisma/adapter-pg')).PrismaPg({ connectionString: url, max: pool }, { schema })
+    return new (await import('@prisma/adapter-pg')).PrismaPg(
+      { connectionString: url, max: pool },
+      { schema, statementNameGenerator },
+    )
   }
   return new (await import('@prisma/adapter-mariadb')).PrismaMariaDb(
     {
@@ -42,11 +45,14 @@ async function adapterFor(kind, url, { pool = 10, schema, driver }) {
 /** A plain client. `options` go to PrismaClient, but for the adapter's and for `client`, the generated one's name. */
 export async function connect(
   { kind, url, models = 'test' },
-  { pool, schema, driver, client, ...options } = {},
+  { pool, schema, driver, statementNameGenerator, client, ...options } = {},
 ) {
   const file = client ? `${client}/client/index.js` : `${models}-${SETUPS[kind].provider}/client/client.ts`
   const { PrismaClient } = await import(generated(file))
-  return new PrismaClient({ adapter: await adapterFor(kind, url, { pool, schema, driver }), ...options })
+  return new PrismaClient({
+    adapter: await adapterFor(kind, url, { pool, schema, driver, statementNameGenerator }),
+    ...options,
+  })
 }
 
 export const tablesSql = (kind, models) =>

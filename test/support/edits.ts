@@ -93,7 +93,7 @@ export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
       expect(verdict).toEqual(dry)
       return (
         verdict.result === 'added' && {
-          wholePath: { name, id: target.id, path: from, locale: ledger.locales[0], under: other },
+          wholePath: { name, id: target.id, path: from, locale: ledger.locales[0] },
         }
       )
     },

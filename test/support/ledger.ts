@@ -125,6 +125,9 @@ export class Ledger {
     const { name, id } = this.#wholePaths.get(path) ?? entry
     expect([entry.name, entry.id], `${path} was given out twice`).toEqual([name, this.#survivor(name, id)])
     if (!this.#wholePaths.has(path)) this.#wholePaths.set(path, entry)
+    // An alias may take over a path that leads to no record any more, such as a deleted record's.
+    if (this.#given.has(path) && this.#expectationOf(this.#given.get(path)).or.length > 0)
+      this.#given.delete(path)
   }
 
   #giveAlias({ name, id, slug, locale: ofAlias }) {

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { root } from '../../scripts/generate.js'
 
 /** `undefined` in a checkout without that commit. */
-export async function importReleased(commit) {
+export async function importReleased(commit, entry = '') {
   const directory = join(root, 'generated', `released-${commit}`)
   if (!existsSync(directory)) {
     const archive = spawnSync('git', ['archive', commit, 'src'], { cwd: root, maxBuffer: 1e8 })
@@ -19,5 +19,5 @@ export async function importReleased(commit) {
       rmSync(unpacked, { recursive: true })
     }
   }
-  return import(join(directory, 'src/index.ts'))
+  return import(join(directory, 'src', entry, 'index.ts'))
 }
