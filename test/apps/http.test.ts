@@ -59,6 +59,19 @@ beforeEach(async () => {
   await db.post.update({ where: { id }, data: { title: 'Current' } })
 })
 
+test('Fastify, as the docs set it up, serves a long slug with its id', async () => {
+  const long = extend({ post: { from: 'title', param: 'id-slug' } })
+  const table = defineRoutes(long, { post: '/posts/:post' })
+  const post = await long.post.create({ data: { title: 'x'.repeat(300) } })
+  const app = Fastify({ routerOptions: { maxParamLength: 2048 } })
+  await app.register(forFastify.friendlyRedirect(table))
+  app.get('/posts/:post', async ({ friendly }) => friendly.record.title)
+  const origin = await app.listen({ host: '127.0.0.1', port: 0 })
+  server = app.server
+  expect(table.path('post', post).length).toBeGreaterThan(107)
+  expect(await (await fetch(`${origin}/posts/${post.id}`)).text()).toBe(post.title)
+})
+
 describe.each(Object.keys(APPLICATIONS))('%s', (name) => {
   /** Sends paths as they are written; `fetch` would tidy them. */
   async function start(options = {}, mount = '', served = routes) {
@@ -95,6 +108,12 @@ describe.each(Object.keys(APPLICATIONS))('%s', (name) => {
         cache: 'no-store',
       })
     }
+  })
+
+  test('redirects a request whose target is an absolute URL', async () => {
+    const send = await start({}, '/blog')
+    const { location } = await send(`http://127.0.0.1:${server.address().port}/blog/posts/old?x=1`)
+    expect(location).toBe('/blog/posts/current?x=1')
   })
 
   test('takes another status and cache header', async () => {

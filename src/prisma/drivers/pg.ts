@@ -26,7 +26,10 @@ const guardPool = (pool: Emitter) => once(pool, () => pool.on('acquire', guardCo
  * shows us their class, and each adapter of that class guards its pool before it starts a transaction.
  */
 export async function guardConnections(factory: AdapterFactory): Promise<void> {
-  if (factory.externalPool) return guardPool(factory.externalPool as Emitter)
+  if (factory.externalPool) {
+    guardPool(factory.externalPool as Emitter)
+    return
+  }
   const sample = await factory.connect()
   const prototype = Object.getPrototypeOf(sample) as ConnectedAdapter
   once(prototype, () => {

@@ -82,6 +82,9 @@ export async function decide<C, Names extends string, Request>(
   }
 }
 
+/** A request may name its host, as in `GET http://example.com/posts/old`. Proxies send that form. */
+export const withoutHost = (target: string) => target.replace(/^https?:\/\/[^/?#]*\/?/i, '/')
+
 /** Splits a request's target at a mount path; `undefined` if it is not below that. */
 export function below(basePath: string, target: string): Omit<Incoming, 'method'> | undefined {
   const mount = basePath.replace(/\/+$/, '')

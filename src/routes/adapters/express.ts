@@ -1,6 +1,6 @@
 import type { Request, RequestHandler } from 'express'
 import type { Routes } from '../types'
-import { decide, type RedirectOptions } from './decide'
+import { decide, withoutHost, type RedirectOptions } from './decide'
 
 export type { RedirectOptions }
 
@@ -16,7 +16,11 @@ export function friendlyRedirect<C, Names extends string>(
   options: RedirectOptions<C, Request> = {},
 ): RequestHandler {
   return (request, response, next) => {
-    decide(routes, options, request, { method: request.method, target: request.url, mount: request.baseUrl })
+    decide(routes, options, request, {
+      method: request.method,
+      target: withoutHost(request.url),
+      mount: request.baseUrl,
+    })
       .then(({ reply, found }) => {
         if (reply) return void response.status(reply.status).set(reply.headers).end()
         if (found) response.locals.friendly = found

@@ -1,6 +1,6 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify'
 import type { Routes } from '../types'
-import { below, decide, type RedirectOptions, type RouteMatch } from './decide'
+import { below, decide, withoutHost, type RedirectOptions, type RouteMatch } from './decide'
 
 export type { RedirectOptions }
 
@@ -26,7 +26,7 @@ export function friendlyRedirect<C, Names extends string>(
     if (!app.hasRequestDecorator('friendly')) app.decorateRequest('friendly', undefined)
     // As late as can be, so that `where` and `client` see what authentication hooks have set.
     app.addHook('preHandler', async (request, response) => {
-      const place = below(app.prefix + prefix, request.url)
+      const place = below(app.prefix + prefix, withoutHost(request.url))
       const { reply, found } = place
         ? await decide(routes, options, request, { method: request.method, ...place })
         : {}

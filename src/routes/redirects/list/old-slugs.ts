@@ -44,11 +44,14 @@ function attempt<T>(work: () => T, isPartial = false): T | undefined {
 function keysFor(model: FriendlyModel, { slug, recordId }: PublicSlug, record: Row | undefined): string[] {
   const { main, slugFields } = model
   if (!main.has('toParam')) return [slug]
-  const slugs = Object.fromEntries(slugFields.map((name) => [name, slug === recordId ? null : slug]))
   const named = main.idIn(slug)
   const isCurrent = record && slugFields.some((name) => record[name] === slug)
   const alone = (named?.only ? record && named.id === recordId : !isCurrent) ? [slug] : []
-  return [...new Set([...(record ? [paramOf(model, { ...record, ...slugs }, undefined)] : []), ...alone])]
+  // A row with the record's id as its slug may also stand for a time when the record had none.
+  const params = (record ? [slug, ...(slug === recordId ? [null] : [])] : []).map((text) =>
+    paramOf(model, { ...record, ...Object.fromEntries(slugFields.map((name) => [name, text])) }, undefined),
+  )
+  return [...new Set([...params, ...alone])]
 }
 
 /** Without `locale`, each record's own counts, unless that is among `allLocales` and so has its rules already. */
