@@ -2,6 +2,7 @@
 declare const prisma: import('../../generated/test-postgresql/client/client').PrismaClient
 declare const railsPrisma: import('../../generated/rails-sqlite/client/client').PrismaClient
 declare const authPrisma: import('../../generated/auth-sqlite/client/client').PrismaClient
+declare const shopPrisma: import('../../generated/shop-sqlite/client/client').PrismaClient
 declare const friendlyId: typeof import('prisma-extension-friendly-id').friendlyId
 declare const db: typeof import('./db').db
 declare const routes: typeof import('./db').routes

@@ -1,0 +1,129 @@
+// Runs the code of the guides as it is printed, and then checks what their text says of it.
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import express from 'express'
+import { expect, onTestFinished, test } from 'vitest'
+import { root } from '../../scripts/generate.js'
+import { friendlyId } from '../../src'
+import { times, useDatabase } from '../support/suite'
+
+const [{ prisma }, shop] = [await useDatabase({ models: 'dated' }), await useDatabase({ models: 'shop' })]
+const ENTRIES = { '': '../src', '/routes': '../src/routes', '/express': '../src/routes/adapters/express' }
+let count = 0
+
+/** Runs the TypeScript under a heading as one module, and returns its top-level names. */
+async function run(page, heading, more = {}) {
+  const section = readFileSync(join(root, 'docs', page), 'utf8')
+    .split(/^## /m)
+    .filter((text) => heading.test(text))
+    .join('')
+  const code = [...section.matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => code).join('\n')
+  const lines = code
+    .replace(/'prisma-extension-friendly-id(\/\w+)?'/g, (_, entry = '') => `'${ENTRIES[entry]}'`)
+    .replace(/^export /gm, '')
+  const names = [...lines.matchAll(/^(?:const|(?:async )?function\*?) (\w+)/gm)].map(([, name]) => name)
+  const given = (globalThis.guide = { prisma, shopPrisma: shop.prisma, friendlyId, ...more })
+  const file = join(root, 'generated', `guide-${process.pid}-${count++}.ts`)
+  writeFileSync(
+    file,
+    `const { ${Object.keys(given)} } = globalThis.guide\n${lines}\nexport default { ${names} }`,
+  )
+  onTestFinished(async () => (await import('node:fs')).rmSync(file))
+  return (await import(file)).default
+}
+
+const at = (routes, path) => routes.resolve(path).then(({ status, location }) => location ?? status)
+
+test('user names', async () => {
+  const { db, checkName, changeName, freeOldNames, eraseUser } = await run('user-names.md', /^/)
+  const [kim, other] = [
+    await db.user.create({ data: { login: 'kim' } }),
+    await db.user.create({ data: { login: 'other' } }),
+  ]
+  expect(await changeName(kim.id, 'kim-l')).toMatchObject({ user: { login: 'kim-l' } })
+  expect(await changeName(other.id, 'Kim')).toHaveProperty('error')
+  expect([await freeOldNames(), (await checkName('kim', other.id)).available]).toEqual([0, false])
+  await prisma.friendlyIdSlug.updateMany({
+    where: { slug: 'kim' },
+    data: { retiredAt: new Date('2020-01-01') },
+  })
+  expect([await freeOldNames(), (await checkName('kim', other.id)).available]).toEqual([1, true])
+  await changeName(kim.id, 'kim-m')
+  await eraseUser(kim.id)
+  expect(await prisma.friendlyIdSlug.count({ where: { slug: { contains: 'kim' } } })).toBe(0)
+})
+
+test('a shop', async () => {
+  const { routes } = await run('shop.md', /^(# |A product)/)
+  expect(await at(routes, '/shop/kitchen/kettle')).toBe('/shop/camping')
+  expect(await at(routes, '/shop/camping/kettle')).toBe('/shop/camping')
+})
+
+test('links and a sitemap for search engines', async () => {
+  const { db, routes, linksFor, sitemap } = await run('seo.md', /^(# |A sitemap)/)
+  await db.page.createMany({
+    data: times(2500, (index) => ({ title: `Cheese ${index}`, titleDe: index ? null : 'Käse' })),
+  })
+  expect(linksFor(await routes.resolve('/de/kaese'), 'de')).toEqual([
+    { rel: 'canonical', href: 'https://example.com/de/kaese' },
+    { rel: 'alternate', hreflang: 'en', href: 'https://example.com/en/cheese-0' },
+    { rel: 'alternate', hreflang: 'de', href: 'https://example.com/de/kaese' },
+  ])
+  let xml = ''
+  for await (const part of sitemap('de')) xml += part
+  expect(xml.match(/<loc>/g)).toHaveLength(2500)
+  expect(xml).toContain('<loc>https://example.com/de/cheese-2499</loc>')
+})
+
+test('a catch-all page', async () => {
+  const app = express()
+  const { db } = await run('seo.md', /^A catch-all/, { app })
+  await db.page.create({ data: { title: 'Cheese' } })
+  const server = app.listen(0, '127.0.0.1')
+  onTestFinished(() => void server.close())
+  await new Promise((resolve) => server.once('listening', resolve))
+  const status = async (path) => (await fetch(`http://127.0.0.1:${server.address().port}${path}`)).status
+  expect(await Promise.all(['/en/cheese', '/xx/cheese', '/en/cheese/more'].map(status))).toEqual([
+    200, 404, 404,
+  ])
+})
+
+test('moving from WordPress', async () => {
+  const { routes, importPosts, brokenAmong } = await run('moving-a-site.md', /^/)
+  const posts = [
+    {
+      id: '7',
+      title: 'Tom &#038; Jerry&#8217;s <em>best</em>',
+      name: '',
+      link: 'https://old.example.com/?p=7',
+    },
+    {
+      id: '8',
+      title: 'Caf&eacute;',
+      name: 'caf%c3%a9-2',
+      link: 'https://old.example.com/2019/04/caf%c3%a9-2/',
+    },
+  ]
+  expect(await importPosts(posts)).toEqual([])
+  expect([await at(routes, '/?p=7'), await at(routes, '/2019/04/caf%C3%A9-2/')]).toEqual([
+    '/posts/tom-jerrys-best',
+    '/posts/cafe-2',
+  ])
+  expect(await brokenAmong([...posts.map(({ link }) => link), 'https://old.example.com/feed/'])).toEqual([
+    'https://old.example.com/feed/',
+  ])
+})
+
+test('a URL form of your own', async () => {
+  const { db } = await run('plugins.md', /^A URL form/)
+  const post = await db.post.create({ data: { id: 42, title: 'Hello' } })
+  expect(db.post.friendly.toParam(post)).toBe('42_hello')
+  expect(await db.post.friendly.find('42_anything')).toMatchObject({ param: '42_hello', redirect: true })
+})
+
+test('a random source', async () => {
+  const { db } = await run('slugged.md', /^A source that is random/)
+  const { id, slug } = await db.post.create({ data: { title: 'Plan' } })
+  expect(slug).toMatch(/^plan-\w{8}$/)
+  expect((await db.post.update({ where: { id }, data: { title: 'Other' } })).slug).toBe(slug)
+})
