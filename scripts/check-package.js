@@ -30,6 +30,13 @@ function write(file, text) {
 const blocks = (file, language) =>
   [...read(file).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code)
 
+/** The commands on the README's first screen, each as its words. The first installs the packages. */
+const readmeCommands = blocks('README.md', 'sh')[0]
+  .replace(/#.*/g, '')
+  .trim()
+  .split(/\n|&&/)
+  .map((line) => line.trim().split(/\s+/))
+
 function install() {
   run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', project)
   const tarball = join(project, `${name}-${version}.tgz`)
@@ -38,9 +45,6 @@ function install() {
 
   write('package.json', '{ "type": "module", "private": true }')
   const tools = [
-    'prisma',
-    '@prisma/client',
-    '@prisma/adapter-libsql',
     '@prisma/adapter-pg',
     'tsx',
     'express',
@@ -48,19 +52,22 @@ function install() {
     'hono',
     'pinyin-pro',
     'esbuild',
+    'entities',
     'vitest',
     '@types/express',
     '@types/node',
   ]
   const locked = JSON.parse(read('package-lock.json')).packages
   const source = process.argv.includes('--git') ? `git+${pathToFileURL(root)}` : tarball
+  // The README's own command, with this package taken from here.
+  const [command, ...args] = readmeCommands[0]
+  run(project, command, ...args.map((word) => (word === name ? source : word)))
   const compilers = [`typescript@${devDependencies.typescript}`, 'typescript-newest@npm:typescript@latest']
   run(
     project,
     'npm',
     'install',
     '--loglevel=error',
-    source,
     ...compilers,
     ...tools.map((tool) => `${tool}@${locked[`node_modules/${tool}`].version}`),
   )
@@ -108,8 +115,7 @@ function runReadme() {
     'prisma.config.ts',
     "export default { schema: 'prisma/schema.prisma', datasource: { url: 'file:dev.db' } }",
   )
-  for (const command of ['friendly-id init', 'prisma db push', 'prisma generate'])
-    run(project, 'npx', ...command.split(' '))
+  for (const command of readmeCommands.slice(1)) run(project, ...command)
 
   write(
     'readme.ts',
@@ -163,15 +169,23 @@ function spellAsOnLambda() {
 
 /** The type tests, and every TypeScript example in the docs as a module of its own. */
 function checkTypes() {
-  for (const client of ['test-postgresql', 'legacy', 'rails-sqlite', 'auth-sqlite']) {
+  for (const client of ['test-postgresql', 'legacy', 'rails-sqlite', 'auth-sqlite', 'shop-sqlite']) {
     cpSync(join(root, 'generated', client, 'client'), join(project, 'generated', client, 'client'), {
       recursive: true,
     })
   }
   cpSync(join(root, 'test/types'), join(project, 'test/types'), { recursive: true })
-  for (const page of ['README.md', ...readdirSync(join(root, 'docs')).map((file) => `docs/${file}`)]) {
+  for (const page of [
+    'README.md',
+    ...readdirSync(join(root, 'docs'))
+      .filter((file) => file.endsWith('.md'))
+      .map((file) => `docs/${file}`),
+  ]) {
     for (const [index, code] of blocks(page, 'ts').entries()) {
-      if (page !== 'README.md' || index > 0)
+      // `check:frameworks` builds the files of the framework guide, and Prisma 8 cannot be installed beside this Prisma.
+      const isElsewhere =
+        (page === 'docs/frameworks.md' && code.startsWith('//')) || page === 'docs/prisma-8.md'
+      if (!isElsewhere && (page !== 'README.md' || index > 0))
         write(`test/types/${page.replace(/\W/g, '-')}-${index}.ts`, `${code}\nexport {}\n`)
     }
   }

@@ -1,8 +1,11 @@
 // Adapters other than `pg`, in front of the local server.
+import { PGlite } from '@electric-sql/pglite'
 import { PrismaPg } from '@prisma/adapter-pg'
 import { PrismaPostgresAdapter } from '@prisma/adapter-ppg'
+import { PrismaPGlite } from 'pglite-prisma-adapter'
 import { afterEach, describe, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
+import { tablesSql } from '../support/database'
 import { pools } from '../support/ppg'
 import { times, useDatabase } from '../support/suite'
 
@@ -62,4 +65,21 @@ test('an adapter without savepoints gets ours, which a rollback takes along', as
   )
   await Promise.all([1, 2, 3].map(() => db.$transaction((tx) => create(tx))))
   expect((await slugs('post')).sort()).toEqual(['same', 'same--2', 'same--3'])
+})
+
+test('the adapter for PGlite works inside a transaction', async () => {
+  const pglite = new PGlite()
+  await pglite.exec(tablesSql('postgresql', 'test'))
+  const db = extend(await another({ adapter: new PrismaPGlite(pglite) }))
+  await expect(db.$transaction((tx) => create(tx).then(() => Promise.reject('undone')))).rejects.toBe(
+    'undone',
+  )
+  await db.$transaction(async (tx) => {
+    const [{ id }] = await Promise.all([create(tx, { code: 'x' }), create(tx)])
+    await expect(create(tx, { slug: 'same' })).rejects.toMatchObject({ code: 'SLUG_TAKEN' })
+    await expect(create(tx, { code: 'x' })).rejects.toThrow()
+    await tx.post.update({ where: { id }, data: { title: 'New name' } })
+  })
+  expect([(await db.post.friendly.find('same')).param, await db.post.count()]).toEqual(['new-name', 2])
+  await pglite.close()
 })

@@ -8,7 +8,10 @@ import { root } from '../../scripts/generate.js'
 export async function importReleased(commit, entry = '') {
   const directory = join(root, 'generated', `released-${commit}`)
   if (!existsSync(directory)) {
-    const archive = spawnSync('git', ['archive', commit, 'src'], { cwd: root, maxBuffer: 1e8 })
+    const archive = spawnSync('git', ['archive', commit, 'src', 'package.json'], {
+      cwd: root,
+      maxBuffer: 1e8,
+    })
     if (archive.status !== 0) return undefined
     const unpacked = mkdtempSync(`${directory}-`)
     execFileSync('tar', ['-x', '-C', unpacked], { input: archive.stdout })
