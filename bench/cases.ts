@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
+import { alternatives } from './alternatives'
 import { depth } from './depth'
 import { race, report } from './measure'
 import { redirects } from './redirects'
@@ -261,6 +262,7 @@ export const CASES = {
   redirects,
   prepared,
   released,
+  alternatives,
 }
 
 /** The cases that are run again with a delay on each round trip. */

@@ -40,7 +40,7 @@ try {
   cpSync(root, copy, {
     recursive: true,
     verbatimSymlinks: true,
-    filter: (path) => path !== join(root, '.git'),
+    filter: (path) => !['.git', 'test/frameworks'].some((name) => path === join(root, name)),
   })
   run(
     'npm',

@@ -1,6 +1,6 @@
 /** Equal for two texts that differ only in letter case or Unicode form. */
 export function foldCase(text: string): string {
-  if (/^[a-z0-9-]*$/.test(text)) return text
+  if (/^[ -~]*$/.test(text)) return text.toLowerCase()
   return text.normalize('NFKC').toLowerCase().replace(/ς/g, 'σ')
 }
 

@@ -7,7 +7,7 @@ import { violatedBy } from './match'
 import { columnText } from '../table/scope-params'
 import { encodePath } from './encoding'
 import { LOCALE, type Pattern, type Route, type Step } from '../table/compile'
-import { ancestry } from '../records/ancestors'
+import { ancestry, FORMER_KEY } from '../records/ancestors'
 import { reveal } from '../records/concealed'
 import type { PathOptions } from '../types'
 
@@ -26,13 +26,11 @@ export function pathOf(route: Route, record: Row, locale: string | undefined): s
   return fillPattern(route, pattern, record, locale)
 }
 
-const OWN_KEY = Symbol('key')
-
 /** A copy of a record that has `key` in its paths, as it had when that was its slug. */
-export const withKey = (record: Row, key: string): Row => ({ ...record, [OWN_KEY]: key })
+export const withKey = (record: Row, key: string): Row => ({ ...record, [FORMER_KEY]: key })
 
-const keyOf = ({ model }: Step, record: Row & { [OWN_KEY]?: string }, locale: string | undefined) =>
-  record[OWN_KEY] ?? paramOf(model, record, locale)
+const keyOf = ({ model }: Step, record: Row & { [FORMER_KEY]?: string }, locale: string | undefined) =>
+  record[FORMER_KEY] ?? paramOf(model, record, locale)
 
 /** The path by which requests find a record. That is its canonical one, unless the route has a function. */
 export function fillPattern(route: Route, pattern: Pattern, record: Row, locale: string | undefined): string {

@@ -7,6 +7,9 @@ import { reveal } from './concealed'
 
 export const MAX_DEPTH = 32
 
+/** On a copy of a record as it was earlier, the key that its paths had then. */
+export const FORMER_KEY = Symbol('former key')
+
 /** Each field of a relation's foreign key, with the field of the parent that it refers to. */
 export function keyPairs(relation: Field | undefined): [own: string, referenced: string][] {
   const { fields = [], references = [] } = relation?.relation ?? {}
@@ -25,7 +28,8 @@ export const hasNoParent = (record: Row, relation: Field) =>
 
 /** Refuses a line of ancestors that goes round in a circle, or is too long. `line` starts at the record. */
 export function checkLine({ model: { model }, tree }: Step, line: readonly Row[]): void {
-  const ids = line.flatMap((record) => idOf(model, record) ?? [])
+  // A page can once have been below a page that is now below it, or that it was merged into.
+  const ids = line.flatMap((record) => (FORMER_KEY in record ? [] : (idOf(model, record) ?? [])))
   const problem =
     new Set(ids).size < ids.length
       ? `is its own ancestor. The data has a cycle: ${ids.join(' -> ')}.`

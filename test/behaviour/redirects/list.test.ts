@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { defineRoutes } from '../../../src/routes'
+import { follow } from '../../support/host'
 import { times, useDatabase } from '../../support/suite'
 
 const { extend } = await useDatabase({ models: 'mixed' })
@@ -80,4 +81,19 @@ test('a result of resolve gives its canonical and hreflang links', async () => {
   const found = await routes.resolve('/de/kannen/plan/edit')
   expect(routes.path(found)).toBe('/de/kannen/plan')
   expect(routes.url(found, { locale: 'en' })).toBe('https://example.com/en/pots/plan')
+})
+
+test('a page that has swapped places with its parent keeps its old path', async () => {
+  const tree = extend({ folder: { from: 'title', scope: 'parent', history: { followMoves: true } } })
+  await tree.folder.createMany({
+    data: [
+      { id: 1, title: 'A' },
+      { id: 2, title: 'B', parentId: 1 },
+    ],
+  })
+  await tree.folder.update({ where: { id: 2 }, data: { parentId: null } })
+  await tree.folder.update({ where: { id: 1 }, data: { parentId: 2 } })
+  const rules = []
+  for await (const rule of defineRoutes(tree, { folder: '/*folder' }).redirects()) rules.push(rule)
+  expect([follow(rules, '/a'), follow(rules, '/a/b')]).toEqual(['/b/a', '/b'])
 })

@@ -8,7 +8,9 @@ import { isSkip, skip, type ImportRow, type Skip } from './rows'
 import { pathKey, storedAliases } from './sources'
 import { NO_RECORD, type Target, type Targets } from './targets'
 
-const BATCH_SIZE = 5000
+const BATCH_SIZE = 1000
+/** While the database answers one batch, the others are worked on. */
+const BATCHES_AT_ONCE = 3
 const CYCLE = skip('cycle', 'The rows send this path round in a circle.')
 
 export class TargetChains {
@@ -36,7 +38,7 @@ export class TargetChains {
     const rowsAt = (path: string) =>
       (byPath ??= groupBy(rows, ({ alias }) => pathKey(alias))).get(pathKey(asPathAlias(path)))
 
-    for (const batch of chunks(distinct, BATCH_SIZE)) {
+    const prepareBatch = async (batch: readonly string[]) => {
       const owned = await targets.ownedBy(batch.map((to) => splitTarget(to).path))
       const others = batch.filter((to) => !owned.has(to))
       const stored = await storedAliases(
@@ -55,6 +57,8 @@ export class TargetChains {
         else this.#direct.set(to, owned.get(to) ?? (await targets.resolve(to)))
       }
     }
+    for (const batches of chunks(chunks(distinct, BATCH_SIZE), BATCHES_AT_ONCE))
+      await Promise.all(batches.map(prepareBatch))
   }
 
   /** A chain can be as long as the import, so it is followed without recursion. */

@@ -91,12 +91,11 @@ async function judge(
   options: ImportOptions,
 ): Promise<Addition[]> {
   const rows = batch.map(({ row }) => row)
-  const states = await pathStates(site, rows, options)
-  const stored = await storedAliases(
-    site,
-    rows.map(({ alias }) => alias),
-    options,
-  )
+  const aliases = rows.map(({ alias }) => alias)
+  const [stored, states] = await Promise.all([
+    storedAliases(site, aliases, options),
+    pathStates(site, rows, options),
+  ])
   const additions: Addition[] = []
   for (const [at, { row, index }] of batch.entries()) {
     const { owner, error, isBelowHidden, exposed } = states[at] as PathState
