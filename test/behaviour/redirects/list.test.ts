@@ -97,3 +97,47 @@ test('a page that has swapped places with its parent keeps its old path', async 
   for await (const rule of defineRoutes(tree, { folder: '/*folder' }).redirects()) rules.push(rule)
   expect([follow(rules, '/a'), follow(rules, '/a/b')]).toEqual(['/b/a', '/b'])
 })
+
+const treeThatKeepsSlugs = () =>
+  extend({ folder: { from: 'title', scope: 'parent', history: { followMoves: true, onDelete: 'keep' } } })
+async function rulesOfTree(tree, options) {
+  const rules = []
+  for await (const rule of defineRoutes(tree, { folder: '/*folder' }).redirects(options)) rules.push(rule)
+  return rules
+}
+
+test('deleted pages that have each been below the other give no path with a page twice', async () => {
+  const tree = treeThatKeepsSlugs()
+  const update = (id, data) => tree.folder.update({ where: { id }, data })
+  await tree.folder.createMany({
+    data: [
+      { id: 1, title: 'A' },
+      { id: 2, title: 'B', parentId: 1 },
+      { id: 3, title: 'Leaf', parentId: 2 },
+    ],
+  })
+  await update(2, { title: 'B 2' })
+  await update(2, { parentId: null })
+  await update(1, { parentId: 2 })
+  await update(1, { title: 'A 2' })
+  await update(3, { parentId: null })
+  for (const id of [1, 2]) await tree.folder.delete({ where: { id } })
+
+  const toLeaf = (await rulesOfTree(tree)).filter(({ to }) => to === '/leaf').map(({ from }) => from)
+  expect(toLeaf.sort()).toEqual(['/a/b-2/leaf', '/a/b/leaf', '/b-2/leaf'])
+})
+
+test('the rule for a deleted page covers its deleted children, whatever slugs each has had', async () => {
+  const tree = treeThatKeepsSlugs()
+  const ids = times(12, (index) => index + 1)
+  for (const id of ids) {
+    await tree.folder.create({ data: { id, title: 'A', parentId: id > 1 ? id - 1 : null } })
+    for (const title of ['B', 'C']) await tree.folder.update({ where: { id }, data: { title } })
+  }
+  for (const id of ids.reverse()) await tree.folder.delete({ where: { id } })
+
+  const rules = await rulesOfTree(tree)
+  expect(rules.map(({ from }) => from).sort()).toEqual(['/a', '/b', '/c'])
+  expect(follow(rules, '/a/b/c/a/b/c/a/b/c/a/b/c')).toBe(410)
+  expect(await rulesOfTree(tree, { to: ['folder', { id: 2 }] })).toHaveLength(9)
+})

@@ -42,9 +42,16 @@ export async function publicLineages(
 /** A record's values at some time, with the parents that its path then had. */
 export interface FormerPlace {
   readonly record: Row
-  /** A parent in that path has since been merged into another, or deleted. */
-  readonly isBelowGone: boolean
+  /** The model and id of each parent in that path that has since been merged into another, or deleted. */
+  readonly goneParents: readonly string[]
   readonly isBelowMerged: boolean
+}
+
+interface Search {
+  readonly locale: string | undefined
+  /** Leaves out the places directly below a deleted parent. */
+  readonly skipsDeletedParent?: boolean
+  readonly depth?: number
 }
 
 type MergedSlug = Omit<PublicSlug, 'isFallback'> & { mergedId: string }
@@ -72,26 +79,28 @@ export class FormerPlaces {
   async of(
     steps: readonly Step[],
     records: readonly Row[],
-    locale: string | undefined,
-    depth = 0,
+    { locale, skipsDeletedParent, depth = 0 }: Search,
   ): Promise<FormerPlace[][]> {
     const { tree, parent } = steps.at(-1) as Step
-    let places = records.map((record): FormerPlace[] => [
-      { record, isBelowGone: false, isBelowMerged: false },
-    ])
+    let places = records.map((record): FormerPlace[] => [{ record, goneParents: [], isBelowMerged: false }])
     for (const [relation, above] of [
       [tree, steps],
       [parent, steps.slice(0, -1)],
     ] as const) {
       if (!relation) continue
-      const parents = depth < MAX_DEPTH ? await this.#parentsOf(above, relation, records, locale, depth) : []
+      const search = {
+        locale,
+        depth,
+        skipsDeletedParent: skipsDeletedParent && relation === (tree ?? parent),
+      }
+      const parents = depth < MAX_DEPTH ? await this.#parentsOf(above, relation, records, search) : []
       places = places.map((own, index) =>
         own.flatMap((place) => {
           if (relation === tree && hasNoParent(place.record, tree))
             return { ...place, record: { ...place.record, [tree.name]: null } }
-          return (parents[index] ?? []).map(({ record, isBelowGone, isBelowMerged }) => ({
+          return (parents[index] ?? []).map(({ record, goneParents, isBelowMerged }) => ({
             record: { ...place.record, [relation.name]: record },
-            isBelowGone: place.isBelowGone || isBelowGone,
+            goneParents: [...place.goneParents, ...goneParents],
             isBelowMerged: place.isBelowMerged || isBelowMerged,
           }))
         }),
@@ -101,13 +110,7 @@ export class FormerPlaces {
   }
 
   /** For each record, its parent as that is today, or else in each place that it had before it was merged or deleted. */
-  async #parentsOf(
-    steps: readonly Step[],
-    relation: Field,
-    records: readonly Row[],
-    locale: string | undefined,
-    depth: number,
-  ) {
+  async #parentsOf(steps: readonly Step[], relation: Field, records: readonly Row[], search: Search) {
     const { name, model } = steps.at(-1) as Step
     const names = relation.relation?.references ?? []
     const label = (key: Row) => labelOf(model.model, names, key)
@@ -126,7 +129,7 @@ export class FormerPlaces {
     const places = new Map<string, FormerPlace[]>()
     found.forEach((record, index) => {
       const linked = lineages[index]?.linked
-      places.set(label(record), linked ? [{ record: linked, isBelowGone: false, isBelowMerged: false }] : [])
+      places.set(label(record), linked ? [{ record: linked, goneParents: [], isBelowMerged: false }] : [])
     })
 
     const missing = [...wanted].filter(
@@ -135,8 +138,7 @@ export class FormerPlaces {
     const gone = await this.#placesOfGone(
       steps,
       missing.map(([, key]) => model.idOf(key)),
-      locale,
-      depth,
+      search,
     )
     for (const [text, key] of missing) places.set(text, gone.get(model.idOf(key)) ?? [])
     return keys.map((key) => places.get(label(key)) ?? [])
@@ -145,8 +147,7 @@ export class FormerPlaces {
   async #placesOfGone(
     steps: readonly Step[],
     ids: readonly string[],
-    locale: string | undefined,
-    depth: number,
+    { locale, skipsDeletedParent, depth = 0 }: Search,
   ) {
     const { name, model } = steps.at(-1) as Step
     const column = model.columnFor(locale)
@@ -156,14 +157,15 @@ export class FormerPlaces {
     const internals = finder(this.options, name)
     const deleted = await internals.access.lookUp((store) => internals.access.deleted(store, ids))
     const { byId } = await this.#mergedIn(name, model.main)
-    const owners = [...deleted].flatMap((id) => byId.get(id)?.[0]?.recordId ?? (history.keepsSlugs ? id : []))
+    const wanted = new Set([...deleted].filter((id) => byId.has(id) || !skipsDeletedParent))
+    const owners = [...wanted].flatMap((id) => byId.get(id)?.[0]?.recordId ?? (history.keepsSlugs ? id : []))
 
     const former: { id: string; isMerged: boolean; record: Row }[] = []
     for await (const rows of history.publicSlugs(internals.historyStore(), [...new Set(owners)])) {
       for (const row of rows) {
         const mergedId = await this.originOf(model, name, column, row)
         const [id, values] = [mergedId ?? row.recordId, scopeValuesIn(column.scope, row.scope)]
-        if (!deleted.has(id) || !values || row.slug.startsWith('/')) continue
+        if (!wanted.has(id) || !values || row.slug.startsWith('/')) continue
         former.push({
           id,
           isMerged: mergedId !== undefined,
@@ -174,16 +176,19 @@ export class FormerPlaces {
     const above = await this.of(
       steps,
       former.map(({ record }) => record),
-      locale,
-      depth + 1,
+      { locale, depth: depth + 1 },
     )
     former.forEach(({ id, isMerged }, index) => {
-      for (const { record, isBelowMerged } of above[index] ?? [])
+      const own = `${name} ${id}`
+      for (const { record, goneParents, isBelowMerged } of above[index] ?? []) {
+        // Two pages may each have been below the other, but no page was ever below itself.
+        if (goneParents.includes(own)) continue
         entryOf(places, id, () => []).push({
           record,
-          isBelowGone: true,
+          goneParents: [own, ...goneParents],
           isBelowMerged: isBelowMerged || isMerged,
         })
+      }
     })
     return places
   }

@@ -39,7 +39,7 @@ export async function* listRedirects(site: Site, options: ListOptions): AsyncGen
     : []
   for await (const rules of aliasRules(site, sources, options, ids)) yield* rules
 
-  const listing = { site, options, places: new FormerPlaces(options) }
+  const listing = { site, options, places: new FormerPlaces(options), isForOneRecord: ids !== undefined }
   const routes = routesWithOldPaths(site.routes)
   const parents = new Set(
     routes.flatMap(({ pattern: { steps } }) =>

@@ -1,4 +1,5 @@
 // The rules for one page of a column's old slugs, under one route and in one locale.
+import { groupBy } from '../../../core/collections'
 import { FriendlyIdError } from '../../../core/errors'
 import { readOtherKeys } from '../../../core/finding/find'
 import { paramOf } from '../../../core/finding/param'
@@ -14,12 +15,13 @@ import { resolve, type Site } from '../../resolve'
 import { LOCALE, type Pattern, type Route } from '../../table/compile'
 import type { Redirect } from '../../types'
 import { pathOwners } from '../path-owners'
-import { publicLineages, type FormerPlaces } from './former-places'
+import { publicLineages, type FormerPlace, type FormerPlaces } from './former-places'
 
 export interface Listing {
   readonly site: Site
   readonly options: LookupOptions
   readonly places: FormerPlaces
+  readonly isForOneRecord: boolean
 }
 
 export type RouteWithPattern = Route & { readonly pattern: Pattern }
@@ -106,22 +108,27 @@ export async function rulesFor(
     if (!values || isRepeat || (linked ? to === undefined : !deleted?.has(row.recordId))) return []
     return { row, linked, to, then: { ...parseIds(model.model, [row.recordId])[0], ...linked, ...values } }
   })
-  const formerPlaces = await places.of(
-    pattern.steps,
-    entries.map(({ then }) => then),
-    locale,
-  )
+  // The 410 rule of a deleted parent covers its deleted children, whose paths would multiply with each level.
+  const byCoverage = groupBy(entries, ({ linked }) => !linked && !listing.isForOneRecord)
+  const formerPlaces = new Map<Row, FormerPlace[] | undefined>()
+  for (const [skipsDeletedParent, group] of byCoverage) {
+    const records = group.map(({ then }) => then)
+    const found = await places.of(pattern.steps, records, { locale, skipsDeletedParent })
+    records.forEach((record, index) => formerPlaces.set(record, found[index]))
+  }
 
   const rules: Rule[] = []
-  for (const [index, { row, linked, to }] of entries.entries()) {
+  for (const { row, linked, to, then } of entries) {
     const isMerged = (await places.originOf(model, modelName, column, row)) !== undefined
     const hasLeft = linked && !history?.followsMoves && column.scopeOf(linked).text !== row.scope
-    for (const { record, isBelowGone, isBelowMerged } of formerPlaces[index] ?? []) {
+    for (const { record, goneParents, isBelowMerged } of formerPlaces.get(then) ?? []) {
       for (const key of keysFor(model, row, linked)) {
-        const then = withKey(record, key)
+        const former = withKey(record, key)
         const from = attempt(
           () =>
-            constraintAgainst(route, then, locale) ? undefined : fillPattern(route, pattern, then, locale),
+            constraintAgainst(route, former, locale)
+              ? undefined
+              : fillPattern(route, pattern, former, locale),
           !linked,
         )
         if (from === undefined || from === to || (hasLeft && !isBelowMerged)) continue
@@ -135,7 +142,10 @@ export async function rulesFor(
             redirect = ruleOf(route, from, undefined, true)
           else if (!isSame) continue
         }
-        rules.push({ redirect: withDate(redirect, row), isNested: isBelowGone || isMerged || !linked })
+        rules.push({
+          redirect: withDate(redirect, row),
+          isNested: goneParents.length > 0 || isMerged || !linked,
+        })
       }
     }
   }
