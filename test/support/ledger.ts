@@ -225,9 +225,15 @@ export class Ledger {
       const { status, location } = await this.routes.resolve(path)
       const context = `${path} by ${JSON.stringify(rules)}`
       if (status === 'found') expect(ruleFor(rules, path), context).toBeUndefined()
-      else if (status === 'moved' && !this.#isDraftPath(location) && !this.#isByIdAlone(path))
+      else if (status === 'moved' && !this.#showsDraft(path, location) && !this.#isByIdAlone(path))
         expect(follow(rules, path), context).toBe(location)
     }
+  }
+
+  /** A rule is left out if either of its ends would name a draft. */
+  #showsDraft(path, location) {
+    const isDraft = ({ name, id }, record = this.#record(name, id)) => record && !this.#isPublic(name, record)
+    return this.#isDraftPath(location) || this.#given.get(path)?.segments.some((segment) => isDraft(segment))
   }
 
   #isDraftPath(path) {

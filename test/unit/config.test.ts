@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { ConfigError, friendlyId } from '../../src'
+import { defineRoutes } from '../../src/routes'
 import { configure } from '../../src/core/config/configure'
 import { BUILT_IN_PLUGINS } from '../../src/plugins'
 import { HISTORY_MODEL } from '../../src/plugins/history/table'
