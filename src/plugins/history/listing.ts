@@ -42,10 +42,17 @@ export async function* publicSlugs(
       const rows = page.filter((row) => !isForm(row) && isPublicRow(history, row))
       const isFallback = history !== own
       const translations = isFallback ? await own.entries(rows.map(asScoped), store) : undefined
+      // A claim has no date, but the row of its main slug has.
+      const mainRows =
+        isFallback && space && own.table.retiredAt
+          ? await new HistoryRows(space.own.main).entries(rows.map(asScoped), store)
+          : undefined
       yield rows.flatMap((row): PublicSlug | [] => {
         const { slug, scope, recordId } = row
-        const isRepeat =
-          isFallback && (isPathAlias(slug) || translations?.has(store.fold(keyOf(asScoped(row)))))
+        const key = store.fold(keyOf(asScoped(row)))
+        const isRepeat = isFallback && (isPathAlias(slug) || translations?.has(key))
+        const dated =
+          mainRows?.get(key)?.find((main) => main.slug === slug && main.recordId === recordId) ?? row
         return recordId === undefined || isRepeat
           ? []
           : {
@@ -53,7 +60,7 @@ export async function* publicSlugs(
               scope,
               recordId,
               isFallback,
-              ...(own.table.retiredAt && { retiredAt: own.table.retiredAtOf(row) }),
+              ...(own.table.retiredAt && { retiredAt: own.table.retiredAtOf(dated) }),
             }
       })
     }

@@ -42,6 +42,14 @@ test('renaming a parent makes one rule for each locale, however many children it
   expect(await listed()).toHaveLength(2)
 })
 
+test("an untranslated record's old path has its date in each locale", async () => {
+  await team(1, 'Pots')
+  await rename('team', 1, { title: 'Kettles' })
+  const dates = {}
+  for await (const { from, retiredAt } of routes.redirects()) dates[from] = retiredAt
+  expect(dates).toEqual({ '/en/pots': expect.any(Date), '/de/pots': dates['/en/pots'] })
+})
+
 test('a deleted record is gone, and drafts and hidden records are left out', async () => {
   for (const id of [1, 2, 3]) {
     await team(id, `Old ${id}`)
