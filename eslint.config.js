@@ -8,9 +8,11 @@ export default defineConfig(
   tseslint.configs.recommended,
   {
     languageOptions: {
-      globals: { console: 'readonly', process: 'readonly', URL: 'readonly', fetch: 'readonly' },
+      globals: Object.fromEntries(Object.getOwnPropertyNames(globalThis).map((name) => [name, 'readonly'])),
     },
   },
+  // `tsc` does not read these, so ESLint must find a missing import.
+  { files: ['{test,bench}/**/*.ts'], ignores: ['test/types/**'], rules: { 'no-undef': 'error' } },
   {
     files: ['**/*.cjs'],
     languageOptions: { sourceType: 'commonjs' },

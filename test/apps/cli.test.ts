@@ -1,5 +1,6 @@
 import { once } from 'node:events'
-import { realpathSync } from 'node:fs'
+import { readFileSync, realpathSync } from 'node:fs'
+import { join } from 'node:path'
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { prisma as prismaCli, root } from '../../scripts/generate.js'
 import { HISTORY_MODEL } from '../../src/plugins/history/table'

@@ -5,7 +5,7 @@ import { defineRoutes } from '../../../src/routes'
 import { importReleased } from '../../support/released'
 import { provider, times, useDatabase } from '../../support/suite'
 
-const { extend, prisma, sentBy } = await useDatabase({ models: 'mixed' })
+const { another, extend, prisma, sentBy } = await useDatabase({ models: 'mixed' })
 const MODELS = { guide: {}, memo: { scope: 'tenant' } }
 const DEFAULTS = { from: 'title', history: { onDelete: 'keep' } }
 const db = extend(MODELS, DEFAULTS)
@@ -95,7 +95,8 @@ test.runIf(released)(
   'no write gains a statement on PostgreSQL, and none gains more than one elsewhere',
   async () => {
     async function counts({ friendlyId }, tenant) {
-      const { memo } = prisma.$extends(friendlyId({ models: MODELS, defaults: DEFAULTS }))
+      // Each version gets a client of its own, since only the first on a client sees what its libsql adapter connects to.
+      const { memo } = (await another()).$extends(friendlyId({ models: MODELS, defaults: DEFAULTS }))
       await memo.createMany({ data: times(600, (index) => ({ title: `T ${index}`, tenant })) })
       const [{ id }, other, third] = await memo.findMany({
         where: { tenant },
@@ -119,7 +120,6 @@ test.runIf(released)(
         result.push((await sentBy(write)).length)
       return result
     }
-    await counts({ friendlyId }, 'warm')
     const [before, after] = [await counts(released, 'a'), await counts({ friendlyId }, 'b')]
     expect(
       after.map((count, index) => Math.max(count - before[index] - Number(provider !== 'postgresql'), 0)),
