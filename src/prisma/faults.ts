@@ -27,6 +27,8 @@ interface Failure extends Omit<Converted, 'constraint'> {
   code?: unknown
   message?: string
   severity?: string
+  /** Set on an error that version 0.8 of libsql's client passes on as it is. */
+  libsqlError?: boolean
   constraint?: Converted['constraint'] | string
   cause?: Converted
   meta?: { driverAdapterError?: { cause?: Converted } }
@@ -48,7 +50,7 @@ function convertedFrom(error: unknown): Converted | undefined {
   if (name === 'PrismaClientKnownRequestError' && typeof code === 'string' && !/^P[1-6]\d{3}$/.test(code))
     return { originalCode: code, originalMessage: message.slice(message.lastIndexOf('\n') + 1) }
   // Neon's adapter for HTTP converts nothing, and libsql's does not at a commit. Some hosts' errors have no code.
-  const isDrivers = failure.severity !== undefined || /^Libsql(Batch)?Error$/.test(name ?? '')
+  const isDrivers = failure.severity !== undefined || failure.libsqlError === true || /^Libsql(Batch)?Error$/.test(name ?? '')
   if (!isDrivers && !ENDED_BY_HOST.test(message) && !CONNECTION_LOST.test(message)) return undefined
   return {
     originalCode: typeof code === 'string' ? code : undefined,
@@ -107,8 +109,8 @@ export function faultOf(error: unknown): Fault | undefined {
   if (violation) return violation
   const { kind, originalCode = '', originalMessage = '' } = converted
   if (
-    originalMessage.startsWith('SQLITE_BUSY') ||
-    (kind === 'SocketTimeout' && /^(SQLITE_BUSY|\d+$)/.test(originalCode))
+    [originalMessage, originalCode].some((text) => text.startsWith('SQLITE_BUSY')) ||
+    (kind === 'SocketTimeout' && /^\d+$/.test(originalCode))
   )
     return { kind: 'busy' }
   if (ENDED_BY_HOST.test(originalMessage) || CONNECTION_LOST.test(originalMessage)) return { kind: 'expired' }

@@ -14,7 +14,7 @@ interface Executor {
 interface LibsqlClient extends Executor {
   readonly protocol: string
   readonly closed: boolean
-  transaction: (mode: string) => Promise<Executor>
+  transaction: (mode: string) => Promise<Executor & { close(): void }>
   reconnect?(): Promise<void>
   close(): void
 }
@@ -100,14 +100,17 @@ async function findClient(root: Client, createClient: LibsqlFactory['createClien
 }
 
 function repair(client: LibsqlClient): void {
+  const begin = client.transaction.bind(client)
+  // The client of the first Prisma 7 releases cannot reconnect, but it leaves its connection to each transaction.
+  const reconnect = async () => (client.reconnect ? client.reconnect() : (await begin('deferred')).close())
+
   const execute = client.execute.bind(client)
   client.execute = (...args) =>
     execute(...args).catch(async (error: unknown) => {
-      if (faultOf(error)?.kind === 'busy') await client.reconnect?.()
+      if (faultOf(error)?.kind === 'busy') await reconnect()
       throw error
     })
 
-  const begin = client.transaction.bind(client)
   let count = 0
   client.transaction = async (mode) => {
     // Each transaction leaves a connection open, which the garbage collector closes only on a turn of the event
