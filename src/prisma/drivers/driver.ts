@@ -92,9 +92,12 @@ export class Driver {
     this.isMysql = supportsRelationJoins === true && this.#name === '@prisma/adapter-mariadb'
     if (this.isMysql || this.#name !== '@prisma/adapter-mariadb') return
     // It is asked now, since a transaction may later hold the pool's only connection.
-    const query = { sql: "SHOW VARIABLES LIKE 'innodb_snapshot_isolation'", args: [], argTypes: [] }
-    const { rows } = await adapter.queryRaw(query).catch(() => ({ rows: [] }))
-    this.hasSnapshotIsolation = rows.length > 0
+    const sql = "SHOW VARIABLES WHERE Variable_name IN ('version', 'innodb_snapshot_isolation')"
+    const { rows } = await adapter.queryRaw({ sql, args: [], argTypes: [] }).catch(() => ({ rows: [] }))
+    const variables = new Map(rows.map(([name, value]) => [String(name), String(value)]))
+    this.hasSnapshotIsolation = variables.has('innodb_snapshot_isolation')
+    // The adapter's first releases for Prisma 7 take MySQL 8.4 for a server without lateral joins.
+    this.isMysql = /^8\.[1-9]/.test(variables.get('version') ?? '')
   }
 
   /** These adapters keep their options private, and tell the database only once they are connected. */
