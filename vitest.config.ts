@@ -1,10 +1,13 @@
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { hasPrisma } from './scripts/generate.js'
 import { availableDatabases, SETUPS, V8_FLAGS } from './test/support/setups.ts'
 
+// A larger young generation saves a tenth of the suite's time.
+const execArgv = [...V8_FLAGS, '--min-semi-space-size=64', '--max-semi-space-size=128']
 // Each file has a database of its own, so files can share a worker and the modules that it has loaded.
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, isolate: false, execArgv: V8_FLAGS }
+const shared = { testTimeout: 120_000, hookTimeout: 120_000, isolate: false, execArgv }
 
 export default defineConfig({
   test: {
@@ -19,6 +22,7 @@ export default defineConfig({
             'test/behaviour/**/*.test.ts',
             ...SETUPS[name].more.map((file) => `test/${file}.test.ts`),
           ],
+          exclude: hasPrisma('7.4') ? [] : ['**/partial-indexes.*'],
           // The real adapter for Prisma Postgres runs on a stand-in for its transport.
           alias: { '@prisma/ppg': fileURLToPath(new URL('test/support/ppg.ts', import.meta.url)) },
           server: { deps: { inline: ['@prisma/adapter-ppg'] } },

@@ -1,6 +1,6 @@
-// Runs tests on the oldest Prisma that the peer range allows, in a copy of this checkout: the suite on SQLite and, if
-// TEST_POSTGRES_URL is set, all that depends on the adapter on PostgreSQL.
-// Another version can be tried with: npm run check:oldest -- 7.4.2
+// Runs tests on the oldest Prisma that the peer range allows, in a copy of this checkout. The whole suite runs on
+// PostgreSQL, or on SQLite if TEST_POSTGRES_URL is not set. The others run the command line's tests and their adapter's.
+// Another version, and some files, can be tried with: npm run check:oldest -- 7.4.1 races
 import { execFileSync } from 'node:child_process'
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -9,34 +9,45 @@ import { root } from './generate.js'
 
 const { peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const [version = peerDependencies['@prisma/client'].replace('^', ''), ...filters] = process.argv.slice(2)
-const adapters = ['better-sqlite3', 'libsql', 'pg', 'neon', 'ppg'].map((name) => `@prisma/adapter-${name}`)
-const packages = ['prisma', '@prisma/client', ...adapters]
-const hasPostgres = Boolean(process.env.TEST_POSTGRES_URL)
-const ON_POSTGRES = [
-  'postgresql-',
-  'postgresql.',
+const adapters = ['better-sqlite3', 'libsql', 'pg', 'neon', 'ppg', 'mariadb']
+const packages = ['prisma', '@prisma/client', ...adapters.map((name) => `@prisma/adapter-${name}`)]
+  .map((name) => `${name}@${version}`)
+  // That adapter has no release 7.0.0.
+  .map((name) => name.replace('ppg@7.0.0', 'ppg@7.0.1'))
+
+const main = process.env.TEST_POSTGRES_URL ? 'postgresql' : 'better-sqlite3'
+const others = ['better-sqlite3', 'libsql', ...(process.env.TEST_MYSQL_URL ? ['mysql'] : [])]
+const ON_OTHERS = [
+  'apps/cli',
+  'busy-sqlite',
+  'remote-libsql',
+  'databases/mariadb',
+  'innodb',
   'fault',
   'constraints',
   'transactions',
   'committed',
   'interleavings',
-  'nested',
-  'differential',
 ]
 
 // Generating a client never runs the schema engine, so the one already installed saves downloading another.
 const engines = join(root, 'node_modules/@prisma/engines')
 const engine = readdirSync(engines).find((name) => name.startsWith('schema-engine'))
-const env = {
-  ...process.env,
-  GENERATE_ONLY: hasPostgres ? 'sqlite,postgresql' : 'sqlite',
-  ...(engine && { PRISMA_SCHEMA_ENGINE_BINARY: join(engines, engine) }),
-}
+const env = { ...process.env, ...(engine && { PRISMA_SCHEMA_ENGINE_BINARY: join(engines, engine) }) }
 
 const copy = mkdtempSync(join(tmpdir(), 'friendly-id-oldest-'))
 const run = (command, ...args) => execFileSync(command, args, { cwd: copy, env, stdio: 'inherit' })
+
+function test(projects, files) {
+  console.log(`Prisma ${version} on ${projects.join(', ')}:`)
+  const selection = [
+    ...projects.map((name) => `--project=${name}`),
+    ...(filters.length > 0 ? filters : files),
+  ]
+  run('npm', 'test', '--', '--exclude=**/*-costs.*', ...selection)
+}
+
 try {
-  // The copy brings the compiled SQLite driver along, so no install script needs to run.
   cpSync(root, copy, {
     recursive: true,
     verbatimSymlinks: true,
@@ -49,23 +60,18 @@ try {
     '--ignore-scripts',
     '--legacy-peer-deps',
     '--loglevel=error',
-    ...packages.map((name) => `${name}@${version}`),
+    ...packages,
   )
-  console.log(`The SQLite suite on Prisma ${version}:`)
-  run('npm', 'test', '--', '--project=better-sqlite3', '--project=libsql', ...filters)
-  if (hasPostgres) {
-    console.log(`PostgreSQL's adapters on Prisma ${version}:`)
-    run(
-      'npm',
-      'test',
-      '--',
-      '--project=postgresql',
-      '--exclude=**/*-costs.*',
-      // In Prisma 7.5 a batch transaction takes no `timeout`.
-      '--testNamePattern=^(?!.*its options hold)',
-      ...(filters.length > 0 ? filters : ON_POSTGRES),
-    )
-  }
+  // The oldest adapter asks for an earlier SQLite driver, which would take minutes to compile. It gets ours.
+  const driver = 'node_modules/better-sqlite3'
+  rmSync(join(copy, driver), { recursive: true })
+  cpSync(join(root, driver), join(copy, driver), { recursive: true, verbatimSymlinks: true })
+
+  test([main], [])
+  test(
+    others.filter((name) => name !== main),
+    ON_OTHERS,
+  )
 } finally {
   rmSync(copy, { recursive: true, force: true })
 }

@@ -10,6 +10,11 @@ export const root = fileURLToPath(new URL('..', import.meta.url))
 const require = createRequire(import.meta.url)
 const cli = join(dirname(require.resolve('prisma/package.json')), 'build/index.js')
 
+const { version } = require('@prisma/client/package.json')
+
+/** Whether the installed Prisma is at least `wanted`, such as '7.5'. The oldest ones lack what some tests use. */
+export const hasPrisma = (wanted) => version.localeCompare(wanted, 'en', { numeric: true }) >= 0
+
 const CLIENTS = [
   ...['sqlite', 'postgresql', 'mysql'].flatMap((provider) => [
     { models: 'test', provider },
@@ -37,8 +42,11 @@ const CLIENTS = [
   { models: 'rails', provider: 'sqlite' },
   { models: 'rails', provider: 'postgresql' },
   { models: 'native', provider: 'postgresql', datasource: 'schemas = ["public", "shop"]' },
-  { models: 'partial', provider: 'sqlite', features: ['partialIndexes'] },
-  { models: 'partial', provider: 'postgresql', features: ['partialIndexes'] },
+  ...(hasPrisma('7.4') ? ['sqlite', 'postgresql'] : []).map((provider) => ({
+    models: 'partial',
+    provider,
+    features: ['partialIndexes'],
+  })),
   { models: 'widths', provider: 'postgresql' },
   { models: 'widths', provider: 'mysql' },
   { models: 'site', provider: 'sqlite' },
@@ -70,7 +78,6 @@ datasource db {
 }
 `
   const directory = join(root, 'generated', name)
-  const version = require('@prisma/client/package.json').version
   const hash = createHash('sha256')
     .update(JSON.stringify([header, files]))
     .digest('hex')
@@ -96,9 +103,8 @@ datasource db {
   writeFileSync(stamp, `${hash} ${version}`)
 }
 
-export function generateAll(providers) {
+export function generateAll() {
   for (const { models, only, history, ...client } of CLIENTS) {
-    if (providers && !providers.split(',').includes(client.provider)) continue
     const source = join(root, 'prisma', models)
     const files = Object.fromEntries(
       (only ?? readdirSync(source)).map((file) => [file, readFileSync(join(source, file), 'utf8')]),

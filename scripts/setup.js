@@ -5,4 +5,4 @@ import { existsSync } from 'node:fs'
 if (!existsSync('node_modules/.package-lock.json')) execSync('npm ci --include=dev', { stdio: 'inherit' })
 
 const { generateAll } = await import('./generate.js')
-generateAll(process.env.GENERATE_ONLY)
+generateAll()

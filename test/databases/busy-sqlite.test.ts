@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { describe, expect, test } from 'vitest'
+import { hasPrisma } from '../../scripts/generate.js'
 import { friendlyId } from '../../src'
 import { connect, createDatabase, runScript, tablesSql } from '../support/database'
 import { kind } from '../support/suite'
@@ -47,10 +48,17 @@ test.each(cases)('a write waits out a short $lock lock: $journal, history $histo
   expect(await whileLocked({ ...settings, time: 500 }, create)).toEqual(['during', 'after', 'last'])
 })
 
-test.each(cases)('so it does with SQL comments: $lock, $journal, history $history', async (settings) => {
-  const options = () => ({ comments: [() => ({ application: 'shop' })] })
-  expect(await whileLocked({ ...settings, time: 300, options }, create)).toEqual(['during', 'after', 'last'])
-})
+test.runIf(hasPrisma('7.1')).each(cases)(
+  'so it does with SQL comments: $lock, $journal, history $history',
+  async (settings) => {
+    const options = () => ({ comments: [() => ({ application: 'shop' })] })
+    expect(await whileLocked({ ...settings, time: 300, options }, create)).toEqual([
+      'during',
+      'after',
+      'last',
+    ])
+  },
+)
 
 test.runIf(kind === 'libsql')('no write is lost where the kind of database cannot be told', async () => {
   const { PrismaLibSql } = await import('@prisma/adapter-libsql')

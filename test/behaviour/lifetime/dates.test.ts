@@ -1,5 +1,6 @@
 // `retired_at`: null while a slug is current, and otherwise the time at which it was left.
 import { expect, test } from 'vitest'
+import { hasPrisma } from '../../../scripts/generate.js'
 import { friendlyId } from '../../../src'
 import { defineRoutes } from '../../../src/routes'
 import { importReleased } from '../../support/released'
@@ -9,7 +10,7 @@ const { another, extend, prisma, sentBy } = await useDatabase({ models: 'mixed' 
 const MODELS = { guide: {}, memo: { scope: 'tenant' } }
 const DEFAULTS = { from: 'title', history: { onDelete: 'keep' } }
 const db = extend(MODELS, DEFAULTS)
-const released = await importReleased('41f503c')
+const released = hasPrisma('7.5') && (await importReleased('41f503c'))
 
 const rename = (data, id = 1, client = db) => client.guide.update({ where: { id }, data })
 /** Each row's slug, with a `*` if it was dated within the last minute. */

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { hasPrisma } from '../../../scripts/generate.js'
 import { friendlyId, SlugLost } from '../../../src'
 import { provider, times, useDatabase } from '../../support/suite'
 
@@ -21,6 +22,7 @@ const optionsWith = (hooks, options) => ({
 const clientWith = (hooks, options) => extend({ post: optionsWith(hooks, options) })
 const create = (client, title, data) => client.post.create({ data: { title, ...data } })
 const undone = (work) => async (tx) => (await work(tx), Promise.reject('undone'))
+const canNest = hasPrisma('7.5')
 const ignore = (error) => expect(error).toBe('undone')
 
 test.each([false, true])('each kind of write tells it once (history: %s)', async (history) => {
@@ -85,7 +87,8 @@ test('a transaction tells it once, at its end', async () => {
   const db = clientWith()
   await db.$transaction(async (tx) => {
     const { id } = await create(tx, 'A')
-    await tx.$transaction((inner) => inner.post.update({ where: { id }, data: { title: 'B' } }))
+    const rename = (inner) => inner.post.update({ where: { id }, data: { title: 'B' } })
+    await (canNest ? tx.$transaction(rename) : rename(tx))
     expect(calls).toEqual([])
   })
   await db.$transaction([create(db, 'C'), db.post.count(), create(db, 'C')])
@@ -98,7 +101,8 @@ test('a transaction tells it once, at its end', async () => {
 test('what is rolled back is never told', async () => {
   const db = clientWith()
   await db.$transaction(undone((tx) => create(tx, 'A'))).catch(ignore)
-  await db.$transaction(undone((tx) => tx.$transaction((inner) => create(inner, 'B')))).catch(ignore)
+  if (canNest)
+    await db.$transaction(undone((tx) => tx.$transaction((inner) => create(inner, 'B')))).catch(ignore)
   await expect(
     db.$transaction([create(db, 'C', { code: '1' }), create(db, 'D', { code: '1' })]),
   ).rejects.toThrow()
@@ -106,7 +110,7 @@ test('what is rolled back is never told', async () => {
   await expect(db.$transaction(slow, { timeout: 300 })).rejects.toMatchObject({ code: 'P2028' })
   await db.$transaction(async (tx) => {
     await create(tx, 'F')
-    await tx.$transaction(undone((inner) => create(inner, 'G'))).catch(ignore)
+    if (canNest) await tx.$transaction(undone((inner) => create(inner, 'G'))).catch(ignore)
     await create(tx, 'H')
   })
   expect([calls, await slugs('post')]).toEqual([[['>f', '>h']], ['f', 'h']])

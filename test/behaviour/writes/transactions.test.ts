@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { hasPrisma } from '../../../scripts/generate.js'
 import { friendlyId } from '../../../src'
 import { provider, sequence, times, useDatabase } from '../../support/suite'
 
@@ -59,17 +60,24 @@ describe('in an interactive transaction', () => {
     ])
   })
 
-  test('a nested transaction rolls back its own slugs, beside a write of the outer one', async () => {
-    await db.$transaction(async (tx) => {
-      const inner = tx.$transaction(async (nested) => {
-        await Promise.all([create(nested, 'Same'), create(nested, 'Same'), Promise.reject(new Error('undo'))])
+  test.runIf(hasPrisma('7.5'))(
+    'a nested transaction rolls back its own slugs, beside a write of the outer one',
+    async () => {
+      await db.$transaction(async (tx) => {
+        const inner = tx.$transaction(async (nested) => {
+          await Promise.all([
+            create(nested, 'Same'),
+            create(nested, 'Same'),
+            Promise.reject(new Error('undo')),
+          ])
+        })
+        await expect(inner).rejects.toThrow('undo')
+        await Promise.all([create(tx, 'Same'), tx.$transaction((nested) => create(nested, 'Same'))])
+        await tx.$transaction([create(tx, 'Same'), create(tx, 'Same')])
       })
-      await expect(inner).rejects.toThrow('undo')
-      await Promise.all([create(tx, 'Same'), tx.$transaction((nested) => create(nested, 'Same'))])
-      await tx.$transaction([create(tx, 'Same'), create(tx, 'Same')])
-    })
-    expect([await slugs('post'), await history()]).toEqual([sequence('same', 4), sequence('same', 4)])
-  })
+      expect([await slugs('post'), await history()]).toEqual([sequence('same', 4), sequence('same', 4)])
+    },
+  )
 })
 
 describe('in a batch transaction', () => {
@@ -116,6 +124,8 @@ describe('in a batch transaction', () => {
     expect((await db.$transaction([create(db, 'A'), level], { isolationLevel: 'Serializable' }))[1]).toEqual([
       { level: 'serializable' },
     ])
+    // In the first Prisma 7 releases, a batch takes no `timeout`.
+    if (!hasPrisma('7.6')) return
     const slow = db.$transaction([db.$executeRaw`SELECT pg_sleep(0.3)`, create(db, 'B')], { timeout: 50 })
     await expect(slow).rejects.toMatchObject({ code: 'P2028' })
   })
