@@ -148,3 +148,13 @@ describe.runIf(kind === 'mysql')('no named lock outlives a transaction that time
     await expectNoLock(late)
   })
 })
+
+test('an import does not fail over a slug that its record has taken meanwhile', async () => {
+  const site = defineRoutes(db, { guide: '/:guide' }, { pathAliases: true })
+  await db.guide.create({ data: { id: 1, title: 'Spring' } })
+  await afterSnapshot(
+    () => db.guide.update({ where: { id: 1 }, data: { title: 'Summer' } }),
+    (client) => site.importRedirects([{ from: '/summer', to: '/spring' }], { client }),
+  )
+  expect(await site.resolve('/summer')).toMatchObject({ status: 'found', record: { id: 1 } })
+})

@@ -2,6 +2,7 @@
 import { expect } from 'vitest'
 import { follow, ruleFor } from './host'
 import { SHAPES } from './sites'
+import { provider } from './suite'
 
 const fold = (slug) => slug?.toLowerCase()
 
@@ -125,9 +126,9 @@ export class Ledger {
     const { name, id } = this.#wholePaths.get(path) ?? entry
     expect([entry.name, entry.id], `${path} was given out twice`).toEqual([name, this.#survivor(name, id)])
     if (!this.#wholePaths.has(path)) this.#wholePaths.set(path, entry)
-    // An alias may take over a path that leads to no record any more, such as a deleted record's.
-    if (this.#given.has(path) && this.#expectationOf(this.#given.get(path)).or.length > 0)
-      this.#given.delete(path)
+    // In any letter case, an alias takes over a path that leads to no record any more, such as a deleted record's.
+    for (const [given, entry] of this.#given)
+      if (fold(given) === fold(path) && this.#expectationOf(entry).or.length > 0) this.#given.delete(given)
   }
 
   #giveAlias({ name, id, slug, locale: ofAlias }) {
@@ -219,7 +220,8 @@ export class Ledger {
     const isNamed = (locale, { name }) => locale !== 'de' || this.constrained || this.config[name].locales
     const listed = [...this.#given].filter(
       ([, { locale, segments }]) =>
-        segments.every(({ slug }) => slug) && segments.some((segment) => isNamed(locale, segment)),
+        segments.every(({ slug }) => slug && !this.#sharesRow(slug)) &&
+        segments.some((segment) => isNamed(locale, segment)),
     )
     for (const path of [...listed.map(([path]) => path), ...this.wholePaths]) {
       const { status, location } = await this.routes.resolve(path)
@@ -229,6 +231,13 @@ export class Ledger {
         expect(follow(rules, path), context).toBe(location)
     }
   }
+
+  /** Under MySQL's collations, slugs that differ only in case or accents are one row, with the latest spelling. */
+  #sharesRow = (slug) =>
+    provider === 'mysql' &&
+    [...this.#slugsSeen].some(
+      (other) => other && other !== slug && other.localeCompare(slug, 'en', { sensitivity: 'base' }) === 0,
+    )
 
   /** A rule is left out if either of its ends would name a draft. */
   #showsDraft(path, location) {

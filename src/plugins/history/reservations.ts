@@ -30,7 +30,12 @@ export async function reserve(
     store,
     free.flatMap(([key]) => holders.get(key)?.filter(({ vacant }) => vacant) ?? []),
   )
-  const rows = free.map(([, group]) => {
+  // On a second attempt, the slug that the first one lost may be newer than the transaction's snapshot.
+  const latest = store.contended ? await findHolders(store, column, wanted, 'latest') : undefined
+  const stillFree = free.filter(
+    ([key]) => latest?.get(key)?.every(({ place }) => place.appliesTo !== undefined) ?? true,
+  )
+  const rows = stillFree.map(([, group]) => {
     const [{ slug, scope, path }] = group
     // One row cannot name two paths, nor a very long one. It then stays until the slug is released.
     const isNamed =
