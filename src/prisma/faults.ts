@@ -50,7 +50,8 @@ function convertedFrom(error: unknown): Converted | undefined {
   if (name === 'PrismaClientKnownRequestError' && typeof code === 'string' && !/^P[1-6]\d{3}$/.test(code))
     return { originalCode: code, originalMessage: message.slice(message.lastIndexOf('\n') + 1) }
   // Neon's adapter for HTTP converts nothing, and libsql's does not at a commit. Some hosts' errors have no code.
-  const isDrivers = failure.severity !== undefined || failure.libsqlError === true || /^Libsql(Batch)?Error$/.test(name ?? '')
+  const isDrivers =
+    failure.severity !== undefined || failure.libsqlError === true || /^Libsql(Batch)?Error$/.test(name ?? '')
   if (!isDrivers && !ENDED_BY_HOST.test(message) && !CONNECTION_LOST.test(message)) return undefined
   return {
     originalCode: typeof code === 'string' ? code : undefined,
