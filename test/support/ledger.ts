@@ -257,11 +257,14 @@ export class Ledger {
   }
 
   /** History has no row that gives the path: it has the id of a merged record, or today's slug without its id. */
-  #isByIdAlone = (path) =>
-    this.#given.get(path)?.segments.some(({ holdsId, name, id, slug }) => {
+  #isByIdAlone(path) {
+    const alias = this.#wholePaths.get(path)
+    const segments = alias ? [{ ...alias, slug: path.split('/').at(-1) }] : this.#given.get(path)?.segments
+    return segments?.some(({ holdsId, name, id, slug }) => {
       const record = this.#record(name, this.#survivor(name, id))
       return holdsId
         ? record?.id !== id
         : this.config[name].param !== 'slug' && [record?.slug, record?.slugDe].map(fold).includes(fold(slug))
     })
+  }
 }
