@@ -1,4 +1,4 @@
-/* global document, window, URLSearchParams */
+/* global document, window */
 const form = document.querySelector('#editor')
 
 // Asks before a link, or closing the window, drops what has been typed.
