@@ -10,6 +10,7 @@ import { checkSettings } from './table/validate'
 import { subjectOf, type UrlOptions } from './paths/subject'
 import { load } from './records/load'
 import type { LookupOptions } from './records/options'
+import { readOptions } from './redirects/arguments'
 import { checkAliases } from './redirects/check'
 import { importRedirects } from './redirects/import'
 import { listRedirects } from './redirects/list'
@@ -37,7 +38,7 @@ export function defineRoutes<C extends object, Names extends string>(
   let known: Route[] | undefined
   const routes = () => (known ??= readTable(configuredModels(db), table))
   const site = () => ({ routes: routes(), pathAliases, origin: settings.origin })
-  const withClient = <Options extends Partial<LookupOptions>>(options: Options) => ({
+  const withClient = (options: Partial<LookupOptions>) => ({
     ...options,
     client: options.client ?? db,
   })
@@ -75,10 +76,13 @@ export function defineRoutes<C extends object, Names extends string>(
       [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0),
     resolve: (path: string, options: Partial<LookupOptions> = {}) =>
       resolve(site(), path, withClient(options)),
-    importRedirects: async (rows: unknown, options = {}) =>
-      importRedirects(site(), rows, withClient(options)),
-    redirects: (options = {}) => listRedirects(site(), withClient(options)),
-    release: async (path: string, options = {}) => releasePath(site(), path, withClient(options)),
+    importRedirects: async (rows: unknown, options?: unknown) =>
+      importRedirects(site(), rows, readOptions('importRedirects', db, options)),
+    async *redirects(options?: unknown) {
+      yield* listRedirects(site(), readOptions('redirects', db, options))
+    },
+    release: async (path: unknown, options?: unknown) =>
+      releasePath(site(), path, readOptions('release', db, options)),
   }
   const internals: RoutesInternals = {
     client: db,

@@ -1,4 +1,5 @@
 // `routes.release`: ends the redirect at a path.
+import { InvalidArgumentError } from '../../core/errors'
 import { scopeValuesIn } from '../../core/identity'
 import { delegateName } from '../../core/schema'
 import { needsFragment, pathIn } from '../../text/path-alias'
@@ -8,7 +9,9 @@ import { isOwnPath, matchRoutes } from '../resolve/best-route'
 import type { Route } from '../table/compile'
 import { findAliases, followAlias } from './aliases'
 
-export async function releasePath(site: Site, path: string, options: LookupOptions): Promise<boolean> {
+export async function releasePath(site: Site, path: unknown, options: LookupOptions): Promise<boolean> {
+  if (typeof path !== 'string')
+    throw new InvalidArgumentError({ model: '' }, "routes.release takes a path, such as '/posts/old'.")
   const target = pathIn(path)
   if (target === undefined || needsFragment(target)) return false
   const { routes } = site
