@@ -84,7 +84,7 @@ export function readTable(models: Models, table: Row): Route[] {
 type BareRoute = Omit<Route, 'rivals' | 'parentRoutes'>
 
 /** A parent has none if a value of its child comes before it in the pattern, as in `/:year/:category/:post`. */
-function parentRoutesOf(models: Models, { name, pattern }: BareRoute, entry: Entry, refuse: Refuse): Route[] {
+function parentRoutesOf(models: Models, { pattern }: BareRoute, entry: Entry, refuse: Refuse): Route[] {
   const segments = pattern?.text.split('/') ?? []
   const namesIn = (text: string) => parse(text).tokens.flatMap((token) => ('name' in token ? token.name : []))
   return (pattern?.steps ?? []).slice(0, -1).flatMap((step, index, parents) => {
@@ -100,7 +100,7 @@ function parentRoutesOf(models: Models, { name, pattern }: BareRoute, entry: Ent
       Object.entries(entry.constraints ?? {}).filter(([param]) => namesIn(path).includes(param)),
     )
     return {
-      ...readRoute(models, name, { path, model: step.name, constraints }, refuse),
+      ...readRoute(models, step.name, { path, model: step.name, constraints }, refuse),
       rivals: [],
       parentRoutes: [],
     }

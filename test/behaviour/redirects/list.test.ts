@@ -83,6 +83,19 @@ test("an admin page lists one record's old paths, and ends each", async () => {
   expect(await at('/en/north/other')).toBe('/en/north/another')
 })
 
+test.each([
+  ['only its id', { id: 1 }],
+  ['the fields that its parent has too', { id: 1, title: 'Map', slug: 'map' }],
+])('`to` takes a nested record with %s', async (_, record) => {
+  await team(1, 'North')
+  await board(1, 'Plan', 1)
+  await rename('board', 1, { title: 'Map' })
+  await rename('team', 1, { title: 'South' })
+  const boardsOnly = defineRoutes(db, { board: '/:team/:board' })
+  const first = async (name) => (await boardsOnly.redirects({ to: [name, record] }).next()).value.from
+  expect([await first('board'), await first('team')]).toEqual(['/south/plan', '/north'])
+})
+
 test('a result of resolve gives its canonical and hreflang links', async () => {
   await team(1, 'Pots', { titleDe: 'Kannen' })
   await board(1, 'Plan', 1)
