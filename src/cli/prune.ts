@@ -26,8 +26,10 @@ export async function prune(names: string[], flags: Flags): Promise<number> {
   }
 
   return withModels(flags, names, async (all) => {
-    const withHistory = all.filter(([, { model }]) => historyOf(model.main))
-    const models = names.length > 0 || withHistory.length === 0 ? all : withHistory
+    const fitting = all.filter(
+      ([, { model }]) => historyOf(model.main) && (!scope || model.main.scope.length > 0),
+    )
+    const models = names.length > 0 || fitting.length === 0 ? all : fitting
     // All are checked first, so that a refusal does not come after half the work.
     for (const [, internals] of models) internals.checkPrune(options)
     await sayDatabase(models)

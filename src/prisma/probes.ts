@@ -40,8 +40,13 @@ export interface Probe<T> {
 export type ProbeOutcome<T> = { kind: 'served'; value: T } | { kind: 'answered'; result: unknown }
 
 /** Thrown by a `reply` that no cache must keep. */
-export class ProbeEnded extends Error {
+class ProbeEnded extends Error {
   override message = 'This call was a probe of friendlyId, and has no result.'
+}
+
+/** The `reply` of a read whose result no cache must keep. */
+export function endProbe(): never {
+  throw new ProbeEnded()
 }
 
 interface Pending extends Pick<Probe<unknown>, 'transaction'> {

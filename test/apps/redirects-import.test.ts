@@ -126,7 +126,8 @@ test('prune lists and frees the slugs that are older than an age', async () => {
     where: { slug: 'cups' },
     data: { retiredAt: new Date(Date.now() - 91 * 86_400_000) },
   })
-  for (const flags of [[], ['--older-than', '3m']]) expect((await run('prune', ...flags)).code).toBe(2)
+  for (const flags of [[], ['--older-than', '3m'], ['--older-than', '90d', '--scope', '{"tenant":"a"}']])
+    expect((await run('prune', ...flags)).code).toBe(2)
   expect((await run('prune', '--older-than', '14w', '--orphans')).stdout).toBe('guide: 0 freed\n')
   expect((await run('prune', 'guide', '--older-than', '90d', '--dry-run')).stdout).toBe(
     'guide 1 slug: "cups"\nguide: 1 would be freed\n',

@@ -10,7 +10,7 @@ import { historyOf } from '../../plugins/history'
 import type { Connection } from '../../prisma/connection'
 import { keyFilter, keyFilters, narrow, selectOf, uniqueWhere } from '../../prisma/filters'
 import { clientIn, hasQueryExtension, transactionOf, type Client, type Request } from '../../prisma/internals'
-import { ProbeEnded, type Probe } from '../../prisma/probes'
+import { endProbe, type Probe } from '../../prisma/probes'
 import { RecordReader, type Finder, type ReadOptions } from '../../prisma/record-reader'
 import { lockRecords } from '../../prisma/records'
 import { Session, type Caller } from '../../prisma/session'
@@ -110,10 +110,7 @@ export class Access {
         is: ({ action }, hasToken) => hasToken && action.startsWith('find'),
         serve: async ({ transaction, request }) => ({
           value: await run(transaction),
-          reply() {
-            if (kind === 'unique') throw new ProbeEnded()
-            return request.action === 'findMany' ? [] : null
-          },
+          reply: kind === 'unique' ? endProbe : () => (request.action === 'findMany' ? [] : null),
         }),
       })
     try {
@@ -133,23 +130,25 @@ export class Access {
     return historyOf(this.model.main)?.deletedAmong(ids, session) ?? session.gone(this.model.model.name, ids)
   }
 
-  /** Whether the client may update only some records, by a filter that it adds or by row-level security. */
-  async isRestricted(): Promise<boolean> {
+  /**
+   * Whether the client may read, or update, only some records, by a filter that it adds or by row-level security. If an
+   * extension answers the probe by itself, the client counts as restricted.
+   */
+  async isRestricted(operation: 'findFirst' | 'updateMany'): Promise<boolean> {
     const session = new Session(this.unrestricted())
     if ((await this.connection.dialect.rowSecurity?.(this.model.model, session.run))?.isActive) return true
     const textOf = (filter: unknown) =>
       JSON.stringify(filter, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))
+    const isRead = operation === 'findFirst'
     let sent: Row = {}
-    const outcome = await this.#probe(
-      [],
-      (marked) => this.delegate.updateMany({ where: (sent = marked), data: {} }),
-      {
-        kind: 'unique',
-        is: ({ action }, hasToken) => hasToken && action.startsWith('updateMany'),
-        serve: ({ request: { args } }) =>
-          Promise.resolve({ value: textOf(args?.where), reply: () => ({ count: 0 }) }),
-      },
-    )
+    const send = (where: Row) =>
+      this.delegate[operation]({ where: (sent = where), ...(!isRead && { data: {} }) })
+    const outcome = await this.#probe([], send, {
+      kind: 'unique',
+      is: ({ action }, hasToken) => hasToken && action.startsWith(operation),
+      serve: ({ request: { args } }) =>
+        Promise.resolve({ value: textOf(args?.where), reply: isRead ? endProbe : () => ({ count: 0 }) }),
+    })
     return outcome.kind !== 'served' || outcome.value !== textOf(sent)
   }
 

@@ -25,7 +25,7 @@ export function checkPrune({ model, allColumns }: Access, options: unknown): voi
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.model.name }, problem)
   requireHistory(model, 'prune')
   const given = isObject(options) ? options : {}
-  const { retiredBefore, orphans, dryRun } = given
+  const { retiredBefore, orphans, scope, dryRun } = given
   const unknown = Object.keys(given).find((name) => !OPTIONS.includes(name))
   if (unknown !== undefined)
     throw refuse(`\`prune\` has no option \`${unknown}\`. It has ${OPTIONS.join(', ')}.`)
@@ -38,6 +38,11 @@ export function checkPrune({ model, allColumns }: Access, options: unknown): voi
     throw refuse('`retiredBefore` must be a valid Date.')
   if ([orphans, dryRun].some((flag) => flag !== undefined && typeof flag !== 'boolean'))
     throw refuse('`orphans` and `dryRun` must be true or false.')
+  if (scope !== undefined && !isObject(scope))
+    throw refuse('`scope` must be an object, such as { tenantId: 7 }.')
+  if (scope && model.main.scope.length === 0)
+    throw refuse(`${model.model.name} has no \`scope\` option, so \`prune\` cannot be limited to a scope.`)
+  if (scope) readScope(model.main, scope)
   if (!retiredBefore && !given.for && !orphans)
     throw refuse('`prune` must be told what to free: pass `retiredBefore`, `for` or `orphans: true`.')
   new Pruner(model, allColumns, { retiredBefore: retiredBefore as Date | undefined })
@@ -90,9 +95,10 @@ export async function prune(
   const ofOrphans = new Pruner(model, allColumns, { scope: scope?.text })
   const takesOrphans = orphans === true && ofOrphans.canHaveOrphans
   if (retiredBefore ?? record) {
-    // No filter can be tried on a deleted record, so on a restricted client only a scope shows that its slugs are ours.
-    const needsScope =
-      !ofOrphans.canHaveOrphans && model.main.scope.length > 0 && !scope && (await access.isRestricted())
+    // No filter can be tried on a deleted record, so a restricted client must show by a scope that the kept slugs are
+    // its own. If the model has no scope, the caller must name the record, as `release` must name the slug.
+    const isNamed = scope !== undefined || (record !== undefined && model.main.scope.length === 0)
+    const needsScope = !ofOrphans.canHaveOrphans && !isNamed && (await access.isRestricted('updateMany'))
     const pruner = new Pruner(model, allColumns, { retiredBefore, scope: scope?.text })
     for await (const ids of record ? [[model.idOf(record)]] : pruner.candidates(reader))
       await pruneAll(pruner, ids, { existing: true, deleted: !needsScope && !takesOrphans })

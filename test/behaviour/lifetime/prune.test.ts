@@ -114,6 +114,8 @@ test.each([
   { for: undefined, retiredBefore: new Date() },
   { for: {} },
   { orphans: true, dryrun: true },
+  { orphans: true, scope: 'a' },
+  { retiredBefore: new Date(), scope: { tenant: 'a' } },
 ])('prune(%j) is refused', (options) =>
   expect(db.guide.friendly.prune(options)).rejects.toMatchObject({ name: 'InvalidArgumentError' }),
 )
