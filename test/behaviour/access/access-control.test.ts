@@ -65,6 +65,7 @@ const RESTRICTIONS = [
         ...inBothOrders('row-level security', tenantSetting('a'), secured.client),
         {
           name: 'a policy for reading alone',
+          hasPolicy: true,
           readsAll: true,
           updatesNone: true,
           client: () => secured.client.$extends(ours).$extends(tenantSetting('reader')),
@@ -244,7 +245,7 @@ test('every method has its rows in the table', () => {
   expect([...Object.keys({ ...READS, ...UPDATES }), ...OF_NO_RECORD].sort()).toEqual(methods.sort())
 })
 
-describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) => {
+describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone, hasPolicy }) => {
   const db = client()
 
   describe.each([
@@ -332,8 +333,11 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) =
   )
 
   test('prune by age frees only the slugs of records that the client may update', async () => {
-    const prune = db.memo.friendly.prune({ retiredBefore: new Date(Date.now() + 60_000) }).catch(() => 0)
-    expect(await prune).toBe(updatesNone ? 0 : 2)
+    await admin.team.delete({ where: { id: OTHERS.id } })
+    const prune = (name) =>
+      db[name].friendly.prune({ retiredBefore: new Date(Date.now() + 60_000) }).catch(() => 0)
+    expect([await prune('memo'), await prune('team')]).toEqual([updatesNone ? 0 : 2, 0])
+    expect(await admin.team.friendly.history(OTHERS)).toEqual(['b'])
     expect(await admin.memo.friendly.history(OTHERS)).toEqual(['now', 'merger-plan'])
     expect(await admin.memo.friendly.history({ id: 22, tenant: 'b' })).toEqual(['deleted'])
   })
@@ -359,6 +363,25 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone }) =
     )
     expect(await Promise.all(histories)).toEqual([['deleted'], [], []])
     if (!updatesNone) expect(await db.memo.friendly.release('deleted', scoped(OWN))).toBe(true)
+  })
+
+  test("a list has a deleted record's path only if a scope or a parent shows that it is ours", async () => {
+    for (const { id, tenant } of [OWN, OTHERS]) {
+      await admin.team.create({ data: { id: id + 1, tenant, title: `Closed ${tenant}` } })
+      await admin.team.delete({ where: { id: id + 1 } })
+      await admin.board.delete({ where: { id } })
+    }
+    const gone = async (client, options) => {
+      const paths = []
+      for await (const { from, status } of routesOn(client).redirects(options))
+        if (status === 410) paths.push(from)
+      return paths.sort()
+    }
+    const all = await gone(admin)
+    expect(all).toEqual(expect.arrayContaining(['/b/plan.html', '/of/b/deleted', '/teams/closed-b']))
+    const belowVisible = ['/teams/a/plan', ...(readsAll ? ['/teams/b/plan'] : [])]
+    expect(await gone(db)).toEqual(readsAll && !hasPolicy ? all : belowVisible)
+    expect(await gone(db, scoped(OWN))).toContain('/memos/deleted')
   })
 
   test.skipIf(readsAll)("a hidden record that has a deleted one's id is not gone", async () => {

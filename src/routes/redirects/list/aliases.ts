@@ -4,24 +4,20 @@ import { findPaths, historyOf, type PublicSlug } from '../../../plugins/history'
 import { isDraft } from '../../../plugins/is-draft'
 import { isPathAlias } from '../../../text/path-alias'
 import { encodeTarget } from '../../paths/encoding'
-import { finder, type LookupOptions } from '../../records/options'
-import { resolve, type Site } from '../../resolve'
+import { finder } from '../../records/options'
+import { resolve } from '../../resolve'
 import type { Redirect } from '../../types'
 import { aliasSources, destinationsOf, isInSource, type Source } from '../aliases'
 import { pathKey } from '../import/sources'
 import { pathOwners } from '../path-owners'
 import { hasDraft } from './former-places'
-import { withDate } from './old-slugs'
+import { withDate, type Listing } from './listing'
 
 const paramCount = (alias: string) =>
   alias.includes('?') ? alias.slice(alias.indexOf('?')).split('&').length : 0
 
 /** The stored whole paths of some sources, a page at a time. */
-export async function* storedPaths(
-  sources: readonly Source[],
-  options: LookupOptions,
-  ids?: readonly string[],
-) {
+async function* storedPaths({ options, ids }: Listing, sources: readonly Source[]) {
   for (const source of sources) {
     const store = finder(options, source.route.modelName).historyStore()
     for await (const page of historyOf(source.column)?.publicSlugs(store, ids) ?? []) {
@@ -32,39 +28,31 @@ export async function* storedPaths(
 }
 
 /** An alias with more parameters comes first, as in a request. Each number of them takes a pass over history. */
-export async function* aliasRules(
-  site: Site,
-  sources: readonly Source[],
-  options: LookupOptions,
-  ids?: readonly string[],
-) {
+export async function* aliasRules(listing: Listing, sources: readonly Source[]) {
   const counts = new Set<number>()
-  for await (const { rows } of storedPaths(sources, options, ids))
+  for await (const { rows } of storedPaths(listing, sources))
     for (const { slug } of rows) counts.add(paramCount(slug))
   for (const count of [...counts].sort((a, b) => b - a))
-    for await (const { source, rows } of storedPaths(sources, options, ids))
+    for await (const { source, rows } of storedPaths(listing, sources))
       yield await rulesFor(
-        site,
+        listing,
         source,
         rows.filter(({ slug }) => paramCount(slug) === count),
-        options,
       )
 }
 
-async function rulesFor(
-  site: Site,
-  source: Source,
-  rows: readonly PublicSlug[],
-  options: LookupOptions,
-): Promise<Redirect[]> {
+async function rulesFor(listing: Listing, source: Source, rows: readonly PublicSlug[]): Promise<Redirect[]> {
   if (rows.length === 0) return []
+  const { site, options } = listing
   const { modelName: model } = source.route
   const { access } = finder(options, model)
   const ids = rows.map(({ recordId }) => recordId)
   const destinations = await destinationsOf(site.routes, source, ids, { ...options, skipsBrokenTrees: true })
-  const missing = historyOf(source.column)?.keepsSlugs ? ids.filter((id) => !destinations.has(id)) : []
-  const deleted =
-    missing.length > 0 ? await access.lookUp((store) => access.deleted(store, missing)) : undefined
+  const gone = await listing.goneAmong(
+    source.route,
+    ids.filter((id) => !destinations.has(id)),
+  )
+  const listsGone = gone.size > 0 && (await listing.mayListDeleted(source.route))
   const paths = rows.map(({ slug }) => encodeTarget(slug))
   const owners = await pathOwners(
     site.routes,
@@ -87,7 +75,7 @@ async function rulesFor(
     const isShown = destination
       ? !hasDraft(destination.route.pattern?.steps ?? [], destination.linked) &&
         !isDraft(source.column.target, destination.linked)
-      : deleted?.has(recordId)
+      : listsGone && gone.has(recordId)
     if (!isShown || from === to || owners[index]?.some(({ state }) => state === 'owned')) continue
     const others = (rivals.get(pathKey(slug)) ?? []).sort((a, b) => a.order - b.order)
     const first = others.find(

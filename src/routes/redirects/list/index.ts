@@ -15,7 +15,7 @@ import { LOCALE, type Route } from '../../table/compile'
 import type { Redirect } from '../../types'
 import { aliasSources, isInSource, sourcesOf } from '../aliases'
 import { aliasRules } from './aliases'
-import { FormerPlaces } from './former-places'
+import { Listing } from './listing'
 import { rulesFor, type RouteWithPattern } from './old-slugs'
 
 export interface ListOptions extends LookupOptions {
@@ -37,9 +37,9 @@ export async function* listRedirects(site: Site, options: ListOptions): AsyncGen
   const sources = site.pathAliases
     ? aliasSources(site.routes, options).filter(({ route }) => isWanted(route))
     : []
-  for await (const rules of aliasRules(site, sources, options, ids)) yield* rules
+  const listing = new Listing(site, options, ids)
+  for await (const rules of aliasRules(listing, sources)) yield* rules
 
-  const listing = { site, options, places: new FormerPlaces(options), isForOneRecord: ids !== undefined }
   const routes = routesWithOldPaths(site.routes)
   const parents = new Set(
     routes.flatMap(({ pattern: { steps } }) =>

@@ -10,19 +10,13 @@ import { historyOf, type PublicSlug } from '../../../plugins/history'
 import { constraintAgainst, fillPattern, pathOf, rivalFor, withKey, withTail } from '../../paths/build'
 import { encodePath } from '../../paths/encoding'
 import { candidatesFor } from '../../paths/match'
-import { finder, readerFor, type LookupOptions } from '../../records/options'
+import { readerFor } from '../../records/options'
 import { resolve, type Site } from '../../resolve'
 import { LOCALE, type Pattern, type Route } from '../../table/compile'
 import type { Redirect } from '../../types'
 import { pathOwners } from '../path-owners'
-import { publicLineages, type FormerPlace, type FormerPlaces } from './former-places'
-
-export interface Listing {
-  readonly site: Site
-  readonly options: LookupOptions
-  readonly places: FormerPlaces
-  readonly isForOneRecord: boolean
-}
+import { publicLineages, type FormerPlace } from './former-places'
+import { withDate, type Listing } from './listing'
 
 export type RouteWithPattern = Route & { readonly pattern: Pattern }
 
@@ -72,7 +66,6 @@ export async function rulesFor(
     model.model,
     rows.map(({ recordId }) => recordId),
   )
-  const { access } = finder(options, modelName)
   const records = await readerFor(options, modelName, route.include).byKeys(model.model.key.fields, keys, {
     values: [readOtherKeys(model.main, options.scope) ?? {}],
   })
@@ -87,9 +80,11 @@ export async function rulesFor(
   )
   const lineages = await publicLineages(pattern.steps, live, options)
   const current = new Map(live.map((record, index) => [model.idOf(record), lineages[index]?.linked]))
-  const missing = history?.keepsSlugs ? old.map(({ recordId }) => recordId).filter((id) => !byId.has(id)) : []
-  const deleted =
-    missing.length > 0 ? await access.lookUp((store) => access.deleted(store, missing)) : undefined
+  const gone = await listing.goneAmong(
+    route,
+    old.map(({ recordId }) => recordId).filter((id) => !byId.has(id)),
+  )
+  const listsGone = gone.size > 0 && (await listing.mayListDeleted(route))
 
   const entries = old.flatMap((row) => {
     const [linked, values] = [current.get(row.recordId), scopeValuesIn(column.scope, row.scope)]
@@ -105,11 +100,11 @@ export async function rulesFor(
       allLocales.length > 1 &&
       linked &&
       allLocales.includes(model.main.target.localeOf?.(linked))
-    if (!values || isRepeat || (linked ? to === undefined : !deleted?.has(row.recordId))) return []
+    if (!values || isRepeat || (linked ? to === undefined : !gone.has(row.recordId))) return []
     return { row, linked, to, then: { ...parseIds(model.model, [row.recordId])[0], ...linked, ...values } }
   })
   // The 410 rule of a deleted parent covers its deleted children, whose paths would multiply with each level.
-  const byCoverage = groupBy(entries, ({ linked }) => !linked && !listing.isForOneRecord)
+  const byCoverage = groupBy(entries, ({ linked }) => !linked && !listing.ids)
   const formerPlaces = new Map<Row, FormerPlace[] | undefined>()
   for (const [skipsDeletedParent, group] of byCoverage) {
     const records = group.map(({ then }) => then)
@@ -122,6 +117,9 @@ export async function rulesFor(
     const isMerged = (await places.originOf(model, modelName, column, row)) !== undefined
     const hasLeft = linked && !history?.followsMoves && column.scopeOf(linked).text !== row.scope
     for (const { record, goneParents, isBelowMerged } of formerPlaces.get(then) ?? []) {
+      // A parent that the client can read shows that a deleted child was the caller's own.
+      const isBelowVisible = goneParents.length === 0 && hasParent(pattern, record)
+      if (!linked && !listsGone && !isBelowVisible) continue
       for (const key of keysFor(model, row, linked)) {
         const former = withKey(record, key)
         const from = attempt(
@@ -152,8 +150,10 @@ export async function rulesFor(
   return [...(await withFormats(listing, route, rules)), ...rules]
 }
 
-export const withDate = (redirect: Redirect, { retiredAt }: PublicSlug): Redirect =>
-  retiredAt === undefined ? redirect : { ...redirect, retiredAt }
+function hasParent({ steps }: Pattern, record: Row): boolean {
+  const { parent, tree } = steps.at(-1) ?? {}
+  return [parent, tree].some((relation) => relation && record[relation.name])
+}
 
 const ruleOf = (
   { modelName: model }: Route,
