@@ -41,6 +41,17 @@ describe('a sheet', () => {
     expect(await at('/größe€.html')).toBe('/guides/cups')
   })
 
+  test('never has a temporary redirect imported because few of its statuses are plain numbers', async () => {
+    const statuses = ['HTTP 302', 'HTTP 301', 'Found', 'n/a']
+    const lines = statuses.map((status, index) => `/${index}.html,/guides/cups,${status}`)
+    expect((await imported(['from,to,code', ...lines].join('\n'))).rows).toEqual([
+      '2 status',
+      '3 added',
+      '4 status',
+      '5 status',
+    ])
+  })
+
   test.each([
     ['/a,/b,/c', '3 of its columns'],
     ['left,right\n/a,/b', 'does not say which column'],

@@ -31,7 +31,7 @@ export const isUrlLike = (cell: string) =>
 
 export const isComment = ({ cells: [first = ''] }: SheetRow) => /^#(?![!/])/.test(first)
 
-const isStatus = (cell: string) => /^([2-4]\d\d\b|(moved )?permanent|temporar)/i.test(cell)
+const isStatus = (cell: string) => /^((http )?[2-4]\d\d\b|(moved )?(permanent|temporar))/i.test(cell)
 
 const indexesOf = <T>(items: readonly T[], test: (item: T, index: number) => boolean) =>
   items.flatMap((item, index) => (test(item, index) ? [index] : []))
@@ -91,12 +91,12 @@ function byHeader({ line, cells }: SheetRow, below: () => SheetRow[]): Omit<Colu
       `In line ${line}, both ${indexes.map((index) => quote(cells[index] ?? '')).join(' and ')} could hold the ${role} paths. Rename or remove one.`,
     )
   }
-  const withStatus = columnsWith(below(), isStatus)
+  const hasStatus = (index: number) => below().some(({ cells }) => isStatus(cells[index] ?? ''))
   return {
     from: only(from, 'old'),
     to: only(to, 'new'),
-    // A "Status" may also say "done" or "open".
-    status: named('status').find((index) => withStatus.includes(index)),
+    // A "Status" may also say "done" or "open". If any cell is an HTTP status, no other may pass for a 301.
+    status: named('status').find(hasStatus),
     permanent: named('permanent')[0],
     regex: named('regex')[0],
   }

@@ -39,7 +39,7 @@ function delimiterOf(text: string): string | undefined {
 
 function statusOf(text: string): string {
   if (/^(permanent(ly)?|moved permanently)( redirect)?$/i.test(text)) return '301'
-  return /^\d{3}(?=$|[.,]0+$|[ !])/.exec(text)?.[0] ?? text
+  return /^(?:http )?(\d{3})(?=$|[.,]0+$|[ !])/i.exec(text)?.[1] ?? text
 }
 
 const isYes = (text: string) => /^(1|true|yes|regex)$/i.test(text)
