@@ -20,7 +20,30 @@ function normalized(text: string, special: RegExp): string {
   return result + escape(text.slice(end))
 }
 
-export const pathText = (path: string) => normalized(path, /[?#]/g)
+/** A browser resolves the segments `.` and `..` before it sends a path. */
+function withoutDotSegments(path: string): string {
+  if (!/\/(\.|%2e){1,2}(\/|$)/i.test(path)) return path
+  const kept: string[] = []
+  const segments = path.split('/').slice(1)
+  for (const [index, segment] of segments.entries()) {
+    const dots = segment.replace(/%2e/gi, '.')
+    if (dots === '..') kept.pop()
+    if (dots !== '.' && dots !== '..') kept.push(segment)
+    else if (index === segments.length - 1) kept.push('')
+  }
+  return `/${kept.join('/')}`
+}
+
+export const pathText = (path: string) => normalized(withoutDotSegments(path), /[?#]/g)
+
+/**
+ * The requests that a stored alias may stand for. `/a%20b` is how `/a%2520b` is stored, and how version 0.2.0 stored
+ * `/a%20b` itself. Any other alias has one reading.
+ */
+export function readingsOf(alias: string): string[] {
+  const escapePercent = (bytes: string) => (pathText(bytes) === bytes ? bytes : bytes.replaceAll('%', '%25'))
+  return [...new Set([alias.replace(/^[^?]*/, (path) => path.replace(ENCODED, escapePercent)), alias])]
+}
 
 /** One `name=value` of a query. */
 export function paramText(param: string): string {
@@ -43,7 +66,8 @@ export function asPathAlias(alias: string): string {
 /** The path in a URL or in a cell of a spreadsheet; `undefined` if the text is neither a path nor a web address. */
 export function pathIn(text: string): string | undefined {
   const [, origin, rest = ''] = /^(https?:\/\/[^/?#\s]+)?([^]*)$/i.exec(text.trim()) ?? []
-  return isPathAlias(rest) ? rest : origin && /^([?#]|$)/.test(rest) ? `/${rest}` : undefined
+  if (isPathAlias(rest)) return rest.replace(/^[^?#]*/, withoutDotSegments)
+  return origin && /^([?#]|$)/.test(rest) ? `/${rest}` : undefined
 }
 
 /** Whether only the fragment tells this page from another, as in `/#!contact`. The server sees just the other page. */

@@ -2,17 +2,18 @@
 import { InvalidArgumentError } from '../../core/errors'
 import { scopeValuesIn } from '../../core/identity'
 import { delegateName } from '../../core/schema'
-import { needsFragment, pathIn } from '../../text/path-alias'
+import { needsFragment } from '../../text/path-alias'
 import { finder, type LookupOptions } from '../records/options'
 import type { Site } from '../resolve'
 import { isOwnPath, matchRoutes } from '../resolve/best-route'
 import type { Route } from '../table/compile'
 import { findAliases, followAlias } from './aliases'
+import { parseOrigin, readUrl } from './read-url'
 
 export async function releasePath(site: Site, path: unknown, options: LookupOptions): Promise<boolean> {
-  if (typeof path !== 'string')
+  if (typeof path !== 'string' || path.trim() === '')
     throw new InvalidArgumentError({ model: '' }, "routes.release takes a path, such as '/posts/old'.")
-  const target = pathIn(path)
+  const target = readUrl(path.trim(), parseOrigin(site.origin))?.path
   if (target === undefined || needsFragment(target)) return false
   const { routes } = site
   const aliases = site.pathAliases ? await findAliases(routes, target, options) : []

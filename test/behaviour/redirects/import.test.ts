@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { defineRoutes } from '../../../src/routes'
+import { follow } from '../../support/host'
 import { times, useDatabase } from '../../support/suite'
 
 const { extend, prisma, sentBy } = await useDatabase({ models: 'mixed' })
@@ -89,6 +90,31 @@ test('no later record takes an imported path over, until that is released', asyn
   expect((await db.team.create({ data: { id: 7, title: 'Sale' } })).slug).toBe('sale')
   await db.guide.delete({ where: { id: 2 } })
   expect((await db.guide.create({ data: { id: 6, title: 'Summer' } })).slug).toBe('summer')
+})
+
+test.each([
+  ['old.example.net/a.html', '/a.html'],
+  ['shop.example.co.uk/a.html?x=1', '/a.html?x=1'],
+  ['localhost:8080/a.html', '/a.html'],
+  ['index.php/2019/launch', '/index.php/2019/launch'],
+  ['command.com', '/command.com'],
+  ['Talk:Kettles', '/Talk:Kettles'],
+  ['/2019/../a.html', '/a.html'],
+  ['./a/%2E/b/..?x=/../', '/a/?x=/../'],
+  ['/Annual%2520Report.pdf', '/Annual%2520Report.pdf'],
+])('%s is imported, listed and released as the path that a browser requests', async (from, path) => {
+  await seed()
+  expect(await verdicts([[from, '/guides/cups']])).toEqual(['added'])
+  const rules = []
+  for await (const rule of routes.redirects()) rules.push(rule)
+  expect([await at(path), follow(rules, path)]).toEqual(['/guides/cups', '/guides/cups'])
+  expect([await routes.release(from), await at(path)]).toEqual([true, 'notFound'])
+})
+
+test('a message says how a start that could be a host was read', async () => {
+  await seed()
+  const [{ result, message }] = await routes.importRedirects([{ from: 'next.js/intro', to: '/guides/cups' }])
+  expect([result, message]).toEqual(['added', expect.stringContaining('read as the path "/next.js/intro"')])
 })
 
 test('each tenant imports its own redirects', async () => {

@@ -6,6 +6,7 @@ import { asPathAlias, pathText } from '../../../text/path-alias'
 import { finder, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { RedirectVerdict } from '../../types'
+import { parseOrigin } from '../read-url'
 import { isSkip, readRow, skip, type ImportRow, type Skip } from './rows'
 import { pathKey, pathStates, storedAliases, type PathState } from './sources'
 import { TargetChains } from './chains'
@@ -46,7 +47,7 @@ export async function importRedirects(
   if (typeof input !== 'object' || input === null || !(Symbol.iterator in input))
     throw new InvalidArgumentError({ model: '' }, '`importRedirects` takes a list of { from, to }.')
   const given = Array.from(input as Iterable<unknown>)
-  const origin = site.origin && URL.canParse(site.origin) ? new URL(site.origin) : undefined
+  const origin = parseOrigin(site.origin)
   const rows = given.map((row) => readRow(row, origin))
   const outcomes = rows.map((row): Outcome | undefined => (isSkip(row) ? skipped(row) : undefined))
   const valid = rows.flatMap((row, index) => (isSkip(row) ? [] : { row, index }))
@@ -154,7 +155,7 @@ async function add(
         },
       },
     )
-    for (const [alias, { index, target, exposed }] of aliases) {
+    for (const [alias, { index, row, target, exposed }] of aliases) {
       const error = refusals.get(alias)
       const warnings = exposed
         .filter(({ column }) => !historyOf(column) && !column.target.translation)
@@ -162,7 +163,9 @@ async function add(
           ({ column, slug }) =>
             `A new ${column.model.name} with the slug ${quote(slug)} would take this path over, as that model has no \`history\`.`,
         )
-      outcomes[index] ??= error ? skipped(reasonFor(error)) : kept('added', target, warnings)
+      outcomes[index] ??= error
+        ? skipped(reasonFor(error))
+        : kept('added', target, [...row.warnings, ...warnings])
     }
   }
 }

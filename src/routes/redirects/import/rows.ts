@@ -1,9 +1,10 @@
 // Reads the rows of an import as people have them, without a database.
 import { quote } from '../../../core/errors'
 import { isKey } from '../../../core/finding/find'
-import { asPathAlias, needsFragment, pathIn } from '../../../text/path-alias'
+import { asPathAlias, needsFragment } from '../../../text/path-alias'
 import { splitTarget } from '../../paths/encoding'
 import type { SkipReason } from '../../types'
+import { readUrl } from '../read-url'
 
 export interface Skip {
   readonly reason: SkipReason
@@ -23,26 +24,12 @@ export interface ImportRow {
   readonly to: string | Skip
   /** What `to` has had to leave out. */
   readonly dropped: readonly string[]
+  /** For the verdict's message. */
+  readonly warnings: readonly string[]
 }
 
 const PERMANENT = new Set(['301', '308'])
-const SCHEME = /^[a-z][a-z\d+.-]*:(?!\d)/i
 const isPattern = (path: string) => /\*|^[^?#]*\/:|[?&][^=&#]*=:[a-z_]/i.test(path)
-
-/** The path in a URL, and its host if it names one. `undefined` for a scheme other than the web's. */
-function splitUrl(text: string, origin: URL | undefined): { path: string; host?: string } | undefined {
-  const [start = ''] = text.split(/[/?#]/, 1)
-  const hasBareHost = /^www\.[^.]+\./i.test(start) || start.toLowerCase() === origin?.host
-  const url = text.startsWith('//') ? `https:${text}` : hasBareHost ? `https://${text}` : text
-  if (!SCHEME.test(url)) return { path: url.startsWith('/') ? url : `/${url}` }
-  const path = pathIn(url)
-  if (path === undefined || !URL.canParse(url)) return undefined
-  const { host } = new URL(url)
-  // An origin such as `https://example.com/blog` is where the routes are mounted.
-  const mount = host === origin?.host ? origin.pathname.replace(/\/+$/, '') : ''
-  const isBelow = mount && path.startsWith(mount) && /^([/?#]|$)/.test(path.slice(mount.length))
-  return { host, path: isBelow ? path.slice(mount.length).replace(/^(?!\/)/, '/') : path }
-}
 
 export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip {
   const { from, to, status } = (row ?? {}) as Record<string, unknown>
@@ -54,7 +41,7 @@ export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip
     return skip('status', `The status ${quote(code)} is not a permanent redirect.`)
   if (!target) return skip('invalid', 'The row has no `to`.')
 
-  const [own, other] = [splitUrl(source, origin), splitUrl(target, origin)]
+  const [own, other] = [readUrl(source, origin), readUrl(target, origin)]
   if (!own || /\p{Cc}/u.test(source + target)) return skip('invalid', '`from` or `to` is not a web address.')
   const isExternal = !other || (other.host !== undefined && other.host !== origin?.host)
   if (isPattern(own.path) || (!isExternal && isPattern(other.path)))
@@ -70,5 +57,10 @@ export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip
     alias,
     to: isExternal ? skip('external', `The target is on another site.${hint}`) : asSent(other.path),
     dropped: /#.+/.exec(target)?.map((fragment) => `the fragment ${quote(fragment)}`) ?? [],
+    warnings: own.isAmbiguous
+      ? [
+          `\`from\` was read as the path ${quote(own.path)}. If it starts with a host, put https:// before it.`,
+        ]
+      : [],
   }
 }

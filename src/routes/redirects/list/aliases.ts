@@ -2,7 +2,7 @@
 import { groupBy } from '../../../core/collections'
 import { findPaths, historyOf, type PublicSlug } from '../../../plugins/history'
 import { isDraft } from '../../../plugins/is-draft'
-import { isPathAlias } from '../../../text/path-alias'
+import { isPathAlias, readingsOf } from '../../../text/path-alias'
 import { encodeTarget } from '../../paths/encoding'
 import { finder } from '../../records/options'
 import { resolve } from '../../resolve'
@@ -53,10 +53,16 @@ async function rulesFor(listing: Listing, source: Source, rows: readonly PublicS
     ids.filter((id) => !destinations.has(id)),
   )
   const listsGone = gone.size > 0 && (await listing.mayListDeleted(source.route))
-  const paths = rows.map(({ slug }) => encodeTarget(slug))
+  const entries = rows.flatMap((row) =>
+    readingsOf(row.slug).map((path, _, all) => ({
+      row,
+      from: encodeTarget(path),
+      isAmbiguous: all.length > 1,
+    })),
+  )
   const owners = await pathOwners(
     site.routes,
-    paths.map((path) => (path.includes('?') ? '' : path)),
+    entries.map(({ from }) => (from.includes('?') ? '' : from)),
     options,
   )
   const all = aliasSources(site.routes, options)
@@ -68,9 +74,9 @@ async function rulesFor(listing: Listing, source: Source, rows: readonly PublicS
   )
 
   const rules: Redirect[] = []
-  for (const [index, row] of rows.entries()) {
+  for (const [index, { row, from, isAmbiguous }] of entries.entries()) {
     const { slug, recordId, scope } = row
-    const [from = '', destination] = [paths[index], destinations.get(recordId)]
+    const destination = destinations.get(recordId)
     const to = destination?.path
     const isShown = destination
       ? !hasDraft(destination.route.pattern?.steps ?? [], destination.linked) &&
@@ -83,7 +89,10 @@ async function rulesFor(listing: Listing, source: Source, rows: readonly PublicS
         path === slug && owner === recordId && route.modelName === model,
     )
     if (first && (first.scope !== scope || first.source.column !== source.column)) continue
-    if (others.some(({ owner, source: { route } }) => owner !== recordId || route.modelName !== model)) {
+    const isContested = others.some(
+      ({ owner, source: { route } }) => owner !== recordId || route.modelName !== model,
+    )
+    if (isContested || isAmbiguous) {
       const result = await resolve(site, from, options)
       if (result.status === 'moved' ? result.location !== to : to !== undefined) continue
     }
