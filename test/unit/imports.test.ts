@@ -47,7 +47,9 @@ test('the rest of the library knows only the interface and the options of histor
 
 test('only format.ts has the texts that mark a kind of row', () => {
   const code = (file) => read(file).replace(/\/\*[^]*?\*\/|\/\/.*/g, '')
-  const knowing = [...imports.keys()].filter((file) => /!(merged|deleted)['`]|',<'|1970-/.test(code(file)))
+  const knowing = [...imports.keys()].filter((file) =>
+    /!(merged|deleted|reserved)['`]|',<'|1970-/.test(code(file)),
+  )
   expect(knowing).toEqual([join('plugins', 'history', 'format.ts')])
 })
 

@@ -50,7 +50,7 @@ export type HistoryRow = RowContent & {
 
 /** The rows under one `sluggable_type`. */
 export interface Series {
-  readonly holds: 'slugs' | 'claims' | 'merge-notes' | 'tombstones'
+  readonly holds: 'slugs' | 'claims' | 'merge-notes' | 'deferred-reservations' | 'tombstones'
   readonly type: string
   /** What stands before the id in `sluggable_id`, where several models share the type. */
   readonly prefix: string
@@ -86,6 +86,13 @@ export function earlierClaimSeries(space: UrlSpace, member: Member): Series[] {
 export const mergeNoteSeries = (target: Target): Series => ({
   holds: 'merge-notes',
   type: `${slugSeries(target).type}!merged`,
+  prefix: '',
+})
+
+/** Reservations for slugs that a deleted record still keeps, so that the column's own series has no room for them yet. */
+export const deferredSeries = (target: Target): Series => ({
+  holds: 'deferred-reservations',
+  type: `${slugSeries(target).type}!reserved`,
   prefix: '',
 })
 
@@ -155,6 +162,7 @@ export function decode(
     }
     case 'tombstones':
       return { kind: 'tombstone', slug, scope, recordId: owner }
+    case 'deferred-reservations':
     case 'slugs': {
       if (table.integerOwner ? owner === RESERVED_IN_INTEGER : owner.startsWith(`${RESERVED_FOR}/`))
         return {

@@ -1,12 +1,14 @@
 // An imported redirect from `/posts/summer` would end as soon as a post got the slug `summer`. A reservation keeps that
-// slug from every record, for as long as an alias for the path exists.
+// slug from every record, for as long as an alias for the path exists. If a deleted post still keeps `summer`, the
+// reservation is deferred: it waits in a series of its own until `prune` frees the slug.
 import { groupBy } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
-import { evict, findHolders, keyOf, type ScopedSlug } from '../../core/slugs/holders'
+import type { Target } from '../../core/plugin'
+import { evict, findHolders, keyOf, type Holder, type ScopedSlug } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import { encode } from './format'
-import { hasHistory } from './options'
+import { deferredSeries, encode, type HistoryRow } from './format'
+import { hasHistory, keepsSlugs } from './options'
 import { HistoryRows } from './rows'
 
 export interface Reservation extends ScopedSlug {
@@ -14,16 +16,23 @@ export interface Reservation extends ScopedSlug {
   readonly path: string
 }
 
-/** Reserves those of the slugs that are free. */
+/** The reservations for one slug. */
+type Group = readonly [Reservation, ...Reservation[]]
+
+const scopedSlugOf = ({ slug, scope }: HistoryRow) => ({ slug, scope: { text: scope } })
+
+const deferredRows = (target: Target) => new HistoryRows(target, deferredSeries(target))
+
+/** Reserves those of the slugs that are free, and defers the reservation of those that a deleted record keeps. */
 export async function reserve(
   column: SlugColumn,
   history: HistoryRows,
   wanted: readonly Reservation[],
   store: Store,
 ) {
-  const { table, series } = history
   const holders = await findHolders(store, column, wanted)
-  const free = [...groupBy(wanted, (reservation) => keyOf(store, column, reservation))].filter(([key]) =>
+  const groups = [...groupBy(wanted, (reservation) => keyOf(store, column, reservation))]
+  const free = groups.filter(([key]) =>
     holders.get(key)?.every(({ vacant, place }) => vacant === true || place.appliesTo !== undefined),
   )
   await evict(
@@ -35,7 +44,24 @@ export async function reserve(
   const stillFree = free.filter(
     ([key]) => latest?.get(key)?.every(({ place }) => place.appliesTo !== undefined) ?? true,
   )
-  const rows = stillFree.map(([, group]) => {
+  await insert(
+    history,
+    stillFree.map(([, group]) => group),
+    store,
+  )
+
+  const isOldSlug = ({ place, isNeeded }: Holder) => place.finds !== undefined && !isNeeded
+  const kept = keepsSlugs(column.target) ? groups.filter(([key]) => holders.get(key)?.some(isOldSlug)) : []
+  if (kept.length > 0)
+    await defer(
+      column.target,
+      kept.map(([, group]) => group),
+      store,
+    )
+}
+
+async function insert({ table, series }: HistoryRows, groups: readonly Group[], store: Store) {
+  const rows = groups.map((group) => {
     const [{ slug, scope, path }] = group
     // One row cannot name two paths, nor a very long one. It then stays until the slug is released.
     const isNamed =
@@ -52,6 +78,26 @@ export async function reserve(
   await store.tables.insert(table.model, table.values(series, rows))
 }
 
+/** An earlier import may have deferred the same slugs. Its rows are replaced. */
+async function defer(target: Target, groups: readonly Group[], store: Store) {
+  const deferred = deferredRows(target)
+  const slugs = groups.map(([{ slug, scope }]) => ({ slug: foldCase(slug), scope }))
+  await deferred.delete([...(await deferred.entries(slugs, store)).values()].flat(), store)
+  await insert(deferred, groups, store)
+}
+
+/** Puts into effect the deferred reservations for the slugs of `freed`, whose rows have just been deleted. */
+export async function activateReservations(history: HistoryRows, freed: readonly HistoryRow[], store: Store) {
+  const { table, series, target } = history
+  if (!keepsSlugs(target) || freed.length === 0) return
+  const deferred = deferredRows(target)
+  const due = await deferred.entries(freed.map(scopedSlugOf), store)
+  // Under MySQL's collations, `cafe` may still be kept although `café` was freed.
+  const stillKept = await history.entries([...due.values()].flat().map(scopedSlugOf), store)
+  const rows = [...due].flatMap(([key, rows]) => (stillKept.has(key) ? [] : rows))
+  await store.tables.update(table.model, deferred.byRowId(rows), { [table.type]: series.type })
+}
+
 /** Deletes the reservations for exactly these paths, unless another alias has the path or lies below it. */
 export async function dropLapsedReservations(
   columns: readonly SlugColumn[],
@@ -60,12 +106,12 @@ export async function dropLapsedReservations(
 ) {
   if (paths.length === 0) return
   for (const { target } of columns.filter(({ target }) => hasHistory(target))) {
-    const history = new HistoryRows(target)
+    const history = new HistoryRows(target, undefined, { companions: [deferredSeries(target)] })
     const { table, series } = history
     const ownerFor = (path: string) =>
       encode(series, { kind: 'reservation', slug: '', scope: '', recordId: undefined, path }, table).owner
     const owners = [...new Set(paths.map((path) => ownerFor(foldCase(path))))]
-    const rows = (await history.read([history.ownedBy(owners)], store)).filter(
+    const rows = (await history.read([history.allOf(owners)], store)).filter(
       (row) => row.kind === 'reservation',
     )
     const inUse = await history.withAliases(

@@ -23,7 +23,7 @@ import { agrees } from '../table/scope-params'
 /** What one route makes of a path. */
 export type Ownership = { readonly candidate: Candidate; readonly locale: string | undefined } & (
   | { readonly state: 'owned'; readonly id: string }
-  /** No record has this segment's key, so a new one could get it. `parent` is the record before it in the path. */
+  /** No record has this segment's key, or only a deleted one, so a new record could get it. `parent` is the record before it in the path. */
   | {
       readonly state: 'free'
       readonly segments: readonly Segment[]
@@ -90,8 +90,8 @@ export async function pathOwners(routes: readonly Route[], paths: readonly strin
           const { segments, scope, parent, isUnderMerged } = walk
           const owner = owners.get(walk.segment.key)
           const isLast = at === segments.length - 1
-          if (!owner && !isUnderMerged) report(walk, { state: 'free', segments, at, scope, parent })
-          else if (isLast && owner?.record && isUnder(walk, owner.record))
+          if (!owner?.record && !isUnderMerged) report(walk, { state: 'free', segments, at, scope, parent })
+          if (isLast && owner?.record && isUnder(walk, owner.record))
             report(walk, { state: 'owned', id: owner.id })
           else if (!isLast && owner) {
             const keys = parseIds(step.model.model, [owner.mergedId ?? [], owner.id].flat())

@@ -92,6 +92,33 @@ test('no later record takes an imported path over, until that is released', asyn
   expect((await db.guide.create({ data: { id: 6, title: 'Summer' } })).slug).toBe('summer')
 })
 
+test("an import over a deleted record's path goes on redirecting once its slugs are pruned", async () => {
+  const site = extend(
+    { guide: {}, team: {}, board: { scope: 'team' } },
+    { from: 'title', history: { onDelete: 'keep' } },
+  )
+  const table = defineRoutes(site, TABLE, { pathAliases: true })
+  await site.guide.createMany({ data: ['Cups', 'Kettle', 'Pan'].map((title, id) => ({ id: id + 1, title })) })
+  await site.team.create({ data: { id: 1, title: 'North' } })
+  await site.guide.deleteMany({ where: { id: { gt: 1 } } })
+  await site.team.deleteMany()
+  const paths = ['/guides/kettle', '/north/boards/plan']
+  const rows = paths.map((path) => [path, '/guides/cups'])
+  for (const verdict of ['added', 'exists'])
+    expect(await verdicts(rows, {}, table)).toEqual([verdict, verdict])
+
+  for (const name of ['guide', 'team'])
+    await site[name].friendly.prune({ for: { id: name === 'team' ? 1 : 2 } })
+  await site.guide.friendly.prune({ for: { id: 3 } })
+  await site.team.create({ data: { id: 2, title: 'North', boards: { create: { title: 'Plan' } } } })
+  const slugOf = async (id, title) => (await site.guide.create({ data: { id, title } })).slug
+  expect([await slugOf(4, 'Kettle'), await slugOf(5, 'Pan')]).toEqual(['kettle--2', 'pan'])
+  for (const path of paths) expect(await at(path, {}, table)).toBe('/guides/cups')
+
+  expect(await table.release('/guides/kettle')).toBe(true)
+  expect(await slugOf(6, 'Kettle')).toBe('kettle')
+})
+
 test.each([
   ['old.example.net/a.html', '/a.html'],
   ['shop.example.co.uk/a.html?x=1', '/a.html?x=1'],

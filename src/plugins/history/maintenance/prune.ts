@@ -9,7 +9,7 @@ import { claimRows, hasClaims } from '../claims'
 import { refineKinds, type HistoryRow } from '../format'
 import { mergeNoteRows } from '../merge-notes'
 import { hasHistory, keepsSlugs } from '../options'
-import { dropLapsedReservations } from '../reservations'
+import { activateReservations, dropLapsedReservations } from '../reservations'
 import { HistoryRows } from '../rows'
 import { RETIRED_AT_LINE } from '../table'
 import { tombstoneRows } from '../tombstones'
@@ -129,6 +129,13 @@ export class Pruner {
       )
 
     await main.history.delete(doomed, store)
+    const isDeleted = new Set(doomed.map(({ rowId }) => rowId))
+    for (const { history, rows } of read)
+      await activateReservations(
+        history,
+        rows.filter(({ rowId }) => isDeleted.has(rowId)),
+        store,
+      )
     const paths = doomed.filter(({ kind }) => kind === 'path').map(({ slug }) => slug)
     await dropLapsedReservations(this.allColumns, paths, store)
     return freed
