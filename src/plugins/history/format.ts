@@ -130,6 +130,9 @@ export const noRecord = ({ integerOwner }: Layout) => (integerOwner ? '0' : '')
 const RESERVED_FOR = '>'
 const RESERVED_IN_INTEGER = '-2147483648'
 
+/** The `path` of a reservation that is for several paths, or whose path does not fit. It stays until the slug is released. */
+export const UNNAMED_PATH = '/'
+
 export function encode(series: Series, row: RowContent, table: Layout): StoredRow {
   if (row.kind === 'reservation')
     return {
@@ -170,7 +173,7 @@ export function decode(
           slug,
           scope,
           recordId: undefined,
-          path: table.integerOwner ? '/' : owner.slice(1),
+          path: table.integerOwner ? UNNAMED_PATH : owner.slice(1),
         }
       const kind = owner === noRecord(table) ? 'disowned' : isPathAlias(slug) ? 'path' : 'slug'
       return { kind, slug, scope, recordId: owner }

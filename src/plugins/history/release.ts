@@ -1,6 +1,6 @@
 import type { Context, Filter, Query, Scope } from '../../core/plugin'
 import { foldCase } from '../../text/letter-case'
-import { ignoresAccents, storedForms, type HistoryRow } from './format'
+import { ignoresAccents, storedForms, UNNAMED_PATH, type HistoryRow } from './format'
 import type { HistoryRows } from './rows'
 
 /** Each query reads rows that keep these slugs from being freed, such as the records that have them now. */
@@ -25,7 +25,11 @@ export async function release(
     )
   const named = await twinsWith({ [table.slug]: storedForms(slug, fold) })
   const owned = await twinsWith(history.ownedBy(named.flatMap(({ recordId }) => recordId ?? [])))
-  const twins = [...owned, ...named.filter(({ kind }) => kind === 'reservation')]
+  const reservations = named.filter((row) => row.kind === 'reservation')
+  // Only releasing an imported redirect ends it, which takes the right to update the redirect's record.
+  const paths = reservations.map(({ path }) => path).filter((path) => path !== UNNAMED_PATH)
+  if ((await history.withAliases(paths, context)).size > 0) return []
+  const twins = [...owned, ...reservations]
   const forms = [...new Set([slug, ...twins.map(({ stored }) => stored)])]
   const kept = (await tables.read(keepers(forms, scope)))
     .flat()

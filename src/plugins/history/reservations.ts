@@ -7,7 +7,8 @@ import type { Target } from '../../core/plugin'
 import { evict, findHolders, keyOf, type Holder, type ScopedSlug } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import { deferredSeries, encode, type HistoryRow } from './format'
+import { deferredSeries, encode, UNNAMED_PATH, type HistoryRow } from './format'
+import { keyOf as scopedKey } from './needs'
 import { hasHistory, keepsSlugs } from './options'
 import { HistoryRows } from './rows'
 
@@ -33,7 +34,7 @@ export async function reserve(
   const holders = await findHolders(store, column, wanted)
   const groups = [...groupBy(wanted, (reservation) => keyOf(store, column, reservation))]
   const free = groups.filter(([key]) =>
-    holders.get(key)?.every(({ vacant, place }) => vacant === true || place.appliesTo !== undefined),
+    holders.get(key)?.every((holder) => holder.vacant === true || leavesRoom(holder)),
   )
   await evict(
     store,
@@ -41,49 +42,56 @@ export async function reserve(
   )
   // On a second attempt, the slug that the first one lost may be newer than the transaction's snapshot.
   const latest = store.contended ? await findHolders(store, column, wanted, 'latest') : undefined
-  const stillFree = free.filter(
-    ([key]) => latest?.get(key)?.every(({ place }) => place.appliesTo !== undefined) ?? true,
-  )
-  await insert(
+  const stillFree = free.filter(([key]) => latest?.get(key)?.every(leavesRoom) ?? true)
+  await write(
     history,
     stillFree.map(([, group]) => group),
     store,
   )
 
-  const isOldSlug = ({ place, isNeeded }: Holder) => place.finds !== undefined && !isNeeded
+  const isOldSlug = (holder: Holder) => holder.place.finds !== undefined && !isReservation(holder)
   const kept = keepsSlugs(column.target) ? groups.filter(([key]) => holders.get(key)?.some(isOldSlug)) : []
-  if (kept.length > 0)
-    await defer(
-      column.target,
-      kept.map(([, group]) => group),
-      store,
-    )
+  await write(
+    deferredRows(column.target),
+    kept.map(([, group]) => group),
+    store,
+  )
 }
 
-async function insert({ table, series }: HistoryRows, groups: readonly Group[], store: Store) {
-  const rows = groups.map((group) => {
+const isReservation = ({ place, isNeeded }: Holder) => place.finds !== undefined && isNeeded !== undefined
+
+/** Whether the table has room for a reservation of the holder's slug. */
+const leavesRoom = (holder: Holder) => holder.place.appliesTo !== undefined || isReservation(holder)
+
+/** Writes one row for each slug. A row that an earlier import left for another path is replaced. */
+async function write(history: HistoryRows, groups: readonly Group[], store: Store) {
+  if (groups.length === 0) return
+  const { table, series } = history
+  const wanted = groups.map((group) => {
     const [{ slug, scope, path }] = group
-    // One row cannot name two paths, nor a very long one. It then stays until the slug is released.
-    const isNamed =
-      group.every((other) => foldCase(other.path) === foldCase(path)) &&
-      !table.tooNarrow(table.owner, `  ${path}`)
-    return {
-      kind: 'reservation',
-      slug: foldCase(slug),
-      scope: scope.text,
-      recordId: undefined,
-      path: isNamed ? foldCase(path) : '/',
-    } as const
+    const isOnlyPath = group.every((other) => foldCase(other.path) === foldCase(path))
+    const fits = !table.tooNarrow(table.owner, `  ${path}`)
+    return { slug: foldCase(slug), scope, path: isOnlyPath && fits ? foldCase(path) : UNNAMED_PATH }
   })
+  const entries = await history.entries(wanted, store)
+  const changes = wanted.flatMap((reservation) => {
+    const earlier = entries.get(store.fold(scopedKey(reservation)))?.find((row) => row.kind === 'reservation')
+    return earlier?.path === reservation.path ? [] : { ...reservation, earlier }
+  })
+  const replaced = changes.flatMap(({ earlier }) => earlier ?? [])
+  const inUse = await history.withAliases(
+    replaced.map(({ path }) => path),
+    store,
+  )
+  const rows = changes.map(({ slug, scope, path, earlier }) => ({
+    kind: 'reservation' as const,
+    slug,
+    scope: scope.text,
+    recordId: undefined,
+    path: earlier && inUse.has(earlier.path) ? UNNAMED_PATH : path,
+  }))
+  await history.delete(replaced, store)
   await store.tables.insert(table.model, table.values(series, rows))
-}
-
-/** An earlier import may have deferred the same slugs. Its rows are replaced. */
-async function defer(target: Target, groups: readonly Group[], store: Store) {
-  const deferred = deferredRows(target)
-  const slugs = groups.map(([{ slug, scope }]) => ({ slug: foldCase(slug), scope }))
-  await deferred.delete([...(await deferred.entries(slugs, store)).values()].flat(), store)
-  await insert(deferred, groups, store)
 }
 
 /** Puts into effect the deferred reservations for the slugs of `freed`, whose rows have just been deleted. */

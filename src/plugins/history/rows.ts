@@ -12,6 +12,7 @@ import {
   slugSeries,
   storedForms,
   storedOwner,
+  UNNAMED_PATH,
   type HistoryRow,
   type Series,
 } from './format'
@@ -68,8 +69,8 @@ export class HistoryRows {
     }
   }
 
-  /** The paths that any model has an alias for, or an alias below. The path `/` stands for one that was not stored. */
-  async withAliases(paths: readonly string[], { tables }: Store): Promise<Set<string>> {
+  /** The paths that any model has an alias for, or an alias below. `UNNAMED_PATH` always counts. */
+  async withAliases(paths: readonly string[], { tables }: Context): Promise<Set<string>> {
     const { model, slug } = this.table
     // `0` comes after `/` in binary and in linguistic orders.
     const conditions = paths.flatMap((path) => [path, new Range(`${path}/`, `${path}0`)])
@@ -77,7 +78,9 @@ export class HistoryRows {
       conditions.map((condition) => ({ model, fields: [], limit: 1, where: { [slug]: condition } })),
     )
     return new Set(
-      paths.filter((path, index) => path === '/' || found.slice(2 * index, 2 * index + 2).flat().length > 0),
+      paths.filter(
+        (path, index) => path === UNNAMED_PATH || found.slice(2 * index, 2 * index + 2).flat().length > 0,
+      ),
     )
   }
 

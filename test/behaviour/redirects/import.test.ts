@@ -92,6 +92,27 @@ test('no later record takes an imported path over, until that is released', asyn
   expect((await db.guide.create({ data: { id: 6, title: 'Summer' } })).slug).toBe('summer')
 })
 
+test('a slug stays reserved while any imported path needs it, also if someone releases the slug', async () => {
+  await seed()
+  const table = defineRoutes(db, { guide: '/:locale/:guide' }, { pathAliases: true })
+  const add = async (from) =>
+    expect(await verdicts([[from, '/en/cups']], { locale: 'en' }, table)).toEqual(['added'])
+  const end = (path) => table.release(path, { locale: 'en' })
+  const suggest = (title) => db.guide.friendly.suggest({ title })
+  await add('/en/summer')
+  expect([await db.guide.friendly.release('summer'), await suggest('Summer')]).toEqual([false, 'summer--2'])
+  await end('/en/summer')
+  await add('/de/summer')
+  expect(await suggest('Summer')).toBe('summer--2')
+
+  await add('/fr/summer')
+  await end('/de/summer')
+  expect(await suggest('Summer')).toBe('summer--2')
+  await end('/fr/summer')
+  await db.guide.friendly.release('summer')
+  expect(await suggest('Summer')).toBe('summer')
+})
+
 test("an import over a deleted record's path goes on redirecting once its slugs are pruned", async () => {
   const site = extend(
     { guide: {}, team: {}, board: { scope: 'team' } },
