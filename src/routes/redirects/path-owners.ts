@@ -30,6 +30,8 @@ export type Ownership = { readonly candidate: Candidate; readonly locale: string
       readonly at: number
       readonly scope: Scope
       readonly parent?: Parent
+      /** The id of a record that has the key under another parent, and would get the path by moving. */
+      readonly elsewhere?: string
     }
   /** The path needs a `scope` that the call does not give, so its requests fail in the same way. */
   | { readonly state: 'failed'; readonly error: Error }
@@ -90,9 +92,10 @@ export async function pathOwners(routes: readonly Route[], paths: readonly strin
           const { segments, scope, parent, isUnderMerged } = walk
           const owner = owners.get(walk.segment.key)
           const isLast = at === segments.length - 1
-          if (!owner?.record && !isUnderMerged) report(walk, { state: 'free', segments, at, scope, parent })
-          if (isLast && owner?.record && isUnder(walk, owner.record))
-            report(walk, { state: 'owned', id: owner.id })
+          const elsewhere = isLast && owner?.record && !isUnder(walk, owner.record) ? owner.id : undefined
+          if ((!owner?.record || elsewhere) && !isUnderMerged)
+            report(walk, { state: 'free', segments, at, scope, parent, elsewhere })
+          if (isLast && owner?.record && !elsewhere) report(walk, { state: 'owned', id: owner.id })
           else if (!isLast && owner) {
             const keys = parseIds(step.model.model, [owner.mergedId ?? [], owner.id].flat())
             if (owner.mergedId)

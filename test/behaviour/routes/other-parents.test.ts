@@ -37,6 +37,20 @@ describe.each([true, false])('with followMoves: %s', (followMoves) => {
   })
 })
 
+test('an import warns if a product of another category could move to its path', async () => {
+  const db = extend({ category: {}, product: {} }, { from: 'title', history: true })
+  const routes = defineRoutes(db, { product: '/:category/:product' }, { pathAliases: true })
+  for (const title of ['Kitchen', 'Camping']) await db.category.create({ data: { title } })
+  await db.category.create({
+    data: { title: 'Garden', products: { create: [{ title: 'Can' }, { title: 'Hose' }] } },
+  })
+  const rows = ['/kitchen/can', '/camping/hose'].map((from) => ({ from, to: '/garden/can' }))
+  expect((await routes.importRedirects(rows)).map(({ result, message }) => [result, message])).toEqual([
+    ['added', undefined],
+    ['added', expect.stringContaining('Another Product has the slug "hose"')],
+  ])
+})
+
 test.each([
   [undefined, 'İzmit', 'izmit'],
   ['tr', 'İzmit', 'izmit'],

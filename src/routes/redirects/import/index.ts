@@ -157,17 +157,26 @@ async function add(
     )
     for (const [alias, { index, row, target, exposed }] of aliases) {
       const error = refusals.get(alias)
-      const warnings = exposed
-        .filter(({ column }) => !historyOf(column) && !column.target.translation)
-        .map(
-          ({ column, slug }) =>
-            `A new ${column.model.name} with the slug ${quote(slug)} would take this path over, as that model has no \`history\`.`,
-        )
+      const warnings = exposed.flatMap((slug) => takeoverWarning(slug, target) ?? [])
       outcomes[index] ??= error
         ? skipped(reasonFor(error))
         : kept('added', target, [...row.warnings, ...warnings])
     }
   }
+}
+
+/** Says so if no reservation can keep a slug from taking the row's path over. */
+function takeoverWarning({ column, slug, elsewhere }: PathState['exposed'][number], target: Target) {
+  const { name } = column.model
+  if (column.target.translation) return undefined
+  if (elsewhere === undefined)
+    return historyOf(column)
+      ? undefined
+      : `A new ${name} with the slug ${quote(slug)} would take this path over, as that model has no \`history\`.`
+  const isTarget = column.model === target.column.model && elsewhere === target.id
+  return isTarget
+    ? undefined
+    : `Another ${name} has the slug ${quote(slug)}, and would take this path over by moving here.`
 }
 
 function reasonFor(error: Error): Skip {

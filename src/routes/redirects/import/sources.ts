@@ -52,7 +52,7 @@ export interface PathState {
   readonly isBelowHidden?: boolean
   readonly error?: Error
   /** The slugs with which a new record would take the path over. */
-  readonly exposed: readonly (Reservation & { readonly column: SlugColumn })[]
+  readonly exposed: readonly (Reservation & { readonly column: SlugColumn; readonly elsewhere?: string })[]
 }
 
 /** An alias with a query beats every record's path, so only the others need asking about. */
@@ -97,7 +97,7 @@ async function hiddenParents(
 
 function exposedBy(ownership: Ownership): PathState['exposed'] {
   if (ownership.state !== 'free') return []
-  const { segments, at, scope, candidate, locale } = ownership
+  const { segments, at, scope, candidate, locale, elsewhere } = ownership
   const canBeSlug = ({ key, step: { model } }: (typeof segments)[number]) => {
     const column = model.columnFor(locale)
     const isSpelled = !column.has('propose') || asStored(key, column.target.options) === key
@@ -116,5 +116,6 @@ function exposedBy(ownership: Ownership): PathState['exposed'] {
     scope,
     slug: segment.key,
     path,
+    elsewhere,
   }))
 }
