@@ -6,13 +6,13 @@ const defined = (object) =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined))
 
 /** `rows` has the site's records by model. Returns the function that makes the calls on a client. */
-export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
+export function editOf({ site, config, rows, nextId, plain, ledger, lifted }, step) {
   const { models } = SHAPES[site.shape]
   const names = Object.keys(models)
   const among = (name, number, list = rows[name]) => list[number % list.length]
   const asked = names[step.model % names.length]
   const name = models[asked].parent && rows[models[asked].parent].length === 0 ? names[0] : asked
-  const { parent, key, children } = models[name]
+  const { parent, key, children, scope: isScoped } = models[name]
   const [target, other] = [among(name, step.target), among(name, step.other)]
   const where = { id: target?.id }
   const locale = step.flag && config[name].locales ? 'de' : undefined
@@ -76,7 +76,7 @@ export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
     },
     async aliasPath(db) {
       // Two scopes can have one whole path, so only the models without a scope compete.
-      const own = key ? `${name}${target.id}` : step.other % 2
+      const own = isScoped ? `${name}${target.id}` : step.other % 2
       const path = step.more.title ? `/?p=${own}` : `/2019/old/${own}.html`
       await db[name].friendly.alias(target, path, { locale })
       return site.pathAliases && { wholePath: { name, id: target.id, path, locale } }
@@ -91,8 +91,10 @@ export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
       const [dry] = await ledger.routes.importRedirects([{ from, to }], { client, dryRun: true })
       const [verdict] = await ledger.routes.importRedirects([{ from, to }], { client })
       expect(verdict).toEqual(dry)
+      // A message warns of a record that could move to this path.
       return (
-        verdict.result === 'added' && {
+        verdict.result === 'added' &&
+        !verdict.message && {
           wholePath: { name, id: target.id, path: from, locale: ledger.locales[0] },
         }
       )
@@ -108,7 +110,7 @@ export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
       return { merged: { name, from: target.id, into: other.id } }
     },
     async release(db) {
-      const scope = key && { [key]: target[key] }
+      const scope = isScoped && { [key]: target[key] }
       const slug = decodeURIComponent(step.slug)
       const isReleased = await db[name].friendly.release(step.slug, { locale, scope })
       return (
@@ -118,9 +120,16 @@ export function editOf({ site, config, rows, nextId, plain, ledger }, step) {
     async prune(db) {
       const inAMinute = new Date(Date.now() + 60_000)
       expect(await db[name].friendly.prune({ retiredBefore: new Date(Date.now() - 3_600_000) })).toBe(0)
-      await db[name].friendly.prune({ for: target, ...(step.flag && { retiredBefore: inAMinute }) })
-      return { pruned: { name, id: target.id } }
+      // Ids count up from 1, so this one may be a deleted record's.
+      const id = step.data.title ? 1 + (step.other % (rows[name].at(-1).id + 1)) : undefined
+      await db[name].friendly.prune({
+        ...(id && { for: { id } }),
+        ...((step.flag || !id) && { retiredBefore: inAMinute }),
+        orphans: step.more.title !== undefined,
+      })
+      return { pruned: { name, id } }
     },
+    liftEmbargo: () => void lifted.add(target.title),
     backfill: (db) => db[name].friendly.backfill({ regenerate: step.flag, batchSize: 1 + step.other }),
   }
   const isCreation = /^(create|insert)/.test(step.kind)

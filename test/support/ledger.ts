@@ -32,7 +32,10 @@ export class Ledger {
   }
 
   #record = (name, id) => this.rows[name].find((record) => record.id === id)
-  #isPublic = (name, record) => record.published || !this.config[name].draft
+  #isPublic(name, record) {
+    const { draft } = this.config[name]
+    return typeof draft === 'function' ? !draft(record) : record.published || !draft
+  }
   #survivor(name, id) {
     const next = this.#mergedInto.get(`${name} ${id}`)
     return next ? this.#survivor(name, next) : id
@@ -49,7 +52,7 @@ export class Ledger {
     this.#line(name, record).reduce(
       (above, { name, record }) => ({
         ...record,
-        ...(this.models[name].parent && { [this.models[name].scope]: above }),
+        ...(this.models[name].parent && { [this.models[name].relation]: above }),
       }),
       null,
     )
@@ -91,7 +94,8 @@ export class Ledger {
   /** Takes in the stored rows, and what else the last edit did. */
   update(rows, { alias, wholePath, merged, released, releasedPath, pruned } = {}) {
     // The record's current paths are given again below.
-    const isPruned = ({ name, id }) => name === pruned?.name && this.#survivor(name, id) === pruned.id
+    const isPruned = ({ name, id }) =>
+      name === pruned?.name && (!pruned.id || this.#survivor(name, id) === pruned.id)
     for (const [path, { segments }] of this.#given) if (segments.some(isPruned)) this.#given.delete(path)
     for (const [path, entry] of this.#wholePaths) if (isPruned(entry)) this.#wholePaths.delete(path)
     this.#wholePaths.delete(releasedPath)
@@ -157,7 +161,7 @@ export class Ledger {
     const isReleased =
       released?.name === name &&
       [slug, beside].some((text) => text && fold(released.slug) === fold(text)) &&
-      released.parent === parent &&
+      (released.parent === parent || !this.models[name].scope) &&
       (released.field === field || locale === 'de')
     const hasId = this.#record(name, id)
     return isReleased || (holdsId ? !hasId && this.#isAmbiguous(name) : this.#isFreed(name, id))
@@ -221,6 +225,7 @@ export class Ledger {
     const listed = [...this.#given].filter(
       ([, { locale, segments }]) =>
         segments.every(({ slug }) => slug && !this.#sharesRow(slug)) &&
+        !segments.some((segment) => this.#hasLeftUnrecorded(segment)) &&
         segments.some((segment) => isNamed(locale, segment)),
     )
     for (const path of [...listed.map(([path]) => path), ...this.wholePaths]) {
@@ -230,6 +235,12 @@ export class Ledger {
       else if (status === 'moved' && !this.#showsDraft(path, location) && !this.#isByIdAlone(path))
         expect(follow(rules, path), context).toBe(location)
     }
+  }
+
+  /** History does not record a former parent that is not in the slug's scope. */
+  #hasLeftUnrecorded({ name, id, parent }) {
+    const { key, scope } = this.models[name]
+    return key && !scope && this.#record(name, this.#survivor(name, id))?.[key] !== parent
   }
 
   /** Under MySQL's collations, slugs that differ only in case or accents are one row, with the latest spelling. */

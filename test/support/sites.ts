@@ -6,24 +6,42 @@ const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 })
 
 export const TENANTS = ['north', 'south']
 
-/** `key` is the field of the scope. `parent` is the model that it points to, if any, and `children` the relation back. */
+/**
+ * `key` is the field that puts a record under the first part of its path. If that is a parent, `parent` is its model,
+ * `relation` leads to it, and `children` leads back.
+ */
 export const SHAPES = {
   flat: { models: { guide: {} }, path: '/:guide' },
   namespace: { models: { guide: {}, team: {} }, path: '/:slug' },
   column: { models: { memo: { scope: 'tenant', key: 'tenant' } }, path: '/:tenant/:memo' },
   nested: {
-    models: { team: {}, board: { scope: 'team', parent: 'team', key: 'teamId', children: 'boards' } },
+    models: {
+      team: {},
+      board: { scope: 'team', parent: 'team', relation: 'team', key: 'teamId', children: 'boards' },
+    },
     path: '/:team/:board',
   },
+  shop: {
+    models: { team: {}, item: { parent: 'team', relation: 'team', key: 'teamId', children: 'items' } },
+    path: '/:team/:item',
+  },
   tree: {
-    models: { folder: { scope: 'parent', parent: 'folder', key: 'parentId', children: 'children' } },
+    models: {
+      folder: {
+        scope: 'parent',
+        parent: 'folder',
+        relation: 'parent',
+        key: 'parentId',
+        children: 'children',
+      },
+    },
     path: '/*folder',
   },
 }
 
 const options = fc.record({
   translated: fc.boolean(),
-  drafts: one(false, false, false, true, 'function'),
+  drafts: one(false, false, false, true, 'embargo'),
   onDelete: one('free', 'keep'),
   followMoves: fc.boolean(),
   param: one('slug', 'slug', 'slug', 'slug', 'id-slug', 'slug-id'),
@@ -45,7 +63,9 @@ export const sites = fc.record({
   second: maybe(options),
 })
 
-export function configOf({ shape, localized, first, second = first }) {
+/** `lifted` has the titles whose embargo has ended, which makes their records public with no write. */
+export function configOf({ shape, localized, first, second = first }, lifted) {
+  const isUnderEmbargo = ({ published, title }) => !published && !lifted.has(title)
   const entries = Object.entries(SHAPES[shape].models).map(([name, { scope }], index) => {
     const { translated, drafts, onDelete, followMoves, candidates, ...rest } = index ? second : first
     const model = {
@@ -54,8 +74,7 @@ export function configOf({ shape, localized, first, second = first }) {
       scope,
       history: { onDelete, followMoves },
       namespace: shape === 'namespace' ? 'site' : undefined,
-      draft:
-        drafts === 'function' ? ({ published }) => !published : drafts ? { published: false } : undefined,
+      draft: drafts === 'embargo' ? isUnderEmbargo : drafts ? { published: false } : undefined,
       candidates: candidates
         ? [
             ['title', 'subtitle'],
@@ -81,7 +100,10 @@ export function tableOf({ shape, localized, formats, constrained }) {
     ...(constrained && { constraints }),
   })
   if (shape === 'namespace') return { page: { ...route(path), models: Object.keys(models) } }
-  return { ...(shape === 'nested' && { team: route('/:team') }), [Object.keys(models).at(-1)]: route(path) }
+  return {
+    ...(['nested', 'shop'].includes(shape) && { team: route('/:team') }),
+    [Object.keys(models).at(-1)]: route(path),
+  }
 }
 
 const title = fc.oneof(
@@ -124,7 +146,8 @@ const KINDS = {
   merge: 3,
   release: 2,
   releasePath: 1,
-  prune: 1,
+  prune: 2,
+  liftEmbargo: 1,
   backfill: 1,
 }
 

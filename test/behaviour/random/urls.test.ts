@@ -23,10 +23,11 @@ function expectRefusalToBeFair(error, { kind, data, more }) {
 }
 
 async function run(site, steps) {
-  const config = configOf(site)
+  const lifted = new Set()
+  const config = configOf(site, lifted)
   const names = Object.keys(config)
   await prisma.folder.updateMany({ data: { parentId: null } })
-  for (const name of ['board', 'team', 'guide', 'memo', 'folder', 'friendlyIdSlug'])
+  for (const name of ['board', 'item', 'team', 'guide', 'memo', 'folder', 'friendlyIdSlug'])
     await prisma[name].deleteMany()
   const db = extend(config)
   const ledger = new Ledger(site, config, defineRoutes(db, tableOf(site), { pathAliases: site.pathAliases }))
@@ -48,6 +49,7 @@ async function run(site, steps) {
         rows: ledger.rows,
         plain: prisma,
         ledger,
+        lifted,
         nextId: (name) => (lastIds[name] = (lastIds[name] ?? 0) + 1),
       },
       step,
