@@ -10,7 +10,7 @@ import type { Redirect } from '../../types'
 import { aliasSources, destinationsOf, isInSource, type Source } from '../aliases'
 import { pathKey } from '../import/sources'
 import { pathOwners } from '../path-owners'
-import { hasDraft } from './former-places'
+import { hasDraft } from './former-lineages'
 import { withDate, type Listing } from './listing'
 
 const paramCount = (alias: string) =>

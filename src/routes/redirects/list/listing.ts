@@ -5,7 +5,7 @@ import { finder, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { Route } from '../../table/compile'
 import type { Redirect } from '../../types'
-import { FormerPlaces } from './former-places'
+import { FormerPlaces } from './former-lineages'
 
 export class Listing {
   readonly places: FormerPlaces

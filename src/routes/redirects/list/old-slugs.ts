@@ -15,7 +15,7 @@ import { resolve, type Site } from '../../resolve'
 import { LOCALE, type Pattern, type Route } from '../../table/compile'
 import type { Redirect } from '../../types'
 import { pathOwners } from '../path-owners'
-import { publicLineages, type FormerPlace } from './former-places'
+import { publicLineages, type FormerPlace } from './former-lineages'
 import { withDate, type Listing } from './listing'
 
 export type RouteWithPattern = Route & { readonly pattern: Pattern }
