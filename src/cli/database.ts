@@ -11,20 +11,20 @@ export async function sayDatabase([first]: readonly [string, FriendlyInternals][
 export async function nameOfDatabase(caller: Caller): Promise<string> {
   const { root, driver } = caller.connection
   const session = new Session(caller)
-  const ask = async (sql: string) => ((await session.run(() => sql))[0] ?? []) as (string | null)[]
+  const firstRow = async (sql: string) => ((await session.run(() => sql))[0] ?? []) as (string | null)[]
   const { provider, adapter } = describe(root)
 
   if (provider === 'mysql') {
-    const [name, host] = await ask("SELECT CAST(DATABASE() AS CHAR), CONCAT(@@hostname, ':', @@port)")
+    const [name, host] = await firstRow("SELECT CAST(DATABASE() AS CHAR), CONCAT(@@hostname, ':', @@port)")
     return `the MySQL database ${driver.schemaName ?? name ?? ''} on ${host ?? ''}`
   }
   if (provider === 'sqlite') {
     await driver.readyToWrite()
     if (driver.isRemoteSqlite) return `the libSQL database on ${hostIn(driver.remoteUrl) ?? 'a server'}`
-    const [file] = await ask("SELECT file FROM pragma_database_list WHERE name = 'main'")
+    const [file] = await firstRow("SELECT file FROM pragma_database_list WHERE name = 'main'")
     return file ? `the SQLite database ${file}` : 'an SQLite database in memory'
   }
-  const [name, address] = await ask(
+  const [name, address] = await firstRow(
     "SELECT current_database()::text, host(inet_server_addr()) || ':' || inet_server_port()",
   )
   // Behind a proxy, the server knows only its private address.

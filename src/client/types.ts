@@ -109,7 +109,7 @@ export type FindOptions<Delegate> = ScopeOption<Delegate> &
 
 export interface Found<R> {
   record: R
-  /** What should stand in the record's URL. */
+  /** The key in the record's current URL, such as its slug. */
   param: string
   /** Whether the key was the current slug, an old slug or the id. */
   matchedBy: MatchedBy

@@ -66,10 +66,10 @@ export class ConfigError extends FriendlyIdError {
     const { model, option } = details
     const owner = model === 'defaults' ? model : `models.${delegateName(model)}`
     const path = model && option && option !== 'models' ? `${owner}.${option}` : option
-    const place = [model && model !== 'defaults' && `model ${model}`, path && `option \`${path}\``]
+    const subject = [model && model !== 'defaults' && `model ${model}`, path && `option \`${path}\``]
       .filter(Boolean)
       .join(', ')
-    super('CONFIG', `friendlyId${place && ` (${place})`}: ${problem}`, details)
+    super('CONFIG', `friendlyId${subject && ` (${subject})`}: ${problem}`, details)
     this.option = details.option
   }
 }

@@ -48,7 +48,7 @@ export const FUNCTION: OptionRule = { accepts: isFunction, expected: 'a function
 
 /** How a slug is spelled and numbered. */
 export interface SpellingOptions extends TextOptions {
-  /** What stands before a sequence number. Default `'--'`. */
+  /** What goes before a duplicate's number, as in `hello--2`. Default `'--'`. */
   sequenceSeparator?: '--' | '-' | '_' | ':'
 }
 

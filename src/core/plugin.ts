@@ -61,7 +61,7 @@ export interface Hooks<R = Row, Client = unknown> {
   deleted?(records: readonly Version<R>[], context: Context<Client>): Awaitable<void>
   /**
    * Runs once, after the outermost commit, with every change that `saved` or `deleted` would be told of. The call or
-   * the `$transaction` waits for it. If it throws, the write stands, and the error is printed as a warning.
+   * the `$transaction` waits for it. If it throws, the write stays committed, and the error is printed as a warning.
    */
   committed?(changes: readonly CommittedChange<R>[]): unknown
   /** Runs in the transaction of `friendly.alias`. Each version is a record with one more slug that must find it. */
@@ -72,7 +72,7 @@ export interface Hooks<R = Row, Client = unknown> {
   slugsOf?(id: string, context: Context<Client>, scope?: Scope): Awaitable<readonly string[]>
   /** Frees a slug that no record has now, for `friendly.release`. Says whether there was one. */
   release?(slug: string, scope: Scope, context: Context<Client>): Awaitable<boolean>
-  /** What stands in a record's URL. `earlier` is its slug, or what an earlier plugin made of that. */
+  /** Builds the key in a record's URL. `earlier` is its slug, or what an earlier plugin made of that. */
   toParam?(record: R, earlier: string | undefined): string | undefined
   /** `toParam` leaves the slug out, so a record needs none loaded. */
   hidesSlug?: boolean
@@ -132,7 +132,7 @@ export interface Place<R = Row> {
     readonly model: string
     /** The row's fields that hold the record's id. */
     readonly fields: readonly string[]
-    /** What stands before the id. Rows without it are ignored. */
+    /** The text before the id in those fields. Rows without that prefix are ignored. */
     readonly prefix?: string
   }
   /** Which records must keep clear of these slugs. Default: all. */

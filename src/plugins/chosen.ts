@@ -20,7 +20,7 @@ export function asStoredApart(given: string, options: SpellingOptions): string {
   return toSlug(whole, { ...options, maxLength: Math.max(1, maxLength - suffix.length) }) + suffix
 }
 
-/** Whether a slug can stand in a path as it is. */
+/** Whether a slug can be used in a path as it is. */
 function isUrlSegment(
   slug: string,
   { unicode, sequenceSeparator, maxLength = DEFAULT_MAX_LENGTH }: SpellingOptions,

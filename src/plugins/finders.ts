@@ -1,4 +1,4 @@
-// Decides what stands in URLs, and which keys are ids.
+// Decides which key a record has in its URLs, and which keys are ids.
 //
 //   post: { from: 'title', param: 'id-slug' }
 import { configError } from '../core/errors'
@@ -9,7 +9,7 @@ import { fieldOf, type Field, type Row } from '../core/schema'
 import type { SluggedOptions } from './slugged'
 import { fieldsOf, readFields, slugText } from './source'
 
-/** Turns an id, as text, into what stands in URLs and back. */
+/** Turns an id, as text, into the key for a URL, and back. */
 export interface IdCodec {
   encode(id: string): string
   decode(param: string): string | undefined
@@ -20,7 +20,7 @@ export interface IdCodec {
 export interface FinderOptions {
   /** Whether `friendly.find` also accepts an id. Default `true`. */
   findById?: boolean
-  /** What stands in URLs: the slug, `42-hello-world`, `hello-world-42`, or an id that a codec encodes. Default `'slug'`. */
+  /** What a record's URL holds: the slug, `42-hello-world`, `hello-world-42`, or an id that a codec encodes. Default `'slug'`. */
   param?: 'slug' | 'id-slug' | 'slug-id' | IdCodec
 }
 
@@ -149,7 +149,7 @@ export function finderHooks(target: Target): Hooks | undefined {
     throw configError(
       target,
       'param',
-      'an id can stand in URLs only if it is one Int, BigInt or String field.',
+      'an id can be used in URLs only if it is one Int, BigInt or String field.',
     )
   if (typeof param !== 'string') return opaqueIds(target, id, param)
   if (!findById)

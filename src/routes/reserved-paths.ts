@@ -1,7 +1,7 @@
 import { percentDecode } from '../text/percent-decode'
 
 /**
- * The words that an application's own paths use at the place where slugs stand, for the `reserved` option.
+ * The words that an application's own paths have in the segment where slugs go, for the `reserved` option.
  *
  * @example
  * reservedPaths(['/about', '/api/users', '/:post']) // ['about', 'api']

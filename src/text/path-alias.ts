@@ -38,9 +38,9 @@ export const pathText = (path: string) => normalized(withoutDotSegments(path), /
 
 /**
  * The requests that a stored alias may stand for. `/a%20b` is how `/a%2520b` is stored, and how version 0.2.0 stored
- * `/a%20b` itself. Any other alias has one reading.
+ * `/a%20b` itself. Any other alias stands for one.
  */
-export function readingsOf(alias: string): string[] {
+export function requestPathsOf(alias: string): string[] {
   const escapePercent = (bytes: string) => (pathText(bytes) === bytes ? bytes : bytes.replaceAll('%', '%25'))
   return [...new Set([alias.replace(/^[^?]*/, (path) => path.replace(ENCODED, escapePercent)), alias])]
 }

@@ -11,7 +11,7 @@ export interface TextOptions {
   replacements?: Readonly<Record<string, string>>
   /** Runs after `replacements` and before the built-in spelling, such as `pinyin` for Chinese. */
   romanize?: (text: string) => string
-  /** What stands between words. Default `'-'`. */
+  /** What goes between words. Default `'-'`. */
   separator?: string
   /** Default 100. The slug is cut at a word's end if that keeps more than half of this length. */
   maxLength?: number

@@ -2,7 +2,7 @@
 import type { SlugColumn } from '../../core/friendly-model'
 import { idValue } from '../../core/identity'
 import type { Row } from '../../core/schema'
-import { findHolders, keyOf, markVacant, type Holder } from '../../core/slugs/holders'
+import { findHolders, uniquenessKey, markVacant, type Holder } from '../../core/slugs/holders'
 import { propose } from '../../core/slugs/propose'
 import { requestOf } from '../../core/slugs/proposal-result'
 import { ID_SHAPED } from '../../plugins/finders'
@@ -24,7 +24,7 @@ export async function checkRecords(
   const scopedSlugs = versions.flatMap(({ slug, scope }) => (slug === null ? [] : [{ slug, scope }]))
   const holders = await findHolders(session, column, scopedSlugs)
   const lists = versions.map(({ slug, scope, id, record }) => {
-    const alike = (slug !== null && holders.get(keyOf(session, column, { scope, slug }))) || []
+    const alike = (slug !== null && holders.get(uniquenessKey(session, column, { scope, slug }))) || []
     // Slugs that differ only in letter case are reported from history.
     const all = alike.filter(
       (holder) =>

@@ -139,7 +139,7 @@ async function refusalsAmong(
   // One record may have a slug in several letter cases, and asks for it once.
   const distinct = groupBy(
     versions.filter((version) => !isInHistory(version)),
-    (version) => `${version.id}\n${availability.keyOf(version)}`,
+    (version) => `${version.id}\n${availability.uniquenessKey(version)}`,
   )
   const groups = new Map([...distinct.values()].map((group) => [pendingFor(group[0]), group]))
   retries.noteWon()

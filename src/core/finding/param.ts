@@ -2,7 +2,7 @@ import type { FriendlyModel } from '../friendly-model'
 import { requireFields } from '../identity'
 import type { Row } from '../schema'
 
-/** What stands in a record's URL. A missing translation falls back to the main slug. */
+/** The key in a record's URL, such as `hello` or `42-hello`. A missing translation falls back to the main slug. */
 export function paramOf(model: FriendlyModel, record: Row, locale: string | undefined): string {
   const wanted = model.columnFor(locale)
   const column = wanted.slugOf(record) === null ? model.main : wanted

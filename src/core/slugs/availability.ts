@@ -1,7 +1,7 @@
 import type { RetryState } from './retry-state'
 import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
-import { findHolders, keyOf, type ScopedSlug, type Holder, type View } from './holders'
+import { findHolders, uniquenessKey, type ScopedSlug, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
 import type { Scope } from '../plugin'
 import type { Row } from '../schema'
@@ -53,19 +53,19 @@ export class Availability {
     return this.#view === 'latest'
   }
 
-  keyOf(scoped: ScopedSlug): string {
-    return keyOf(this.store, this.column, scoped)
+  uniquenessKey(scoped: ScopedSlug): string {
+    return uniquenessKey(this.store, this.column, scoped)
   }
 
   /** What other writes in this process call the slug. */
   flightKey(scoped: ScopedSlug): string {
-    return `${this.column.model.name}.${this.column.name}\n${this.keyOf(scoped)}`
+    return `${this.column.model.name}.${this.column.name}\n${this.uniquenessKey(scoped)}`
   }
 
   async look(scopedSlugs: readonly ScopedSlug[]): Promise<void> {
     // Nothing is taken in the scope of a parent that does not exist yet.
     const open = scopedSlugs.filter(
-      (scoped) => !this.#known.has(this.keyOf(scoped)) && !hasUnknown(scoped.scope),
+      (scoped) => !this.#known.has(this.uniquenessKey(scoped)) && !hasUnknown(scoped.scope),
     )
     if (open.length === 0) return
     for (const [key, holders] of await findHolders(this.store, this.column, open, this.#view))
@@ -84,7 +84,7 @@ export class Availability {
 
   /** Whether the slug has a row that only keeps records from it, and may no longer be needed. */
   mayBeFreed({ scope }: PendingSlug, slug: string): boolean {
-    return this.#known.get(this.keyOf({ scope, slug }))?.some(({ isNeeded }) => isNeeded) ?? false
+    return this.#known.get(this.uniquenessKey({ scope, slug }))?.some(({ isNeeded }) => isNeeded) ?? false
   }
 
   /** Frees the slug of such rows, if nothing else keeps the record from it. */
@@ -111,12 +111,12 @@ export class Availability {
   }
 
   holders(scoped: ScopedSlug): Holder[] {
-    return (this.#known.get(this.keyOf(scoped)) ?? []).filter((holder) => !holder.vacant)
+    return (this.#known.get(this.uniquenessKey(scoped)) ?? []).filter((holder) => !holder.vacant)
   }
 
   isFree(pending: PendingSlug, slug: string): boolean {
     const scoped = { scope: pending.scope, slug }
-    const key = this.keyOf(scoped)
+    const key = this.uniquenessKey(scoped)
     const { proposal, record } = pending
     if (slug === pending.current) return true
     const isWanted = 'slug' in proposal || proposal.keep === slug
@@ -173,13 +173,13 @@ export class Availability {
 
   /** Keeps generated slugs clear of one that a caller has given for another column. */
   promise(scoped: ScopedSlug): void {
-    this.#promised.add(this.keyOf(scoped))
+    this.#promised.add(this.uniquenessKey(scoped))
   }
 
   /** Returns the slug. */
   take(pending: PendingSlug, slug: string): string {
     const scoped = { scope: pending.scope, slug }
-    const key = this.keyOf(scoped)
+    const key = this.uniquenessKey(scoped)
     this.exclude(pending.record, slug, pending.scope, pending.skippableText)
     if (slug === pending.current) return slug
     const holders = this.#known.get(key)
@@ -198,7 +198,7 @@ export class Availability {
         scope.values,
       ),
     )
-    const keys = [scope, ...parts].map((scope) => this.keyOf({ scope, slug }))
+    const keys = [scope, ...parts].map((scope) => this.uniquenessKey({ scope, slug }))
     return column.urlSpacesFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
   }
 

@@ -24,7 +24,7 @@ export interface Holder extends Omit<DecodedRow, 'isNeeded'> {
 }
 
 /** Equal for two slugs that only one record can have. */
-export function keyOf(store: Store, column: SlugColumn, { scope, slug }: ScopedSlug): string {
+export function uniquenessKey(store: Store, column: SlugColumn, { scope, slug }: ScopedSlug): string {
   const text = store.fold(column.ignoresCase ? foldCase(slug) : slug)
   return scope.text ? `${store.fold(scope.text)}\n${text}` : text
 }
@@ -114,14 +114,14 @@ async function read(store: Store, column: SlugColumn, searches: readonly Search[
   return results
 }
 
-/** Makes `keyOf` agree with the database on these slugs. */
+/** Makes `uniquenessKey` agree with the database on these slugs. */
 export const learnCollation = (store: Store, column: SlugColumn, scopedSlugs: readonly ScopedSlug[]) =>
   store.learnCollation(() => ({
     places: scopedSlugs[0] ? column.places(scopedSlugs[0].scope) : [],
     texts: scopedSlugs.flatMap(({ slug, scope }) => [slug, scope.text]),
   }))
 
-/** Who holds each of these slugs, by `keyOf`. One statement asks every place in every scope. */
+/** Who holds each of these slugs, by `uniquenessKey`. One statement asks every place in every scope. */
 export async function findHolders(
   store: Store,
   column: SlugColumn,
@@ -130,7 +130,7 @@ export async function findHolders(
 ): Promise<Map<string, Holder[]>> {
   await learnCollation(store, column, scopedSlugs)
   const found = new Map<string, Holder[]>()
-  for (const scoped of scopedSlugs) found.set(keyOf(store, column, scoped), [])
+  for (const scoped of scopedSlugs) found.set(uniquenessKey(store, column, scoped), [])
   const searches: Search[] = []
   for (const group of groupBy(scopedSlugs, (scoped) => scoped.scope.text).values()) {
     const { scope } = group[0]
@@ -151,9 +151,10 @@ export async function findHolders(
     for (const holder of holdersIn(column, place, results[index], store.fold)) {
       const stored = holder.slug
       // A collation can also equate whole groups of letters, which `fold` may not know.
-      const isAsked = found.has(keyOf(store, column, { scope, slug: stored }))
+      const isAsked = found.has(uniquenessKey(store, column, { scope, slug: stored }))
       const matches = isAsked ? [stored] : slugs.filter((slug) => isAlike(slug, stored))
-      for (const slug of matches) entryOf(found, keyOf(store, column, { scope, slug }), () => []).push(holder)
+      for (const slug of matches)
+        entryOf(found, uniquenessKey(store, column, { scope, slug }), () => []).push(holder)
     }
   })
   // A row that only this view shows would look like an orphan, since no other read shows its record.

@@ -27,7 +27,7 @@ export async function addNumbers(
   const { column, coordinator } = availability
   const choices = await returnToOwn(availability, unnumbered)
   const waiting = unnumbered.filter(({ pending }) => !choices.has(pending))
-  const families = [...groupBy(waiting, (member) => availability.keyOf(baseOf(member))).values()]
+  const families = [...groupBy(waiting, (member) => availability.uniquenessKey(baseOf(member))).values()]
   const [[first] = [], second] = families
   if (!first) return choices
   const isShared = !second && !hasUnknown(first.pending.scope)

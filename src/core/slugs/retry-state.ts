@@ -1,7 +1,7 @@
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
 import { hasUnknown } from '../identity'
-import { findHolders, keyOf, type ScopedSlug, type Holder, type View } from './holders'
+import { findHolders, uniquenessKey, type ScopedSlug, type Holder, type View } from './holders'
 import type { Store } from './store'
 
 /** With fewer writers of one sequence than this, trying the very next number is quick enough, and leaves no gaps. */
@@ -87,7 +87,7 @@ export class RetryState {
     const blameGiven = generated.length === 0 || this.#unexplained > 20
     for (const tried of blameGiven ? suspects : generated) {
       const [place] = tried.column.places(tried.scope)
-      this.lostIn(tried.column).set(keyOf(store, tried.column, tried), [
+      this.lostIn(tried.column).set(uniquenessKey(store, tried.column, tried), [
         { place: { ...place, generatedOnly: false }, row: [], slug: tried.slug, owner: undefined },
       ])
     }
@@ -106,7 +106,7 @@ export class RetryState {
       const scopedSlugs = tries.filter(({ scope }) => !hasUnknown(scope))
       const found = await findHolders(store, column, scopedSlugs, view)
       for (const tried of scopedSlugs) {
-        const key = keyOf(store, column, tried)
+        const key = uniquenessKey(store, column, tried)
         const holders = found.get(key) ?? []
         if (holders.length === (tried.holders ?? 0)) continue
         if (tried.holders !== undefined) this.lostIn(column).set(key, holders)

@@ -4,7 +4,7 @@ import type { Context, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
 import { ignoresAccents, storedForms, storedOwner } from './format'
-import { hasSlug, keyOf } from './needs'
+import { hasSlug, scopedSlugKey } from './needs'
 import type { HistoryRows } from './rows'
 
 /** The aliases that have no row yet. */
@@ -13,12 +13,12 @@ export async function missingAliases(history: HistoryRows, aliases: readonly Ver
   const wanted = aliases.filter(hasSlug)
   const entries = await history.entries(wanted, context)
   const spelling = (slug: string) => (ignoresAccents(fold) ? foldCase(slug) : slug)
-  const distinct = groupBy(wanted, ({ scope, slug }) => keyOf({ scope, slug: spelling(slug) }))
+  const distinct = groupBy(wanted, ({ scope, slug }) => scopedSlugKey({ scope, slug: spelling(slug) }))
   return [...distinct.values()]
     .map(([first]) => first)
     .filter(({ id, scope, slug }) =>
       storedForms(slug, fold)
-        .flatMap((form) => entries.get(fold(keyOf({ scope, slug: form }))) ?? [])
+        .flatMap((form) => entries.get(fold(scopedSlugKey({ scope, slug: form }))) ?? [])
         .every((entry) => entry.recordId !== id || spelling(entry.slug) !== spelling(slug)),
     )
 }

@@ -7,7 +7,7 @@ import { fallsBack, type Member, type UrlSpace } from '../../core/url-spaces'
 import { isPublicRow } from './drafts'
 import { claimSeries, earlierClaimSeries } from './format'
 import { hooksFor, recorderFor } from './hooks'
-import { hasSlug, keyOf, type Slugged } from './needs'
+import { hasSlug, scopedSlugKey, type Slugged } from './needs'
 import { hasHistory, keepsSlugs } from './options'
 import { release, type Keepers } from './release'
 import { HistoryRows } from './rows'
@@ -38,7 +38,7 @@ export async function claimPast(space: UrlSpace, ids: readonly string[], store: 
           record: {},
         })
   }
-  const wanted = groupBy(past, (version) => store.fold(keyOf(version)))
+  const wanted = groupBy(past, (version) => store.fold(scopedSlugKey(version)))
 
   for (const key of (await claims.entries(past, store)).keys()) wanted.delete(key)
   for (const { column } of space.members) {
@@ -66,7 +66,7 @@ function ownHooks(space: UrlSpace, claims: HistoryRows): Hooks {
     const slugged = versions.filter(hasSlug)
     const entries = await claims.entries(slugged, store)
     const lacksClaim = (version: Slugged) =>
-      !entries.get(store.fold(keyOf(version)))?.some(({ recordId }) => recordId === version.id)
+      !entries.get(store.fold(scopedSlugKey(version)))?.some(({ recordId }) => recordId === version.id)
     const ids = slugged.filter(lacksClaim).map(({ id }) => id)
     if (ids.length > 0) await claimPast(space, ids, store)
   }

@@ -10,9 +10,10 @@ import { DRAFT_TIME, DRAFT_TIMES, storedForms, type HistoryRow } from './format'
 import type { Recorder } from './needs'
 import type { HistoryRows } from './rows'
 
-const keyOf = ({ slug, scope }: { slug: string | null; scope: string }) => `${scope}\n${foldCase(slug ?? '')}`
-const keysOf = (versions: readonly Version[]) =>
-  new Set(versions.map(({ slug, scope }) => keyOf({ slug, scope: scope.text })))
+const anyCaseKey = ({ slug, scope }: { slug: string | null; scope: string }) =>
+  `${scope}\n${foldCase(slug ?? '')}`
+const anyCaseKeys = (versions: readonly Version[]) =>
+  new Set(versions.map(({ slug, scope }) => anyCaseKey({ slug, scope: scope.text })))
 
 /** Whether a row's slug has been public. The mark counts only while the model has the `draft` option. */
 export const isPublicRow = ({ target }: HistoryRows, row: HistoryRow) =>
@@ -37,17 +38,17 @@ export function withDrafts(history: HistoryRows, recorder: Recorder): Recorder {
     store: Store,
     record: () => Promise<void>,
   ) {
-    const [publicKeys, currentKeys] = [keysOf(published), keysOf(after)]
-    for (const row of await rowsOf(before, store)) if (!row.isDraft) publicKeys.add(keyOf(row))
+    const [publicKeys, currentKeys] = [anyCaseKeys(published), anyCaseKeys(after)]
+    for (const row of await rowsOf(before, store)) if (!row.isDraft) publicKeys.add(anyCaseKey(row))
     await record()
     const rows = await rowsOf([...before, ...after], store)
-    const nowPublic = rows.filter((row) => row.isDraft && publicKeys.has(keyOf(row)))
-    const neverPublic = rows.filter((row) => !publicKeys.has(keyOf(row)))
-    const unmarked = neverPublic.filter((row) => !row.isDraft && currentKeys.has(keyOf(row)))
+    const nowPublic = rows.filter((row) => row.isDraft && publicKeys.has(anyCaseKey(row)))
+    const neverPublic = rows.filter((row) => !publicKeys.has(anyCaseKey(row)))
+    const unmarked = neverPublic.filter((row) => !row.isDraft && currentKeys.has(anyCaseKey(row)))
     await store.tables.update(table.model, history.byRowId(nowPublic), at(new Date()))
     await store.tables.update(table.model, history.byRowId(unmarked), at(DRAFT_TIME))
     await history.delete(
-      neverPublic.filter((row) => !currentKeys.has(keyOf(row))),
+      neverPublic.filter((row) => !currentKeys.has(anyCaseKey(row))),
       store,
     )
   }

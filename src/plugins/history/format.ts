@@ -52,7 +52,7 @@ export type HistoryRow = RowContent & {
 export interface Series {
   readonly holds: 'slugs' | 'claims' | 'merge-notes' | 'deferred-reservations' | 'tombstones'
   readonly type: string
-  /** What stands before the id in `sluggable_id`, where several models share the type. */
+  /** The text before the id in `sluggable_id`, where several models share the type. */
   readonly prefix: string
 }
 
@@ -181,6 +181,10 @@ export function decode(
   }
 }
 
+/** Equal for the rows that hold one record's slug in one scope, in any letter case. */
+export const ownSlugKey = ({ recordId = '', scope, slug }: HistoryRow) =>
+  `${recordId}\n${scope}\n${foldCase(slug)}`
+
 /**
  * Tells apart the kinds that one row alone does not show. `rows` are all of one record's in one series, oldest first.
  * `hasIdRows` says whether a slug that equals the record's id stands for that id.
@@ -189,10 +193,9 @@ export function refineKinds(rows: readonly HistoryRow[], hasIdRows: boolean): Hi
   const forms = new Set<string>()
   return rows.map((row) => {
     if (row.kind !== 'slug' && row.kind !== 'path') return row
-    if (foldCase(row.slug) !== row.slug) forms.add(`${row.scope}\n${foldCase(row.slug)}`)
+    if (foldCase(row.slug) !== row.slug) forms.add(ownSlugKey(row))
     // A lower-case form never gets a date, so a row with one is a slug that the record really had.
-    if (row.retiredAt === null && forms.has(`${row.scope}\n${row.slug}`))
-      return { ...row, kind: 'lower-case' }
+    else if (row.retiredAt === null && forms.has(ownSlugKey(row))) return { ...row, kind: 'lower-case' }
     return hasIdRows && row.slug === row.recordId ? { ...row, kind: 'id' } : row
   })
 }

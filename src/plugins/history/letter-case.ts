@@ -7,7 +7,7 @@ import type { Change, Context, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
 import { refineKinds, type HistoryRow } from './format'
-import { hasSlug, keyOf, neededBy, type Slugged } from './needs'
+import { hasSlug, scopedSlugKey, neededBy, type Slugged } from './needs'
 import type { HistoryRows } from './rows'
 
 /**
@@ -52,10 +52,10 @@ export async function missingForms(
     .map((need) => ({ need, form: { ...need, slug: foldCase(need.slug), isRetired: false } }))
   const forms = pairs.map(({ form }) => form)
   const entries = await history.entries([...needs.filter(hasForm), ...forms], store)
-  const rowsFor = (version: Slugged) => entries.get(store.fold(keyOf(version))) ?? []
+  const rowsFor = (version: Slugged) => entries.get(store.fold(scopedSlugKey(version))) ?? []
   const current = await currentAmong(history, forms, store)
   const formerIds = new Map(changes.map(({ before, after }) => [after.id, before?.id]))
-  const covered = new Set(needs.map(keyOf))
+  const covered = new Set(needs.map(scopedSlugKey))
   const [added, replaced]: [Slugged[], HistoryRow[]] = [[], []]
 
   for (const { need, form } of pairs) {
@@ -63,10 +63,10 @@ export async function missingForms(
     const [[slugRow], formRows] = [rowsFor(need), rowsFor(form)]
     const owners = formRows.map(({ recordId }) => recordId)
     const isOthers =
-      current.has(keyOf(form)) || owners.some((owner) => owner !== need.id && owner !== formerId)
-    if (covered.has(keyOf(form))) continue
+      current.has(scopedSlugKey(form)) || owners.some((owner) => owner !== need.id && owner !== formerId)
+    if (covered.has(scopedSlugKey(form))) continue
     if (isOthers && need.isNew && !slugRow && !owners.includes(need.id)) throw new SlugLost()
-    covered.add(keyOf(form))
+    covered.add(scopedSlugKey(form))
     if (isOthers) continue
     const [formRow] = formRows
     // For a new record, such a row is from a reused id, and `saveChanges` removes it.
@@ -98,7 +98,8 @@ async function currentAmong(history: HistoryRows, forms: readonly Slugged[], { t
   )
   return new Set(
     groups.flatMap(
-      ([{ scope }], index) => results[index]?.map(([slug]) => keyOf({ scope, slug: slug ?? '' })) ?? [],
+      ([{ scope }], index) =>
+        results[index]?.map(([slug]) => scopedSlugKey({ scope, slug: slug ?? '' })) ?? [],
     ),
   )
 }

@@ -5,9 +5,9 @@ import { foldCase } from '../../text/letter-case'
 import { isPathAlias } from '../../text/path-alias'
 import { claimRows, hasClaims } from './claims'
 import { isPublicRow } from './drafts'
-import type { HistoryRow } from './format'
+import { ownSlugKey, type HistoryRow } from './format'
 import { mergeNoteRows } from './merge-notes'
-import { keyOf } from './needs'
+import { scopedSlugKey } from './needs'
 import { HistoryRows } from './rows'
 
 /** A slug or whole path that a record has, or had. */
@@ -49,7 +49,7 @@ export async function* publicSlugs(
           : undefined
       yield rows.flatMap((row): PublicSlug | [] => {
         const { slug, scope, recordId } = row
-        const key = store.fold(keyOf(asScoped(row)))
+        const key = store.fold(scopedSlugKey(asScoped(row)))
         const isRepeat = isFallback && (isPathAlias(slug) || translations?.has(key))
         const dated =
           mainRows?.get(key)?.find((main) => main.slug === slug && main.recordId === recordId) ?? row
@@ -73,8 +73,9 @@ export async function* publicSlugs(
  */
 function formDetector(): (row: HistoryRow) => boolean {
   const expected = new Map<string, string | null>()
-  return ({ slug, scope, recordId = '', createdAt, retiredAt }) => {
-    const key = `${recordId}\n${scope}\n${foldCase(slug)}`
+  return (row) => {
+    const { slug, createdAt, retiredAt } = row
+    const key = ownSlugKey(row)
     if (foldCase(slug) !== slug) {
       expected.set(key, createdAt)
       return false

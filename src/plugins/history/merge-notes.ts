@@ -86,10 +86,10 @@ async function hadChildren({ model }: Target, id: string, children: readonly Chi
 /** Gives a note to each slug of `from` that has none from an earlier merge. */
 export async function addMergeNotes(history: HistoryRows, from: Version, store: Store): Promise<void> {
   const notes = mergeNoteRows(history.target)
-  const keyOf = ({ scope, stored }: HistoryRow) => `${scope}\n${stored}`
-  const noted = new Set((await notes.read([notes.ownedBy([from.id])], store)).map(keyOf))
+  const storedKey = ({ scope, stored }: HistoryRow) => `${scope}\n${stored}`
+  const noted = new Set((await notes.read([notes.ownedBy([from.id])], store)).map(storedKey))
   const rows = (await history.read([history.ownedBy([from.id])], store))
-    .filter((row) => !noted.has(keyOf(row)))
+    .filter((row) => !noted.has(storedKey(row)))
     .map(
       ({ stored: slug, scope }) =>
         ({ kind: 'merge-note', slug, scope, recordId: from.id, mergedId: from.id }) as const,

@@ -28,11 +28,11 @@ export interface ScopedText {
   readonly slug: string
 }
 
-export const keyOf = ({ scope, slug }: ScopedText) => `${scope.text}\n${slug}`
+export const scopedSlugKey = ({ scope, slug }: ScopedText) => `${scope.text}\n${slug}`
 
 /** The slug that a change takes from its record, or moves out of its scope. */
 export const leftBy = ({ before, after }: Change): Slugged[] =>
-  hasSlug(before) && !(hasSlug(after) && keyOf(before) === keyOf(after)) ? [before] : []
+  hasSlug(before) && !(hasSlug(after) && scopedSlugKey(before) === scopedSlugKey(after)) ? [before] : []
 
 /** Oldest first, and one for each spelling that `find` tells apart. */
 export function neededBy(changes: readonly Change[], { fold }: Context): Need[] {
@@ -43,7 +43,8 @@ export function neededBy(changes: readonly Change[], { fold }: Context): Need[] 
   for (const { before, after } of changes) {
     // The outgoing slug has no row if history was switched on after it was given.
     if (hasSlug(before)) need({ ...before, isRetired: leftBy({ before, after }).length > 0 }, after.id, false)
-    if (hasSlug(after) && !(hasSlug(before) && keyOf(before) === keyOf(after))) need(after, after.id, true)
+    if (hasSlug(after) && !(hasSlug(before) && scopedSlugKey(before) === scopedSlugKey(after)))
+      need(after, after.id, true)
   }
   return [...needs.values()]
 }
@@ -59,20 +60,22 @@ export function withTags(
 ): Need[] {
   if (!ignoresAccents(fold)) return needs
   const isSame = (a: string, b: string) => foldCase(a) === foldCase(b)
-  return [...groupBy(needs, (need) => `${need.id}\n${fold(keyOf(need))}`).values()].flatMap((group) => {
-    const [first] = group
-    const stored = storedFor(first)
-    const keeper =
-      [stored ?? first.slug, ...group.map(({ slug }) => slug)].find(isPlainText) ?? stored ?? first.slug
-    const isDisplaced = stored !== undefined && !isSame(stored, keeper)
-    const isListed = group.some(({ slug }) => isSame(slug, stored ?? ''))
-    return [
-      ...(isDisplaced && !isListed ? [{ ...first, slug: stored, isNew: false, isRetired: true }] : []),
-      ...group,
-    ].map((need) =>
-      isSame(need.slug, keeper)
-        ? { ...need, isNew: need.isNew || isDisplaced }
-        : { ...need, slug: tagged(need.slug) },
-    )
-  })
+  return [...groupBy(needs, (need) => `${need.id}\n${fold(scopedSlugKey(need))}`).values()].flatMap(
+    (group) => {
+      const [first] = group
+      const stored = storedFor(first)
+      const keeper =
+        [stored ?? first.slug, ...group.map(({ slug }) => slug)].find(isPlainText) ?? stored ?? first.slug
+      const isDisplaced = stored !== undefined && !isSame(stored, keeper)
+      const isListed = group.some(({ slug }) => isSame(slug, stored ?? ''))
+      return [
+        ...(isDisplaced && !isListed ? [{ ...first, slug: stored, isNew: false, isRetired: true }] : []),
+        ...group,
+      ].map((need) =>
+        isSame(need.slug, keeper)
+          ? { ...need, isNew: need.isNew || isDisplaced }
+          : { ...need, slug: tagged(need.slug) },
+      )
+    },
+  )
 }

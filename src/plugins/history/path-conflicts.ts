@@ -37,9 +37,9 @@ export async function pathConflicts(
       'under RepeatableRead, nothing can keep a whole path to one model. Use another isolation level.'
     throw new UnsupportedWriteError({ model: own.model.name }, problem)
   }
-  const keyOf = (path: string) => store.fold(foldCase(path))
+  const foldPath = (path: string) => store.fold(foldCase(path))
   for (const group of groupBy(aliases, ({ scope }) => scope.text).values()) {
-    const wanted = groupBy(group, ({ slug }) => keyOf(slug))
+    const wanted = groupBy(group, ({ slug }) => foldPath(slug))
     const sources = others.flatMap((column) => asRival(own, group[0].scope, column))
     const { rows } = await findPaths(sources, { paths: group.map(({ slug }) => slug), latest: true }, store)
     for (const [{ column }, held] of groupBy(rows, ({ source }) => source)) {
@@ -57,7 +57,7 @@ export async function pathConflicts(
           current: false,
           ...(model !== own.model && { model: model.name }),
         }
-        for (const alias of wanted.get(keyOf(path)) ?? [])
+        for (const alias of wanted.get(foldPath(path)) ?? [])
           if (model !== own.model || owner !== alias.id)
             conflicts.set(alias, new SlugTakenError({ ...own.details(alias.slug), holder }))
       }

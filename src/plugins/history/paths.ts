@@ -39,12 +39,12 @@ export interface PathSearch {
 
 const tables = new WeakMap<SlugColumn, HistoryTable>()
 
-/** The aliases that a search matches in any of the sources, by one statement. `crowd` is set if it met the `limit`. */
+/** The aliases that a search matches in any of the sources, by one statement. `overflow` is set if it met the `limit`. */
 export async function findPaths<Source extends PathSource>(
   all: readonly Source[],
   { paths, anyCase = [], ranges = [], limit = Infinity, latest = false }: PathSearch,
   store: Store,
-): Promise<{ rows: PathRow<Source>[]; crowd?: string[] }> {
+): Promise<{ rows: PathRow<Source>[]; overflow?: string[] }> {
   const sources = all.filter(({ column }) => hasHistory(column.target))
   const first = sources[0]?.column
   if (!first) return { rows: [] }
@@ -82,8 +82,8 @@ export async function findPaths<Source extends PathSource>(
       ? { source, path: slug, owner: recordId, scope, order: Number(rowId) }
       : []
   })
-  const crowd = results.inRanges.filter((found) => found.length >= limit).flat()
-  return { rows, ...(crowd.length > 0 && { crowd: crowd.map(([path]) => path ?? '') }) }
+  const overflow = results.inRanges.filter((found) => found.length >= limit).flat()
+  return { rows, ...(overflow.length > 0 && { overflow: overflow.map(([path]) => path ?? '') }) }
 }
 
 /** Whether a stored scope has the values that are known. */

@@ -4,11 +4,11 @@
 import { groupBy } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
 import type { Target } from '../../core/plugin'
-import { evict, findHolders, keyOf, type Holder, type ScopedSlug } from '../../core/slugs/holders'
+import { evict, findHolders, uniquenessKey, type Holder, type ScopedSlug } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
 import { deferredSeries, encode, UNNAMED_PATH, type HistoryRow } from './format'
-import { keyOf as scopedKey } from './needs'
+import { scopedSlugKey } from './needs'
 import { hasHistory, keepsSlugs } from './options'
 import { HistoryRows } from './rows'
 
@@ -32,7 +32,7 @@ export async function reserve(
   store: Store,
 ) {
   const holders = await findHolders(store, column, wanted)
-  const groups = [...groupBy(wanted, (reservation) => keyOf(store, column, reservation))]
+  const groups = [...groupBy(wanted, (reservation) => uniquenessKey(store, column, reservation))]
   const free = groups.filter(([key]) =>
     holders.get(key)?.every((holder) => holder.vacant === true || leavesRoom(holder)),
   )
@@ -75,7 +75,9 @@ async function write(history: HistoryRows, groups: readonly Group[], store: Stor
   })
   const entries = await history.entries(wanted, store)
   const changes = wanted.flatMap((reservation) => {
-    const earlier = entries.get(store.fold(scopedKey(reservation)))?.find((row) => row.kind === 'reservation')
+    const earlier = entries
+      .get(store.fold(scopedSlugKey(reservation)))
+      ?.find((row) => row.kind === 'reservation')
     return earlier?.path === reservation.path ? [] : { ...reservation, earlier }
   })
   const replaced = changes.flatMap(({ earlier }) => earlier ?? [])

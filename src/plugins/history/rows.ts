@@ -16,7 +16,7 @@ import {
   type HistoryRow,
   type Series,
 } from './format'
-import { keyOf, type ScopedText, type Slugged } from './needs'
+import { scopedSlugKey, type ScopedText, type Slugged } from './needs'
 import { historyOptions, keepsSlugs, type HistoryOption } from './options'
 import { HistoryTable } from './table'
 
@@ -133,7 +133,7 @@ export class HistoryRows {
       yield rows.map((row) => table.parse(series, row, store.fold))
   }
 
-  /** The rows that the table's index takes for these slugs, by `fold` of their `keyOf`. */
+  /** The rows that the table's index takes for these slugs, by `fold` of their `scopedSlugKey`. */
   async entries(slugs: readonly ScopedText[], store: Store, latest = store.contended) {
     const { table } = this
     const filters = [...groupBy(slugs, ({ scope }) => scope.text)].map(([scope, group]) => ({
@@ -145,7 +145,9 @@ export class HistoryRows {
       places: [{ model: table.model, field: table.slug }],
       texts: [...slugs, ...rows].map(({ slug }) => slug),
     }))
-    return groupBy(rows, ({ stored, scope }) => store.fold(keyOf({ scope: { text: scope }, slug: stored })))
+    return groupBy(rows, ({ stored, scope }) =>
+      store.fold(scopedSlugKey({ scope: { text: scope }, slug: stored })),
+    )
   }
 
   obstacleTo({ slug, scope, id }: Version): string | undefined {

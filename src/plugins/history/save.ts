@@ -4,7 +4,7 @@ import type { Change, Filter, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
 import { noRecord, storedOwner } from './format'
 import { missingForms, NO_FORMS, type Forms } from './letter-case'
-import { hasSlug, keyOf, leftBy, neededBy, withTags, type Need, type Slugged } from './needs'
+import { hasSlug, scopedSlugKey, leftBy, neededBy, withTags, type Need, type Slugged } from './needs'
 import { keepsSlugs } from './options'
 import type { HistoryRows } from './rows'
 
@@ -116,7 +116,7 @@ async function makeRoom(
 ) {
   const wanted = neededBy(changes, store)
   const entries = await history.entries(wanted, store)
-  const rowsFor = (version: Slugged) => entries.get(store.fold(keyOf(version))) ?? []
+  const rowsFor = (version: Slugged) => entries.get(store.fold(scopedSlugKey(version))) ?? []
   const needs = withTags(
     wanted,
     (need) => rowsFor(need).find(({ recordId }) => recordId === need.id)?.stored,
@@ -154,6 +154,6 @@ async function verifyNullScope(
   )
   const entries = await history.entries(unguarded, store, true)
   const isShared = (version: Slugged) =>
-    entries.get(store.fold(keyOf(version)))?.some(({ recordId }) => recordId !== version.id)
+    entries.get(store.fold(scopedSlugKey(version)))?.some(({ recordId }) => recordId !== version.id)
   if (unguarded.some(isShared)) throw new SlugLost()
 }

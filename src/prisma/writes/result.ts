@@ -22,13 +22,15 @@ export interface Outcome {
 export const countOf = ({ value }: Outcome) =>
   Array.isArray(value) ? value.length : Number((value as Row).count)
 
-const keyOf = ({ root }: Attempt, { newKeys }: Outcome, row: Row) =>
+const keyAfterWrite = ({ root }: Attempt, { newKeys }: Outcome, row: Row) =>
   (newKeys.size > 0 && newKeys.get(idOf(root, row) ?? '')) || pick(row, root.key.fields)
 
 /** The key of the one record that the call created or updated. A nested step can have deleted that, by a cascade. */
 export function rootKeyOf(attempt: Attempt, outcome: Outcome): Row | undefined {
   const isSingle = /^(create|update|upsert)$/.test(attempt.request.action)
-  return isSingle && outcome.value !== null ? keyOf(attempt, outcome, outcome.value as Row) : undefined
+  return isSingle && outcome.value !== null
+    ? keyAfterWrite(attempt, outcome, outcome.value as Row)
+    : undefined
 }
 
 export function resultOf(attempt: Attempt, outcome: Outcome): unknown {
@@ -42,7 +44,7 @@ export function resultOf(attempt: Attempt, outcome: Outcome): unknown {
   if (mustReadAgain && Array.isArray(value))
     return readInOrder(
       attempt,
-      value.map((row: Row) => keyOf(attempt, outcome, row)),
+      value.map((row: Row) => keyAfterWrite(attempt, outcome, row)),
     )
   return withoutFields(value, extras)
 }

@@ -26,9 +26,9 @@ export function friendlyRedirect<C, Names extends string>(
     if (!app.hasRequestDecorator('friendly')) app.decorateRequest('friendly', undefined)
     // As late as can be, so that `where` and `client` see what authentication hooks have set.
     app.addHook('preHandler', async (request, response) => {
-      const place = below(app.prefix + prefix, withoutHost(request.url))
-      const { reply, found } = place
-        ? await decide(routes, options, request, { method: request.method, ...place })
+      const mounted = below(app.prefix + prefix, withoutHost(request.url))
+      const { reply, found } = mounted
+        ? await decide(routes, options, request, { method: request.method, ...mounted })
         : {}
       if (found) request.friendly = found
       return reply && response.code(reply.status).headers(reply.headers).send()

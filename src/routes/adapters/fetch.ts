@@ -56,9 +56,9 @@ export function friendlyRedirect<C, Names extends string>(
     const url = new URL(given.url)
     // The routes may include Next.js's prefix themselves, so they are also tried without it.
     for (const mount of new Set([nextPrefix(request as object, url) + basePath, basePath])) {
-      const place = below(mount, url.pathname + pageQuery(request, url))
-      const { reply, found } = place
-        ? await decide(routes, options, request, { method: request.method, ...place })
+      const mounted = below(mount, url.pathname + pageQuery(request, url))
+      const { reply, found } = mounted
+        ? await decide(routes, options, request, { method: request.method, ...mounted })
         : {}
       if (found) return next?.(found)
       if (!reply) continue

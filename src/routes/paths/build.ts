@@ -29,7 +29,7 @@ export function pathOf(route: Route, record: Row, locale: string | undefined): s
 /** A copy of a record that has `key` in its paths, as it had when that was its slug. */
 export const withKey = (record: Row, key: string): Row => ({ ...record, [FORMER_KEY]: key })
 
-const keyOf = ({ model }: Step, record: Row & { [FORMER_KEY]?: string }, locale: string | undefined) =>
+const segmentFor = ({ model }: Step, record: Row & { [FORMER_KEY]?: string }, locale: string | undefined) =>
   record[FORMER_KEY] ?? paramOf(model, record, locale)
 
 /** The path by which requests find a record. That is its canonical one, unless the route has a function. */
@@ -38,7 +38,7 @@ export function fillPattern(route: Route, pattern: Pattern, record: Row, locale:
   const dots = Object.values(params)
     .flat()
     .find((value) => value === '.' || value === '..')
-  if (dots) throw refuse(route, `${quote(dots)} cannot stand in a path.`)
+  if (dots) throw refuse(route, `${quote(dots)} cannot be a segment of a path.`)
   return pattern.fill(params) + (pattern.endsInSlash ? '/' : '')
 }
 
@@ -70,8 +70,8 @@ function paramsOf(route: Route, pattern: Pattern, record: Row, locale: string | 
   for (const step of pattern.steps.toReversed()) {
     const { param, model, parent, tree } = step
     params[param] = tree
-      ? ancestry(step, tree, current).map((record) => keyOf(step, record, locale))
-      : keyOf(step, current, locale)
+      ? ancestry(step, tree, current).map((record) => segmentFor(step, record, locale))
+      : segmentFor(step, current, locale)
     for (const { field } of pattern.columns.filter((column) => column.step === step)) {
       requireFields(model.model, current, [field.name])
       params[field.name] = current[field.name] === null ? '' : columnText(field, current[field.name])

@@ -1,6 +1,6 @@
 const encode = (text: string) => encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd'))
 
-/** Percent-encodes what may not stand in a path, and leaves what is already encoded alone. */
+/** Percent-encodes the characters that a path may not have, and leaves what is already encoded alone. */
 export function encodePath(path: string): string {
   return path.replace(/[^\w.~!$&'()*+,;=:@/%-]+|%(?![\da-f]{2})/gi, encode)
 }

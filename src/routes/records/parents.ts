@@ -7,7 +7,7 @@ import type { Step } from '../table/compile'
 import { checkLine, hasNoParent, keyPairs, MAX_DEPTH, selfKeys } from './ancestors'
 import { readerFor, type LookupOptions } from './options'
 
-/** A record in its place. */
+/** A record with the parents that its path names. */
 export interface Lineage {
   /** One for each step, the outermost parent first. There are fewer if a relation is null. */
   readonly records: readonly Row[]
@@ -152,8 +152,8 @@ export async function loadParents(
   const withTree = await withAncestors(step, records, options, known)
   const parents = above && relation && new Parents(above, relation, options, known)
   const loaded = (await parents?.load(step.model.model, records)) ?? []
-  const placed = await loadParents(steps.slice(0, -1), loaded, options, known)
-  const lineages = new Map(loaded.map((parent, index) => [parent, placed[index]]))
+  const ofParents = await loadParents(steps.slice(0, -1), loaded, options, known)
+  const lineages = new Map(loaded.map((parent, index) => [parent, ofParents[index]]))
 
   return records.map((record, index): Lineage | Hidden => {
     const linked = withTree[index]

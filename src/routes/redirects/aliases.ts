@@ -77,12 +77,12 @@ export async function findAliases(
       findPaths(sources, asked, store),
     )
     for (const row of found.rows) rows.push(row)
-    next = found.crowd && search.next(found.crowd)
+    next = found.overflow && search.next(found.overflow)
   }
 
   const byText = groupBy(rows, ({ path }) => foldCase(path))
   const aliases = search
-    .readings([...new Set(rows.map(({ path }) => path))])
+    .matchesAmong([...new Set(rows.map(({ path }) => path))])
     .flatMap(({ text, search }) =>
       (byText.get(foldCase(text)) ?? [])
         .toSorted((a, b) => Number(b.path === text) - Number(a.path === text) || a.order - b.order)

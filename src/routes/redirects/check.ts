@@ -4,7 +4,7 @@ import type { FriendlyModel } from '../../core/friendly-model'
 import { idValue, parseIds, scopeValuesIn } from '../../core/identity'
 import type { Report } from '../../core/problems'
 import { delegateName } from '../../core/schema'
-import { findHolders, keyOf } from '../../core/slugs/holders'
+import { findHolders, uniquenessKey } from '../../core/slugs/holders'
 import { historyOf, type PublicSlug } from '../../plugins/history'
 import { isPathAlias, pathIn } from '../../text/path-alias'
 import { routesOf } from '../paths/build'
@@ -80,7 +80,11 @@ async function exposedAmong(
     await finder(options, delegateName(column.model.name)).access.lookUp(async (store) => {
       const holders = await findHolders(store, column, slugs)
       for (const slug of slugs)
-        if (holders.get(keyOf(store, column, slug))?.every(({ vacant, place }) => vacant ?? place.appliesTo))
+        if (
+          holders
+            .get(uniquenessKey(store, column, slug))
+            ?.every(({ vacant, place }) => vacant ?? place.appliesTo)
+        )
           free.add(slug)
     })
   }

@@ -1,8 +1,8 @@
 // Which whole-path aliases a request matches: those with its path, and with any choice of its parameters.
 //
-// With few parameters, each choice is looked up. With more, aliases are sought by how they begin, which is possible
+// With few parameters, each choice is looked up. With more, aliases are searched for by their prefix, which is possible
 // because their parameters are stored in order. Where many begin alike, as `?action=view&id=7` and `?action=view&id=8`
-// do, a further statement asks by the next parameter too. All the statements share one budget of bytes.
+// do, a further statement adds the next parameter to the prefix. All the statements share one budget of bytes.
 import { groupBy } from '../../core/collections'
 import { isKey } from '../../core/finding/find'
 import type { PathSearch } from '../../plugins/history'
@@ -12,7 +12,7 @@ import { unescaped } from '../../text/percent-decode'
 import { splitTarget } from '../paths/encoding'
 
 /** An alias that would match the request, and the query that is left without its parameters. */
-export interface Reading {
+export interface QueryMatch {
   readonly text: string
   readonly search: string
 }
@@ -21,7 +21,7 @@ const FEW_PARAMS = 8
 /** As many as Node's `querystring` reads. Later ones are kept, but match no alias. */
 const MAX_PARAMS = 1000
 /** More aliases than this that begin alike are not read, but told apart by the next parameter. */
-const CROWD = 20
+const ROW_LIMIT = 20
 const BUDGET = { base: 7000, perByte: 45, most: 128_000, perStatement: 1200, perRange: 40 }
 
 /** The indexes of some of the sorted parameters, ascending. */
@@ -45,7 +45,7 @@ export class AliasSearch {
   /** Version 0.2.0 stored an alias as it was written. */
   readonly #written: readonly string[]
   #budget: number
-  /** The beginnings that the last statement asked for. */
+  /** The prefixes that the last statement searched for. */
   #open: readonly Choice[] = []
 
   /** `copies` is how often a statement holds each text. */
@@ -82,37 +82,37 @@ export class AliasSearch {
       return { paths: [...paths, ...subsets], anyCase }
     const singles = all.map((index) => [index])
     const fits = this.#costOf(singles, this.#budget / 2) <= this.#budget / 2
-    return { paths, anyCase, ...this.#askFor(fits ? singles : [[]]) }
+    return { paths, anyCase, ...this.#rangeSearch(fits ? singles : [[]]) }
   }
 
-  /** What to ask after a statement that met too many aliases, of which `crowd` are some. */
-  next(crowd: readonly string[]): PathSearch | undefined {
-    const folded = crowd.map(foldCase)
-    const isCrowded = (choice: Choice) =>
+  /** The next statement, after one that hit its row limit. `overflow` has the aliases that it read up to there. */
+  next(overflow: readonly string[]): PathSearch | undefined {
+    const folded = overflow.map(foldCase)
+    const isOverLimit = (choice: Choice) =>
       this.#textsOf(choice).some((text) => {
         const start = foldCase(text) + (choice.length > 0 ? '&' : '?')
         return folded.some((alias) => alias.startsWith(start))
       })
-    const crowded = this.#open.filter(isCrowded)
-    if (crowded.length === 0 || !this.#spend(BUDGET.perStatement)) return undefined
+    const overLimit = this.#open.filter(isOverLimit)
+    if (overLimit.length === 0 || !this.#spend(BUDGET.perStatement)) return undefined
 
     // If the budget runs out, the parameters that those aliases are seen to have must not be the ones left out.
     const nameOf = (param: string) => foldCase(param).split('=')[0]
     const names = new Set(folded.flatMap((alias) => queryOf(alias).map(nameOf)))
     const isLikely = (choice: Choice) =>
       Number(names.has(nameOf(this.#params[choice.at(-1) ?? 0]?.text ?? '')))
-    const longer = crowded.flatMap((choice) =>
+    const longer = overLimit.flatMap((choice) =>
       [...this.#params.keys()].slice((choice.at(-1) ?? -1) + 1).map((index) => [...choice, index]),
     )
-    const choices = [...longer, ...this.#open.filter((choice) => !crowded.includes(choice))]
-    const paths = crowded
+    const choices = [...longer, ...this.#open.filter((choice) => !overLimit.includes(choice))]
+    const paths = overLimit
       .flatMap((choice) => this.#textsOf(choice))
       .filter((text) => this.#spend(costOfText(text)))
-    return { paths, ...this.#askFor(choices.sort((a, b) => isLikely(b) - isLikely(a))) }
+    return { paths, ...this.#rangeSearch(choices.sort((a, b) => isLikely(b) - isLikely(a))) }
   }
 
-  /** Given the aliases that were found, the readings to try. The more parameters one has, the earlier it comes. */
-  readings(found: readonly string[]): Reading[] {
+  /** The ways in which the request can match the aliases that were found. An alias with more parameters comes first. */
+  matchesAmong(found: readonly string[]): QueryMatch[] {
     const byText = groupBy([...this.#params.keys()], (index) => foldCase(this.#params[index]?.text ?? ''))
     const choices = found.flatMap((alias) => {
       const choice: number[] = []
@@ -125,7 +125,7 @@ export class AliasSearch {
     })
     const earliest = ({ used }: { used: number[] }) => Math.min(MAX_PARAMS, ...used)
     choices.sort((a, b) => b.used.length - a.used.length || earliest(a) - earliest(b))
-    const readings = choices.flatMap(({ alias, used }) => {
+    const matches = choices.flatMap(({ alias, used }) => {
       const left = this.#parts.filter((_, at) => !used.includes(at)).join('&')
       const own = this.#params.filter(({ at }) => used.includes(at)).map(({ text }) => text)
       // The request may sort differently from the alias, if it has the parameters in another letter case.
@@ -134,7 +134,7 @@ export class AliasSearch {
       )
       return texts.map((text) => ({ text, search: left && `?${left}` }))
     })
-    return [...this.#written.map((text) => ({ text, search: '' })), ...readings]
+    return [...this.#written.map((text) => ({ text, search: '' })), ...matches]
   }
 
   #textsOf(choice: Choice): string[] {
@@ -161,8 +161,8 @@ export class AliasSearch {
     return cost
   }
 
-  /** Asks for the first of the beginnings, and leaves half of the budget for any later statement. */
-  #askFor(choices: readonly Choice[]): Pick<PathSearch, 'ranges' | 'limit'> {
+  /** Searches for as many of the prefixes as fit, and leaves half of the budget for any later statement. */
+  #rangeSearch(choices: readonly Choice[]): Pick<PathSearch, 'ranges' | 'limit'> {
     const reserve = this.#budget / 2
     const open: Choice[] = []
     for (const choice of choices) {
@@ -172,7 +172,7 @@ export class AliasSearch {
       open.push(choice)
     }
     this.#open = open
-    return { ranges: open.flatMap((choice) => this.#rangesOf(choice)), limit: CROWD }
+    return { ranges: open.flatMap((choice) => this.#rangesOf(choice)), limit: ROW_LIMIT }
   }
 
   #spend(bytes: number): boolean {

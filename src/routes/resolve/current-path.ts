@@ -12,7 +12,7 @@ import { finder, readerFor, type LookupOptions } from '../records/options'
 import type { Step } from '../table/compile'
 import { hasOwnSlug, keyTo, linkOf, scopeValuesOf, type Segment, type SegmentMatch } from './old-path'
 
-/** What the record of one segment must have, beside its place under the record before. */
+/** What the record of one segment must have, apart from its foreign key to the record before. */
 interface Wanted {
   readonly segment: Segment
   /** Its values in the scope, as far as no parent gives them. */

@@ -185,7 +185,7 @@ function stepsOf(models: Models, own: Step, above: readonly string[], refuse: Re
     const parent = parentRelation(step.model, param, refuse)
     const name = delegateName(parent.type)
     const model = models.get(name)
-    if (!model) throw refuse(`${parent.type} stands in the path, so it must be given to friendlyId too.`)
+    if (!model) throw refuse(`${parent.type} is in the path, so it must be given to friendlyId too.`)
     steps.unshift({ ...step, parent })
     step = { param, name, model }
   }
@@ -205,7 +205,7 @@ function columnsOf(steps: readonly Step[], params: readonly string[], refuse: Re
 const encodeFixedText = (text: string) =>
   text.replace(/(?<=.)\/$/, '').replace(/[^!-~]+/g, encodeURIComponent)
 
-/** `:` may stand in a segment, and does in a slug with that sequence separator. */
+/** `:` needs no encoding in a segment, and a slug has it if that is the sequence separator. */
 const encodeSegment = (value: string) => encodeURIComponent(value).replaceAll('%3A', ':')
 
 function tokensOf(text: string, refuse: Refuse): Token[] {

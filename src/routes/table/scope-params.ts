@@ -4,7 +4,7 @@ import { parseValue, valueText } from '../../core/identity'
 import type { Field, Row } from '../../core/schema'
 import type { Pattern } from './compile'
 
-/** An enum stands under the name that Prisma gives it, and a date at midnight without its time. */
+/** An enum is written with the name that Prisma gives it, and a date at midnight without its time. */
 export const columnText = (field: Field, value: unknown) =>
   field.stored
     ? String(value)

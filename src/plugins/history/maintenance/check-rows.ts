@@ -2,7 +2,7 @@
 import { entryOf } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
 import type { ProblemKind, Report } from '../../../core/problems'
-import { findHolders, keyOf, type ScopedSlug } from '../../../core/slugs/holders'
+import { findHolders, uniquenessKey, type ScopedSlug } from '../../../core/slugs/holders'
 import type { Store } from '../../../core/slugs/store'
 import { foldCase } from '../../../text/letter-case'
 import { lowerCaseFormOf } from '../letter-case'
@@ -32,7 +32,7 @@ export async function checkRows(store: Store, column: SlugColumn, report: Report
     }
     const holders = await findHolders(store, column, forms)
     for (const { row, ...form } of forms) {
-      const key = keyOf(store, column, form)
+      const key = uniquenessKey(store, column, form)
       const twins = (holders.get(key) ?? []).filter(
         (holder) =>
           holder.row[0] !== row.stored && !holder.vacant && !holder.place.appliesTo && !holder.isNeeded,

@@ -6,7 +6,7 @@ import type { Store } from '../../../core/slugs/store'
 import { fallsBack, isShared, type UrlSpace } from '../../../core/url-spaces'
 import { claimRows } from '../claims'
 import type { HistoryRow } from '../format'
-import { keyOf } from '../needs'
+import { scopedSlugKey } from '../needs'
 import { keepsSlugs } from '../options'
 import { HistoryRows } from '../rows'
 import { ownedPages, ownerOf, recordsOf, type OwnedRow } from './job'
@@ -45,7 +45,7 @@ async function clashesIn(
     const owners = [...entries.values()].flat().flatMap(({ recordId }) => recordId ?? [])
     const gone = await store.tables.gone(column.model.name, keepsSlugs(column) ? [] : owners)
     for (const slug of slugs) {
-      const key = store.fold(keyOf(slug))
+      const key = store.fold(scopedSlugKey(slug))
       const [claim] = claims.get(key) ?? []
       const isRival = ({ recordId, rowId }: HistoryRow) =>
         recordId !== undefined &&

@@ -6,7 +6,7 @@ import type { Row } from '../../../core/schema'
 import type { Store } from '../../../core/slugs/store'
 import { foldCase } from '../../../text/letter-case'
 import { claimRows, hasClaims } from '../claims'
-import { refineKinds, type HistoryRow } from '../format'
+import { ownSlugKey, refineKinds, type HistoryRow } from '../format'
 import { mergeNoteRows } from '../merge-notes'
 import { hasHistory, keepsSlugs } from '../options'
 import { activateReservations, dropLapsedReservations } from '../reservations'
@@ -27,8 +27,6 @@ export interface FreedSlug {
   readonly field: string
   readonly slug: string
 }
-
-const keyOf = ({ recordId, scope, slug }: HistoryRow) => `${recordId ?? ''}\n${scope}\n${foldCase(slug)}`
 
 export class Pruner {
   readonly #columns: readonly { column: SlugColumn; history: HistoryRows }[]
@@ -87,7 +85,7 @@ export class Pruner {
     const [freedKeys, keptKeys, keptIds] = [new Set<string>(), new Set<string>(), new Set<string>()]
     for (const { column, history, rows } of read) {
       const own = new Set<string>()
-      for (const [key, spellings] of groupBy(rows, keyOf)) {
+      for (const [key, spellings] of groupBy(rows, ownSlugKey)) {
         const { recordId } = spellings[0]
         const record = owners.get(recordId)
         const going =
@@ -115,7 +113,7 @@ export class Pruner {
 
     const isEmptied = (id: string) => owners.get(id) === null && !keptIds.has(id)
     const isLeftOver = (row: OwnedRow) =>
-      isEmptied(row.recordId) || (freedKeys.has(keyOf(row)) && !keptKeys.has(keyOf(row)))
+      isEmptied(row.recordId) || (freedKeys.has(ownSlugKey(row)) && !keptKeys.has(ownSlugKey(row)))
     const spaces = this.#columns.flatMap(({ column }) =>
       column.urlSpaces.filter((space) => space.own.column === column.target && hasClaims(space)),
     )

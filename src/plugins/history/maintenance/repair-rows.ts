@@ -4,7 +4,7 @@ import { quote } from '../../../core/errors'
 import type { SlugColumn } from '../../../core/friendly-model'
 import type { Scope } from '../../../core/plugin'
 import type { Row } from '../../../core/schema'
-import { evict, findHolders, keyOf, type Holder } from '../../../core/slugs/holders'
+import { evict, findHolders, uniquenessKey, type Holder } from '../../../core/slugs/holders'
 import type { Store } from '../../../core/slugs/store'
 import { claimRows, hasClaims } from '../claims'
 import { lowerCaseFormOf } from '../letter-case'
@@ -73,7 +73,7 @@ async function repairPage(page: Page, rows: readonly OwnedRow[]): Promise<Repair
   /** Takes the slug in its scope for this record if it is free. Says whether it was, or whose it is. */
   function take({ row, slug, scope }: Rescoped): 'free' | 'own' | 'taken' {
     const spelling = store.fold(`${scope.text}\n${slug}`)
-    const holders = (known.get(keyOf(store, column, { slug, scope })) ?? []).filter(
+    const holders = (known.get(uniquenessKey(store, column, { slug, scope })) ?? []).filter(
       (holder) => !holder.place.appliesTo && store.fold(holder.row[0] ?? '') === store.fold(slug),
     )
     const live = holders.filter(({ vacant }) => !vacant)

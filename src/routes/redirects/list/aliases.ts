@@ -2,7 +2,7 @@
 import { groupBy } from '../../../core/collections'
 import { findPaths, historyOf, type PublicSlug } from '../../../plugins/history'
 import { isDraft } from '../../../plugins/is-draft'
-import { isPathAlias, readingsOf } from '../../../text/path-alias'
+import { isPathAlias, requestPathsOf } from '../../../text/path-alias'
 import { encodeTarget } from '../../paths/encoding'
 import { finder } from '../../records/options'
 import { resolve } from '../../resolve'
@@ -54,7 +54,7 @@ async function rulesFor(listing: Listing, source: Source, rows: readonly PublicS
   )
   const listsGone = gone.size > 0 && (await listing.mayListDeleted(source.route))
   const entries = rows.flatMap((row) =>
-    readingsOf(row.slug).map((path, _, all) => ({
+    requestPathsOf(row.slug).map((path, _, all) => ({
       row,
       from: encodeTarget(path),
       isAmbiguous: all.length > 1,

@@ -1,4 +1,5 @@
-// Where a record's old slug was in its paths: under which parent, and under which slug if that parent is gone.
+// Rebuilds the parents that a record's old path had. A parent that exists appears under today's slug. A parent that was
+// merged or deleted appears once under each slug that it had.
 import { entryOf, groupBy } from '../../../core/collections'
 import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
 import { parseIds, scopeValuesIn } from '../../../core/identity'
@@ -40,7 +41,7 @@ export async function publicLineages(
 }
 
 /** A record's values at some time, with the parents that its path then had. */
-export interface FormerPlace {
+export interface FormerLineage {
   readonly record: Row
   /** The model and id of each parent in that path that has since been merged into another, or deleted. */
   readonly goneParents: readonly string[]
@@ -49,14 +50,14 @@ export interface FormerPlace {
 
 interface Search {
   readonly locale: string | undefined
-  /** Leaves out the places directly below a deleted parent. */
+  /** Leaves out the lineages directly below a deleted parent. */
   readonly skipsDeletedParent?: boolean
   readonly depth?: number
 }
 
 type MergedSlug = Omit<PublicSlug, 'isFallback'> & { mergedId: string }
 
-export class FormerPlaces {
+export class FormerLineages {
   readonly #merged = new Map<
     SlugColumn,
     Promise<{ bySlug: Map<string, MergedSlug>; byId: Map<string, MergedSlug[]> }>
@@ -75,14 +76,16 @@ export class FormerPlaces {
     return bySlug.get(`${row.scope}\n${row.slug}`)?.mergedId
   }
 
-  /** For each record, which has the scope values of an old slug, the places that those values stand for. */
+  /** For each record, which has the scope values of an old slug, the lineages that those values stand for. */
   async of(
     steps: readonly Step[],
     records: readonly Row[],
     { locale, skipsDeletedParent, depth = 0 }: Search,
-  ): Promise<FormerPlace[][]> {
+  ): Promise<FormerLineage[][]> {
     const { tree, parent } = steps.at(-1) as Step
-    let places = records.map((record): FormerPlace[] => [{ record, goneParents: [], isBelowMerged: false }])
+    let lineages = records.map((record): FormerLineage[] => [
+      { record, goneParents: [], isBelowMerged: false },
+    ])
     for (const [relation, above] of [
       [tree, steps],
       [parent, steps.slice(0, -1)],
@@ -94,22 +97,22 @@ export class FormerPlaces {
         skipsDeletedParent: skipsDeletedParent && relation === (tree ?? parent),
       }
       const parents = depth < MAX_DEPTH ? await this.#parentsOf(above, relation, records, search) : []
-      places = places.map((own, index) =>
-        own.flatMap((place) => {
-          if (relation === tree && hasNoParent(place.record, tree))
-            return { ...place, record: { ...place.record, [tree.name]: null } }
+      lineages = lineages.map((own, index) =>
+        own.flatMap((lineage) => {
+          if (relation === tree && hasNoParent(lineage.record, tree))
+            return { ...lineage, record: { ...lineage.record, [tree.name]: null } }
           return (parents[index] ?? []).map(({ record, goneParents, isBelowMerged }) => ({
-            record: { ...place.record, [relation.name]: record },
-            goneParents: [...place.goneParents, ...goneParents],
-            isBelowMerged: place.isBelowMerged || isBelowMerged,
+            record: { ...lineage.record, [relation.name]: record },
+            goneParents: [...lineage.goneParents, ...goneParents],
+            isBelowMerged: lineage.isBelowMerged || isBelowMerged,
           }))
         }),
       )
     }
-    return places
+    return lineages
   }
 
-  /** For each record, its parent as that is today, or else in each place that it had before it was merged or deleted. */
+  /** For each record, its parent as that is today, or else with each lineage that it had before it was merged or deleted. */
   async #parentsOf(steps: readonly Step[], relation: Field, records: readonly Row[], search: Search) {
     const { name, model } = steps.at(-1) as Step
     const names = relation.relation?.references ?? []
@@ -125,26 +128,26 @@ export class FormerPlaces {
     const found = await readerFor({ ...this.options, include: undefined }, name).byKeys(names, [
       ...wanted.values(),
     ])
-    const lineages = await publicLineages(steps, found, { ...this.options, include: undefined })
-    const places = new Map<string, FormerPlace[]>()
+    const today = await publicLineages(steps, found, { ...this.options, include: undefined })
+    const lineages = new Map<string, FormerLineage[]>()
     found.forEach((record, index) => {
-      const linked = lineages[index]?.linked
-      places.set(label(record), linked ? [{ record: linked, goneParents: [], isBelowMerged: false }] : [])
+      const linked = today[index]?.linked
+      lineages.set(label(record), linked ? [{ record: linked, goneParents: [], isBelowMerged: false }] : [])
     })
 
     const missing = [...wanted].filter(
-      ([text, key]) => !places.has(text) && model.model.key.fields.every((field) => field in key),
+      ([text, key]) => !lineages.has(text) && model.model.key.fields.every((field) => field in key),
     )
-    const gone = await this.#placesOfGone(
+    const gone = await this.#lineagesOfGone(
       steps,
       missing.map(([, key]) => model.idOf(key)),
       search,
     )
-    for (const [text, key] of missing) places.set(text, gone.get(model.idOf(key)) ?? [])
-    return keys.map((key) => places.get(label(key)) ?? [])
+    for (const [text, key] of missing) lineages.set(text, gone.get(model.idOf(key)) ?? [])
+    return keys.map((key) => lineages.get(label(key)) ?? [])
   }
 
-  async #placesOfGone(
+  async #lineagesOfGone(
     steps: readonly Step[],
     ids: readonly string[],
     { locale, skipsDeletedParent, depth = 0 }: Search,
@@ -152,8 +155,8 @@ export class FormerPlaces {
     const { name, model } = steps.at(-1) as Step
     const column = model.columnFor(locale)
     const history = historyOf(column)
-    const places = new Map<string, FormerPlace[]>()
-    if (!history || ids.length === 0) return places
+    const lineages = new Map<string, FormerLineage[]>()
+    if (!history || ids.length === 0) return lineages
     const internals = finder(this.options, name)
     const deleted = await internals.access.lookUp((store) => internals.access.deleted(store, ids))
     const { byId } = await this.#mergedIn(name, model.main)
@@ -183,14 +186,14 @@ export class FormerPlaces {
       for (const { record, goneParents, isBelowMerged } of above[index] ?? []) {
         // Two pages may each have been below the other, but no page was ever below itself.
         if (goneParents.includes(own)) continue
-        entryOf(places, id, () => []).push({
+        entryOf(lineages, id, () => []).push({
           record,
           goneParents: [own, ...goneParents],
           isBelowMerged: isBelowMerged || isMerged,
         })
       }
     })
-    return places
+    return lineages
   }
 
   #mergedIn(name: string, column: SlugColumn) {

@@ -5,10 +5,10 @@ import { finder, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { Route } from '../../table/compile'
 import type { Redirect } from '../../types'
-import { FormerPlaces } from './former-lineages'
+import { FormerLineages } from './former-lineages'
 
 export class Listing {
-  readonly places: FormerPlaces
+  readonly formerLineages: FormerLineages
   readonly #isRestricted = new Map<string, Promise<boolean>>()
 
   constructor(
@@ -17,7 +17,7 @@ export class Listing {
     /** With the option `to`, the id of that record. */
     readonly ids: readonly string[] | undefined,
   ) {
-    this.places = new FormerPlaces(options)
+    this.formerLineages = new FormerLineages(options)
   }
 
   /** Those of `ids` whose records are deleted, and whose paths therefore answer 410. */

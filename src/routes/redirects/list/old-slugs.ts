@@ -15,7 +15,7 @@ import { resolve, type Site } from '../../resolve'
 import { LOCALE, type Pattern, type Route } from '../../table/compile'
 import type { Redirect } from '../../types'
 import { pathOwners } from '../path-owners'
-import { publicLineages, type FormerPlace } from './former-lineages'
+import { publicLineages, type FormerLineage } from './former-lineages'
 import { withDate, type Listing } from './listing'
 
 export type RouteWithPattern = Route & { readonly pattern: Pattern }
@@ -58,7 +58,7 @@ export async function rulesFor(
   rows: readonly PublicSlug[],
   allLocales: readonly unknown[],
 ) {
-  const { options, places } = listing
+  const { options, formerLineages } = listing
   const { model, modelName, pattern } = route
   const column = model.columnFor(locale)
   const history = historyOf(column)
@@ -105,18 +105,18 @@ export async function rulesFor(
   })
   // The 410 rule of a deleted parent covers its deleted children, whose paths would multiply with each level.
   const byCoverage = groupBy(entries, ({ linked }) => !linked && !listing.ids)
-  const formerPlaces = new Map<Row, FormerPlace[] | undefined>()
+  const lineagesByRecord = new Map<Row, FormerLineage[] | undefined>()
   for (const [skipsDeletedParent, group] of byCoverage) {
     const records = group.map(({ then }) => then)
-    const found = await places.of(pattern.steps, records, { locale, skipsDeletedParent })
-    records.forEach((record, index) => formerPlaces.set(record, found[index]))
+    const found = await formerLineages.of(pattern.steps, records, { locale, skipsDeletedParent })
+    records.forEach((record, index) => lineagesByRecord.set(record, found[index]))
   }
 
   const rules: Rule[] = []
   for (const { row, linked, to, then } of entries) {
-    const isMerged = (await places.originOf(model, modelName, column, row)) !== undefined
+    const isMerged = (await formerLineages.originOf(model, modelName, column, row)) !== undefined
     const hasLeft = linked && !history?.followsMoves && column.scopeOf(linked).text !== row.scope
-    for (const { record, goneParents, isBelowMerged } of formerPlaces.get(then) ?? []) {
+    for (const { record, goneParents, isBelowMerged } of lineagesByRecord.get(then) ?? []) {
       // A parent that the client can read shows that a deleted child was the caller's own.
       const isBelowVisible = goneParents.length === 0 && hasParent(pattern, record)
       if (!linked && !listsGone && !isBelowVisible) continue
