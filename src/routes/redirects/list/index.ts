@@ -16,7 +16,8 @@ import type { Redirect } from '../../types'
 import { aliasSources, isInSource, sourcesOf } from '../aliases'
 import { aliasRules } from './aliases'
 import { Listing } from './listing'
-import { rulesFor, type RouteWithPattern } from './old-slugs'
+import { rulesFor } from './old-slugs'
+import type { RouteWithPattern } from './overlaps'
 
 export interface ListOptions extends LookupOptions {
   readonly to?: readonly [name: string, record: object]
@@ -55,14 +56,12 @@ export async function* listRedirects(site: Site, options: ListOptions): AsyncGen
       const column = route.model.columnFor(locale)
       const source = sourcesOf(route, options).find((source) => source.column === column)
       if (!source) continue
-      for await (const page of historyOf(column)?.publicSlugs(
-        finder(options, route.modelName).historyStore(),
-        ids,
-      ) ?? []) {
+      const local = { route, locale, otherLocales: locales.filter((other) => other !== locale) }
+      const store = finder(options, route.modelName).historyStore()
+      for await (const page of historyOf(column)?.publicSlugs(store, ids) ?? []) {
         const rows = page.filter(({ slug, scope }) => !isPathAlias(slug) && isInSource(source, scope))
-        for (const { redirect, isNested } of rows.length > 0
-          ? await rulesFor(listing, route, locale, rows, locales)
-          : []) {
+        if (rows.length === 0) continue
+        for (const { redirect, isNested } of await rulesFor(listing, local, rows)) {
           if (isNested && isParentOrBelow(route)) nested.push(redirect)
           else yield redirect
         }
