@@ -1,5 +1,5 @@
-// Whose own paths many paths are, in a few statements for each scope. It asks only for exact slugs, so it answers as
-// `isOwnPath` does for a single request. It sees hidden records too, and its callers must tell nothing of those.
+// Finds the record that owns each of many paths, in a few statements for each scope. Only exact slugs count, as in
+// `isOwnPath` for a single request. Hidden records are found too, so a caller must reveal nothing of an owner.
 import { groupBy } from '../../core/collections'
 import { FriendlyIdError } from '../../core/errors'
 import { isKey, readScope } from '../../core/finding/find'
@@ -21,7 +21,9 @@ import type { Route, Step } from '../table/compile'
 import { agrees } from '../table/scope-params'
 
 /** What one route makes of a path. */
-export type Ownership = { readonly candidate: Candidate; readonly locale: string | undefined } & (
+export type Ownership = { readonly candidate: Candidate; readonly locale: string | undefined } & Outcome
+
+type Outcome =
   | { readonly state: 'owned'; readonly id: string }
   /** No record has this segment's key, or only a deleted one, so a new record could get it. `parent` is the record before it in the path. */
   | {
@@ -35,101 +37,104 @@ export type Ownership = { readonly candidate: Candidate; readonly locale: string
     }
   /** The path needs a `scope` that the call does not give, so its requests fail in the same way. */
   | { readonly state: 'failed'; readonly error: Error }
-)
 
 interface Parent {
   readonly step: Step
   readonly record: Row
 }
 
-/** A path on its way through the segments of one route. */
-interface Walk {
-  readonly index: number
+/** One path under one route, as far as its segments have been matched. */
+interface Cursor {
+  /** Where the outcomes for this path go. */
+  readonly results: Ownership[]
   readonly candidate: Candidate
   readonly options: LookupOptions
   readonly segments: readonly Segment[]
+  /** The record of the segment before. */
   readonly parent?: Parent
-  /** The parent in the path was merged into another, and this walk is under the one that it was. */
-  readonly isUnderMerged?: boolean
+  /** That record is merged or deleted, so it can get no new children. */
+  readonly isParentGone?: boolean
 }
 
-type Placed = Walk & { readonly segment: Segment; readonly scope: Scope; readonly link: Row }
+/** A cursor with its next segment, the scope to look that up in, and the foreign keys that the path gives. */
+type ScopedCursor = Cursor & { readonly segment: Segment; readonly scope: Scope; readonly link: Row }
 
 /** For each path, what each route that matches all of it makes of it, best route first. */
 export async function pathOwners(routes: readonly Route[], paths: readonly string[], options: LookupOptions) {
-  const results = paths.map((): Ownership[] => [])
-  const order = new Map<Candidate, number>()
-  let walks = paths.flatMap((path, index) =>
-    [...candidatesFor(routes, path), ...formatCandidatesFor(routes, path)]
-      .filter(({ rest, pattern, scope }) => /^\/?$/.test(rest) && agrees(pattern, scope, options.scope))
-      .map((candidate, rank): Walk => {
-        order.set(candidate, rank)
-        return { index, candidate, options: optionsFor(candidate, options), segments: segmentsOf(candidate) }
-      }),
+  const entries = paths.map((path) => ({
+    results: [] as Ownership[],
+    candidates: [...candidatesFor(routes, path), ...formatCandidatesFor(routes, path)].filter(
+      ({ rest, pattern, scope }) => /^\/?$/.test(rest) && agrees(pattern, scope, options.scope),
+    ),
+  }))
+  let cursors = entries.flatMap(({ results, candidates }) =>
+    candidates.map((candidate): Cursor => ({
+      results,
+      candidate,
+      options: optionsFor(candidate, options),
+      segments: segmentsOf(candidate),
+    })),
   )
-  const report = ({ index, candidate, options }: Walk, outcome: object) =>
-    results[index]?.push({ candidate, locale: options.locale, ...outcome } as Ownership)
-
-  for (let at = 0; walks.length > 0; at++) {
-    const placed = walks.flatMap((walk) => {
-      try {
-        return place(walk, at) ?? []
-      } catch (error) {
-        if (!(error instanceof FriendlyIdError)) throw error
-        report(walk, { state: 'failed', error })
-        return []
-      }
-    })
-    walks = []
-    for (const ofStep of groupBy(placed, ({ segment }) => segment.step).values()) {
-      for (const group of groupBy(
-        ofStep,
-        ({ scope, options }) => `${options.locale ?? ''}\n${scope.text}`,
-      ).values()) {
-        const { step } = group[0].segment
-        const owners = await finder(options, step.name).access.lookUp((store) => ownersOf(group, at, store))
-        for (const walk of group) {
-          const { segments, scope, parent, isUnderMerged } = walk
-          const owner = owners.get(walk.segment.key)
-          const isLast = at === segments.length - 1
-          const elsewhere = isLast && owner?.record && !isUnder(walk, owner.record) ? owner.id : undefined
-          if ((!owner?.record || elsewhere) && !isUnderMerged)
-            report(walk, { state: 'free', segments, at, scope, parent, elsewhere })
-          if (isLast && owner?.record && !elsewhere) report(walk, { state: 'owned', id: owner.id })
-          else if (!isLast && owner) {
-            const keys = parseIds(step.model.model, [owner.mergedId ?? [], owner.id].flat())
-            if (owner.mergedId)
-              walks.push({ ...walk, parent: { step, record: keys[0] ?? {} }, isUnderMerged: true })
-            walks.push({
-              ...walk,
-              parent: { step, record: owner.record ?? keys.at(-1) ?? {} },
-              isUnderMerged: !owner.record,
-            })
-          }
-        }
+  // All paths advance one segment at a time, so that those in one scope share their statements.
+  for (let at = 0; cursors.length > 0; at++) {
+    const scoped = cursors.flatMap((cursor) => withScope(cursor, at) ?? [])
+    cursors = []
+    for (const [{ name }, ofStep] of groupBy(scoped, ({ segment }) => segment.step)) {
+      const byScope = groupBy(ofStep, ({ scope, options }) => `${options.locale ?? ''}\n${scope.text}`)
+      for (const group of byScope.values()) {
+        const owners = await finder(options, name).access.lookUp((store) => ownersOf(group, at, store))
+        for (const cursor of group) cursors.push(...advance(cursor, at, owners.get(cursor.segment.key)))
       }
     }
   }
-  return results.map((list) =>
-    list.sort((a, b) => (order.get(a.candidate) ?? 0) - (order.get(b.candidate) ?? 0)),
+  return entries.map(({ results, candidates }) =>
+    results.sort((a, b) => candidates.indexOf(a.candidate) - candidates.indexOf(b.candidate)),
   )
 }
 
-/** The walk with the scope of its next segment; `undefined` if no record can be there. */
-function place(walk: Walk, at: number): Placed | undefined {
-  const { segments, parent, options } = walk
+const report = ({ results, candidate, options }: Cursor, outcome: Outcome) =>
+  results.push({ candidate, locale: options.locale, ...outcome })
+
+/** `undefined` if no record can have the segment at this index. */
+function withScope(cursor: Cursor, at: number): ScopedCursor | undefined {
+  const { segments, parent, options } = cursor
   const segment = segments[at] as Segment
   const { step } = segment
   const sharedKeys =
     parent?.step === step ? keyPairs(step.parent).map(([own]) => [own, parent.record[own]] as const) : []
   const link = linkOf(segment, parent?.record, Object.fromEntries(sharedKeys))
   if (!isKey(segment.key) || Object.values(link).includes(undefined)) return undefined
-  const scope = readScope(step.model.main, scopeValuesOf(step, link, options))
-  return scope && { ...walk, segment, scope, link }
+  try {
+    const scope = readScope(step.model.main, scopeValuesOf(step, link, options))
+    return scope && { ...cursor, segment, scope, link }
+  } catch (error) {
+    if (!(error instanceof FriendlyIdError)) throw error
+    report(cursor, { state: 'failed', error })
+    return undefined
+  }
+}
+
+/** Reports what the segment's owner means for the path, and returns a cursor for each parent of the next segment. */
+function advance(cursor: ScopedCursor, at: number, owner: Owner | undefined): Cursor[] {
+  const { segments, segment, scope, parent, isParentGone } = cursor
+  const { step } = segment
+  const isLast = at === segments.length - 1
+  const elsewhere = isLast && owner?.record && !isUnder(cursor, owner.record) ? owner.id : undefined
+  if (!owner?.record || elsewhere !== undefined) {
+    if (!isParentGone) report(cursor, { state: 'free', segments, at, scope, parent, elsewhere })
+  } else if (isLast) report(cursor, { state: 'owned', id: owner.id })
+  if (isLast || !owner) return []
+
+  const under = (id: string, record?: Row): Cursor => ({
+    ...cursor,
+    parent: { step, record: record ?? parseIds(step.model.model, [id])[0] ?? {} },
+    isParentGone: !record,
+  })
+  return [...(owner.mergedId ? [under(owner.mergedId)] : []), under(owner.id, owner.record)]
 }
 
 /** A slug that is unique without its parent is a record's path only under that parent, unless moves are followed. */
-function isUnder({ segment: { step }, link }: Placed, record: Row): boolean {
+function isUnder({ segment: { step }, link }: ScopedCursor, record: Row): boolean {
   const { main } = step.model
   const isOwnParent = ([name, value]: [string, unknown]) =>
     main.scope.some((field) => field.name === name) || String(value) === String(record[name])
@@ -143,16 +148,16 @@ interface Owner {
   readonly mergedId: string | undefined
 }
 
-/** By key, the record that has or had it in its URLs. All of `walks` are at one step, in one scope and locale. */
+/** By key, the record that has or had it in its URLs. All of `cursors` are at one step, in one scope and locale. */
 async function ownersOf(
-  walks: readonly [Placed, ...Placed[]],
+  cursors: readonly [ScopedCursor, ...ScopedCursor[]],
   at: number,
   store: Store,
 ): Promise<Map<string, Owner>> {
-  const [{ segment, scope, options }] = walks
+  const [{ segment, scope, options }] = cursors
   const { model, name } = segment.step
   const { main } = model
-  const keys = [...new Set(walks.map(({ segment }) => segment.key))]
+  const keys = [...new Set(cursors.map(({ segment }) => segment.key))]
   const named = keys.map((key) => main.idIn(key))
   const slugs = keys.map((key, index) => (named[index]?.only ? named[index].slug || key : key))
   const rows = main.name
@@ -175,7 +180,7 @@ async function ownersOf(
   )
   const records = new Map(stored.map((record) => [model.idOf(record), record]))
   const parentKeys = new Set(
-    walks.filter(({ segments }) => at < segments.length - 1).map(({ segment }) => segment.key),
+    cursors.filter(({ segments }) => at < segments.length - 1).map(({ segment }) => segment.key),
   )
 
   const owners = new Map<string, Owner>()
