@@ -40,7 +40,7 @@ export async function releasePath(site: Site, path: unknown, options: LookupOpti
 
 async function isOwnedByRecord(routes: readonly Route[], target: string, options: LookupOptions) {
   const match = await matchRoutes(routes, target, options)
-  return match !== undefined && (await isOwnPath(match, true))
+  return match !== undefined && (await isOwnPath(match))
 }
 
 async function releaseOldSlug(

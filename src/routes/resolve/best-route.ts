@@ -103,10 +103,15 @@ async function bestMatch(
   return matches.sort((a, b) => byKind(a, b) || STATES.indexOf(a.state) - STATES.indexOf(b.state))[0]
 }
 
-/** Whether the path is a record's own, current or old, with nothing after it. Without `mayAsk`, a doubt is a no. */
-export async function isOwnPath({ state, isWhole, isCurrent, ownKeys }: RouteMatch, mayAsk: boolean) {
-  if (!isWhole || state === 'gone' || ownKeys.includes(false)) return isWhole && isCurrent
-  for (const isOwn of isCurrent ? [] : ownKeys)
-    if (typeof isOwn === 'function' && !(mayAsk && (await isOwn()))) return false
+/** Whether the match alone shows that the path is a record's own, current or old, with nothing after it. */
+export const isSurelyOwnPath = ({ state, isWhole, isCurrent, ownKeys }: RouteMatch) =>
+  isWhole && (isCurrent || (state !== 'gone' && ownKeys.every((isOwn) => isOwn === true)))
+
+/** Like `isSurelyOwnPath`, but a doubt is settled by a statement, as whether `7-plan` was ever record 7's key. */
+export async function isOwnPath(match: RouteMatch): Promise<boolean> {
+  const { state, isWhole, ownKeys } = match
+  if (isSurelyOwnPath(match)) return true
+  if (!isWhole || state === 'gone' || ownKeys.includes(false)) return false
+  for (const isOwn of ownKeys) if (typeof isOwn === 'function' && !(await isOwn())) return false
   return true
 }

@@ -3,7 +3,7 @@ import { splitTarget } from '../paths/encoding'
 import type { LookupOptions } from '../records/options'
 import { findAliases, followAlias } from '../redirects/aliases'
 import type { Route } from '../table/compile'
-import { isOwnPath, matchRoutes } from './best-route'
+import { isOwnPath, isSurelyOwnPath, matchRoutes } from './best-route'
 import type { Result } from './result'
 
 /** A route table with its settings. */
@@ -19,14 +19,17 @@ export async function resolve(
   target: string,
   options: LookupOptions,
 ): Promise<Result | { status: 'notFound' }> {
+  // 1. For each route that fits: load the current path, or else follow the old one, and then load today's parents.
   const byRoute = await matchRoutes(site.routes, target, options)
 
-  const isSurelyOwn = byRoute !== undefined && (await isOwnPath(byRoute, false))
-  const canAliasWin = site.pathAliases && (!isSurelyOwn || splitTarget(target).search.length > 1)
+  // 2. Look for whole-path aliases, unless none could beat that match.
+  const hasQuery = splitTarget(target).search.length > 1
+  const canAliasWin = site.pathAliases && (hasQuery || !byRoute || !isSurelyOwnPath(byRoute))
   const aliases = canAliasWin ? await findAliases(site.routes, target, options) : []
 
+  // 3. An alias with a query wins, then a record's own path, then any other alias, and then a looser match.
   for (const alias of aliases) {
-    if (alias.kind === 'path-alias' && byRoute && (await isOwnPath(byRoute, true))) break
+    if (alias.kind === 'path-alias' && byRoute && (await isOwnPath(byRoute))) break
     const result = await followAlias(site.routes, alias, target, options)
     if (result) return result
   }
