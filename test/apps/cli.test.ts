@@ -48,8 +48,15 @@ describe('init', () => {
         stderr: expect.stringMatching(/only Prisma 8.*npm install prisma@7/),
       })
     expect(read('schema.prisma')).toBe(SCHEMA)
+    // As after `npm install prisma prisma-extension-friendly-id`, which brings our peer along.
+    write('node_modules/@prisma/client/package.json', '{ "version": "7.10.1" }')
+    for (const command of ['init', 'backfill'])
+      expect((await run(command)).stderr).toMatch(/only Prisma 8.*npm install prisma@7/)
     write('node_modules/@prisma/prisma7/package.json', '{ "version": "7.10.0" }')
-    expect((await run('init')).stdout).toContain('npx prisma7 generate')
+    expect(await run('init')).toMatchObject({
+      stderr: '',
+      stdout: expect.stringContaining('npx prisma7 generate'),
+    })
   })
 
   test('follows a TypeScript config to a folder, and gives a schema that Prisma accepts', async () => {
