@@ -185,17 +185,46 @@ export function decode(
 export const ownSlugKey = ({ recordId = '', scope, slug }: HistoryRow) =>
   `${recordId}\n${scope}\n${foldCase(slug)}`
 
+/** Gives a function that is called with each row of a series, oldest first, and tells the lower-case forms. */
+export function formDetector(): (row: HistoryRow) => boolean {
+  const expected = new Set<string>()
+  return (row) => {
+    const isLowerCase = foldCase(row.slug) === row.slug
+    if (!isLowerCase) expected.add(ownSlugKey(row))
+    // A lower-case form never gets a date, so a row with one is a slug that the record really had.
+    return isLowerCase && row.retiredAt === null && expected.has(ownSlugKey(row))
+  }
+}
+
+/**
+ * Like `formDetector`, for a caller that must miss no real slug. A form is written together with its slug, so an undated
+ * row from another moment may be a slug that the record really had. A whole path matches in any letter case anyway.
+ */
+export function sureFormDetector(): (row: HistoryRow) => boolean {
+  const expected = new Map<string, string | null>()
+  return (row) => {
+    const { slug, createdAt, retiredAt } = row
+    const key = ownSlugKey(row)
+    if (foldCase(slug) !== slug) {
+      expected.set(key, createdAt)
+      return false
+    }
+    const isForm =
+      expected.has(key) && (isPathAlias(slug) || (expected.get(key) === createdAt && retiredAt === null))
+    expected.delete(key)
+    return isForm
+  }
+}
+
 /**
  * Tells apart the kinds that one row alone does not show. `rows` are all of one record's in one series, oldest first.
  * `hasIdRows` says whether a slug that equals the record's id stands for that id.
  */
 export function refineKinds(rows: readonly HistoryRow[], hasIdRows: boolean): HistoryRow[] {
-  const forms = new Set<string>()
+  const isForm = formDetector()
   return rows.map((row) => {
     if (row.kind !== 'slug' && row.kind !== 'path') return row
-    if (foldCase(row.slug) !== row.slug) forms.add(ownSlugKey(row))
-    // A lower-case form never gets a date, so a row with one is a slug that the record really had.
-    else if (row.retiredAt === null && forms.has(ownSlugKey(row))) return { ...row, kind: 'lower-case' }
+    if (isForm(row)) return { ...row, kind: 'lower-case' }
     return hasIdRows && row.slug === row.recordId ? { ...row, kind: 'id' } : row
   })
 }

@@ -1,11 +1,10 @@
 // Lists the slugs and aliases that have been public, for the redirects that they stand for.
 import type { SlugColumn } from '../../core/friendly-model'
 import type { Store } from '../../core/slugs/store'
-import { foldCase } from '../../text/letter-case'
 import { isPathAlias } from '../../text/path-alias'
 import { claimRows, hasClaims } from './claims'
 import { isPublicRow } from './drafts'
-import { ownSlugKey, type HistoryRow } from './format'
+import { sureFormDetector, type HistoryRow } from './format'
 import { mergeNoteRows } from './merge-notes'
 import { scopedSlugKey } from './needs'
 import { HistoryRows } from './rows'
@@ -36,7 +35,7 @@ export async function* publicSlugs(
     (space) => target.translation && space.own.column === target && hasClaims(space),
   )
   for (const history of [own, ...(space ? [claimRows(space)] : [])]) {
-    const isForm = formDetector()
+    const isForm = sureFormDetector()
     const pages = ids ? [await history.read([history.ownedBy(ids)], store)] : history.pages(store)
     for await (const page of pages) {
       const rows = page.filter((row) => !isForm(row) && isPublicRow(history, row))
@@ -64,26 +63,6 @@ export async function* publicSlugs(
             }
       })
     }
-  }
-}
-
-/**
- * A lower-case form is written together with its slug. A row from another moment may be a slug that the record really
- * had, and counts as that, since a redirect too many does no harm. A whole path matches in any case anyway.
- */
-function formDetector(): (row: HistoryRow) => boolean {
-  const expected = new Map<string, string | null>()
-  return (row) => {
-    const { slug, createdAt, retiredAt } = row
-    const key = ownSlugKey(row)
-    if (foldCase(slug) !== slug) {
-      expected.set(key, createdAt)
-      return false
-    }
-    const isForm =
-      expected.has(key) && (isPathAlias(slug) || (expected.get(key) === createdAt && retiredAt === null))
-    expected.delete(key)
-    return isForm
   }
 }
 

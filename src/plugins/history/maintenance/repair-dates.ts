@@ -1,8 +1,7 @@
 // Dates the old slugs that were left before the table had `retired_at`, or by a release that does not write it. The
 // true date is not known, so each gets today's: a slug may be freed late, but never early.
 import type { SlugColumn } from '../../../core/friendly-model'
-import { foldCase } from '../../../text/letter-case'
-import { ownSlugKey } from '../format'
+import { formDetector } from '../format'
 import { HistoryRows } from '../rows'
 import { deletedAmong } from '../tombstones'
 import { isCurrentRow, ownedPages, recordsOf, type Job, type OwnedRow } from './job'
@@ -14,16 +13,11 @@ export async function repairDates(
   const history = new HistoryRows(column.target)
   const { table } = history
   if (!table.retiredAt) return
-  /** The lower-case forms that the rows so far call for. Those get no date. */
-  const forms = new Set<string>()
-  const isForm = (row: OwnedRow) => foldCase(row.slug) === row.slug && forms.has(ownSlugKey(row))
+  const isForm = formDetector()
 
   for await (const rows of ownedPages(history, store)) {
     if (signal?.aborted) return
-    const slugs = rows.filter((row) => {
-      if (foldCase(row.slug) !== row.slug) forms.add(ownSlugKey(row))
-      return row.retiredAt !== null || !isForm(row)
-    })
+    const slugs = rows.filter((row) => !isForm(row))
     // A record that returns to a slug gets a new row, so these ids cannot become current while they are dated.
     const records = await recordsOf(rows, model, store, where)
     const missing = rows.map(({ recordId }) => recordId).filter((id) => !records.has(id))
