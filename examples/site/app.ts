@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { Hono } from 'hono'
 import { csrf } from 'hono/csrf'
-
 import type { FoundRoute } from '../../src/routes'
 import { friendlyRedirect } from '../../src/routes/adapters/fetch'
 import { db, routes } from './db'

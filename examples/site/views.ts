@@ -1,5 +1,4 @@
 import { html } from 'hono/html'
-
 import { depthOf, isWithin, type Fields, type Page } from './pages'
 
 const tree = (pages: Page[], current?: Page) =>

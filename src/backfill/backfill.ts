@@ -4,7 +4,6 @@ import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { idValue } from '../core/identity'
 import { historyOf } from '../plugins/history'
-
 import { Session, type Caller } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch, type Filled } from './batch'
 import { pages } from '../prisma/pages'

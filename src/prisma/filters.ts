@@ -1,6 +1,5 @@
 // The parts of Prisma arguments that we build ourselves.
 import { chunks, listOf, pick } from '../core/collections'
-
 import type { Filter } from '../core/plugin'
 import type { Field, Model, Row } from '../core/schema'
 import { split } from './sql/statement-limits'

@@ -134,7 +134,7 @@ export interface Redirect {
   status: 301 | 410
   /** The rule also covers the paths below `from`, and keeps their ends: `/old/edit` goes to `/new/edit`. */
   prefix: boolean
-  /** When the path stopped being the record's own; null if that is not known. Missing if history has no `retiredAt`. */
+  /** When the record left this path, or null if that is not known. Missing if the history model has no `retiredAt`. */
   retiredAt?: Date | null
   /** The model of the record that the rule is about, by its name on the client. */
   model: string

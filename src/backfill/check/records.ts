@@ -9,7 +9,6 @@ import { ID_SHAPED } from '../../plugins/finders'
 import { historyOf } from '../../plugins/history'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
-
 import type { ProblemKind, Report } from '../../core/problems'
 
 export async function checkRecords(

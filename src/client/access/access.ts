@@ -5,7 +5,6 @@ import { SlugTakenError } from '../../core/errors'
 import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
 import { idOf } from '../../core/identity'
 import { delegateName, type Row } from '../../core/schema'
-
 import { historyOf } from '../../plugins/history'
 import type { Connection } from '../../prisma/connection'
 import { keyFilter, keyFilters, narrow, selectOf, uniqueWhere } from '../../prisma/filters'

@@ -10,13 +10,11 @@ import { Availability } from '../../core/slugs/availability'
 import { pendingSlugOf } from '../../core/slugs/pending-slug'
 import { chooseSlugs } from '../../core/slugs/choose'
 import { evict } from '../../core/slugs/holders'
-
 import { ID_SHAPED } from '../../plugins/finders'
 import { pathConflicts, type Slugged } from '../../plugins/history'
 import type { Session } from '../../prisma/session'
 import { isPathAlias, needsFragment, pathIn, storedAlias } from '../../text/path-alias'
 import type { Access } from '../access/access'
-
 import { asRecord, notFound, requireHistory } from '../access/arguments'
 
 export interface Alias {

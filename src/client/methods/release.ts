@@ -2,7 +2,6 @@
 import { isKey, readScope } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
 import { parseId } from '../../core/identity'
-
 import type { Row } from '../../core/schema'
 import { findHolders, isHistory, type Holder } from '../../core/slugs/holders'
 import type { Session } from '../../prisma/session'

@@ -1,5 +1,4 @@
 import { commonCases, foldCase, isAlike } from '../../text/letter-case'
-
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
 import { codecOf, type DecodedRow, type Fold } from '../history-support'

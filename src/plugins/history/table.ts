@@ -2,7 +2,6 @@ import { configError, schemaLines } from '../../core/errors'
 import type { Fold } from '../../core/history-support'
 import type { Filter, Query, Target, TextRow } from '../../core/plugin'
 import { fieldOf, uniqueOn, type Field, type Model, type Row } from '../../core/schema'
-
 import {
   decode,
   encode,

@@ -2,7 +2,6 @@ import { entryOf } from '../../core/collections'
 import { Not, Range } from '../../core/conditions'
 import type { Filter } from '../../core/plugin'
 import { fieldOf, type Field, type Model } from '../../core/schema'
-
 import type { Bind, Dialect } from './dialects/dialect'
 
 /** What the database stores for a value: an enum's can be mapped. */

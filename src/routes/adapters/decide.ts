@@ -15,8 +15,8 @@ export type RedirectOptions<C, Request> = Omit<PerRequest<C, Request>, 'client'>
   /** Default 301. Methods other than GET and HEAD get its counterpart that keeps the method: 308 or 307. */
   status?: 301 | 302 | 303 | 307 | 308
   /**
-   * The redirect's Cache-Control header. Default `'no-store'`: a record can return to an old slug, and a browser that remembered the redirect away
-   * from that would then go round in circles.
+   * The redirect's Cache-Control header. Default `'no-store'`: a record can return to an old slug, and a browser that
+   * had cached the redirect from that slug would then loop.
    */
   cacheControl?: string | false
   /** What a deleted record's kept slug gets. Default: 410. With `'next'`, it goes on to the application. */

@@ -1,3 +1,4 @@
+import { PATTERN_MESSAGE } from '../../../routes/redirects/import/rows'
 import type { RedirectRow, RedirectVerdict } from '../../../routes/types'
 
 export interface FileRow extends RedirectRow {
@@ -9,10 +10,10 @@ export interface FileRow extends RedirectRow {
 
 export const PATTERN: FileRow['skipped'] = {
   reason: 'pattern',
-  message: 'A pattern stands for many paths, and an alias for only one.',
+  message: PATTERN_MESSAGE,
 }
 
 export const CONDITIONAL: FileRow['skipped'] = {
   reason: 'invalid',
-  message: 'The rule has a condition, such as a country or a cookie, and an alias has none.',
+  message: "A rule with a condition, such as a country or a cookie, belongs in your host's configuration.",
 }

@@ -11,7 +11,7 @@ export const netlify = (): Format => ({
     if (params.some((param) => !/^[^=/]+=./.test(param)))
       return { problem: 'Netlify matches only parameters that have a name and a value' }
     if (to !== undefined && params.length === 0 && withoutEndSlash(to) === withoutEndSlash(path))
-      return { problem: 'Netlify ignores a slash at the end, and would redirect in a circle' }
+      return { problem: 'Netlify ignores a slash at the end, and would redirect in a loop' }
     const target = to === undefined ? GONE_PAGE : percentEncode(to, /[*:]/g)
     // Without `!`, a page at the same path, such as the home page for `/?p=7`, would win.
     const own = [path, ...params, target, params.length > 0 ? `${status}!` : status].join(' ')

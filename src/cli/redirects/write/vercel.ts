@@ -11,7 +11,7 @@ export const vercel = (): Format => ({
     const { path, params } = partsOf(from)
     if (to === undefined) return { problem: 'a redirect in vercel.json cannot answer 410' }
     if (to.toLowerCase() === from.toLowerCase())
-      return { problem: 'Vercel ignores letter case, and would redirect in a circle' }
+      return { problem: 'Vercel ignores letter case, and would redirect in a loop' }
     const has = [...new URLSearchParams(params.join('&'))].map(([key, value]) => ({
       type: 'query',
       key,

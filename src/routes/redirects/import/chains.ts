@@ -11,7 +11,7 @@ import { NO_RECORD, type Target, type Targets } from './targets'
 const BATCH_SIZE = 1000
 /** While the database answers one batch, the others are worked on. */
 const BATCHES_AT_ONCE = 3
-const CYCLE = skip('cycle', 'The rows send this path round in a circle.')
+const CYCLE = skip('cycle', 'The rows that `to` leads through form a redirect loop.')
 
 export class TargetChains {
   readonly fold: (text: string) => string

@@ -31,8 +31,8 @@ interface Addition {
 type Given = Map<string, Pick<Target, 'modelName' | 'id'> & { path: string }>
 
 const BATCH_SIZE = 5000
-const TAKEN = skip('taken', 'The path redirects to another record already.')
-const OWN_PATH = skip('taken', "The path is a record's own, now or earlier.")
+const TAKEN = skip('taken', '`from` already redirects to another record.')
+const OWN_PATH = skip('taken', "`from` is a record's current or old URL.")
 
 export async function importRedirects(
   site: Site,

@@ -28,6 +28,8 @@ export interface ImportRow {
   readonly warnings: readonly string[]
 }
 
+export const PATTERN_MESSAGE = "A rule with a wildcard or a parameter belongs in your host's configuration."
+
 const PERMANENT = new Set(['301', '308'])
 const isPattern = (path: string) => /\*|^[^?#]*\/:|[?&][^=&#]*=:[a-z_]/i.test(path)
 
@@ -44,9 +46,9 @@ export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip
   const [own, other] = [readUrl(source, origin), readUrl(target, origin)]
   if (!own || /\p{Cc}/u.test(source + target)) return skip('invalid', '`from` or `to` is not a web address.')
   const isExternal = !other || (other.host !== undefined && other.host !== origin?.host)
-  if (isPattern(own.path) || (!isExternal && isPattern(other.path)))
-    return skip('pattern', 'A pattern stands for many paths, and an alias for only one.')
-  if (needsFragment(own.path)) return skip('invalid', 'A browser never sends what follows #.')
+  if (isPattern(own.path) || (!isExternal && isPattern(other.path))) return skip('pattern', PATTERN_MESSAGE)
+  if (needsFragment(own.path))
+    return skip('invalid', '`from` depends on what follows #, which a browser never sends.')
   const alias = asPathAlias(own.path)
   if (!isKey(alias)) return skip('invalid', '`from` is longer than 2,048 characters, or cannot be stored.')
 

@@ -26,7 +26,7 @@ export interface Target {
   readonly dropped: readonly string[]
 }
 
-export const NO_RECORD = skip('no-record', 'The target is no record of this site.')
+export const NO_RECORD = skip('no-record', '`to` leads to no record of this site.')
 
 interface Lead {
   readonly route: Route
