@@ -28,6 +28,8 @@ async function editorOf(id: number, typed?: Fields, problem?: string) {
   )
 }
 
+const pathOf = async (id: number) => (await allPages()).find((page) => page.id === id)?.path ?? '/'
+
 const parentIdIn = (text: string | null | undefined) => (text ? Number(text) : null)
 
 const fieldsIn = (form: URLSearchParams): Fields => ({
@@ -77,8 +79,11 @@ app.post('/pages/:id{[0-9]{1,9}}', async (c) => {
     console.error(error)
     return showAgain(500, 'The page could not be saved. Please try again.')
   }
-  return c.redirect((await allPages()).find((page) => page.id === id)?.path ?? '/', 303)
+  return c.redirect(await pathOf(id), 303)
 })
+
+// After a refused save, the address bar shows the form's action.
+app.get('/pages/:id{[0-9]{1,9}}', async (c) => c.redirect(await pathOf(Number(c.req.param('id')))))
 
 for (const [file, type] of Object.entries({ 'style.css': 'text/css', 'editor.js': 'text/javascript' })) {
   const text = readFileSync(new URL(`public/${file}`, import.meta.url), 'utf8')

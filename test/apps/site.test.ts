@@ -31,6 +31,7 @@ test('the example site escapes titles, redirects, and refuses what it cannot do'
   expect(renamed).toContain('href="/docs/guide/setup"')
   expect((await fetch(`${origin}/docs/guide/setup/linux`)).url).toBe(`${origin}/docs/guide/b-tea-b/linux`)
   expect((await fetch(`${origin}/docs/guide/other`)).status).toBe(404)
+  expect((await fetch(`${origin}/pages/2`)).url).toBe(`${origin}/docs/guide/b-tea-b`)
   expect([
     (await post('/pages/1', { parentId: '3' })).status,
     (await post('/pages/1', { slug: 'reference' })).status,
