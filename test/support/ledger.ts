@@ -273,9 +273,14 @@ export class Ledger {
     const segments = alias ? [{ ...alias, slug: path.split('/').at(-1) }] : this.#given.get(path)?.segments
     return segments?.some(({ holdsId, name, id, slug }) => {
       const record = this.#record(name, this.#survivor(name, id))
-      return holdsId
-        ? record?.id !== id
-        : this.config[name].param !== 'slug' && [record?.slug, record?.slugDe].map(fold).includes(fold(slug))
+      if (holdsId && record?.id !== id) return true
+      // A numbered slug such as `a--2` can end in its record's id by chance.
+      const isBare = !holdsId || path.endsWith(`/${slug}`)
+      return (
+        isBare &&
+        this.config[name].param !== 'slug' &&
+        [record?.slug, record?.slugDe].map(fold).includes(fold(slug))
+      )
     })
   }
 }
