@@ -53,6 +53,7 @@ function install() {
     'pinyin-pro',
     'esbuild',
     'entities',
+    'fast-xml-parser',
     'vitest',
     '@types/express',
     '@types/node',

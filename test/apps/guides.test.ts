@@ -89,29 +89,44 @@ test('a catch-all page', async () => {
 })
 
 test('moving from WordPress', async () => {
-  const { routes, importPosts, brokenAmong } = await run('moving-a-site.md', /^/)
-  const posts = [
-    {
-      id: '7',
-      title: 'Tom &#038; Jerry&#8217;s <em>best</em>',
-      name: '',
-      link: 'https://old.example.com/?p=7',
-    },
-    {
-      id: '8',
-      title: 'Caf&eacute;',
-      name: 'caf%c3%a9-2',
-      link: 'https://old.example.com/2019/04/caf%c3%a9-2/',
-    },
+  const { routes, importPosts, brokenAmong } = await run('moving-a-site.md', /^(WordPress|Checking)/)
+  const item = ({ id, title, name, link, type = 'post', status = 'publish', more = '' }) => `<item>
+    <title><![CDATA[${title}]]></title><link>https://old.example.com${link}</link><wp:post_id>${id}</wp:post_id>
+    <wp:post_name><![CDATA[${name}]]></wp:post_name><wp:status><![CDATA[${status}]]></wp:status>
+    <wp:post_type><![CDATA[${type}]]></wp:post_type>${more}</item>`
+  const oldSlug = `<wp:postmeta><wp:meta_key><![CDATA[_wp_old_slug]]></wp:meta_key>
+    <wp:meta_value><![CDATA[coffee]]></wp:meta_value></wp:postmeta>`
+  const items = [
+    { id: 7, title: 'Tom &#038; Jerry&#8217;s <em>best</em>', name: '', link: '/?p=7' },
+    { id: 8, title: 'Caf&eacute;', name: 'caf%c3%a9-2', link: '/2019/04/caf%c3%a9-2/', more: oldSlug },
+    { id: 9, title: '1984', name: 'orwell', link: '/2019/05/orwell/' },
+    { id: 10, title: 'Logo', name: 'logo', link: '/logo/', type: 'attachment' },
+    { id: 11, title: 'Secret', name: 'secret', link: '/?p=11', status: 'draft' },
   ]
-  expect(await importPosts(posts)).toEqual([])
-  expect([await at(routes, '/?p=7'), await at(routes, '/2019/04/caf%C3%A9-2/')]).toEqual([
+  const xml = `<?xml version="1.0" encoding="UTF-8" ?>
+    <rss version="2.0" xmlns:wp="http://wordpress.org/export/1.2/"><channel>${items.map(item).join('')}</channel></rss>`
+  expect(await importPosts(xml)).toEqual([])
+  const paths = ['/?p=7', '/2019/04/caf%C3%A9-2/', '/2019/04/coffee/', '/?p=9']
+  expect(await Promise.all(paths.map((path) => at(routes, path)))).toEqual([
     '/posts/tom-jerrys-best',
     '/posts/cafe-2',
+    '/posts/cafe-2',
+    '/posts/orwell',
   ])
-  expect(await brokenAmong([...posts.map(({ link }) => link), 'https://old.example.com/feed/'])).toEqual([
-    'https://old.example.com/feed/',
+  expect(await brokenAmong(items.map(({ link }) => `https://old.example.com${link}`))).toEqual([
+    'https://old.example.com/logo/',
+    'https://old.example.com/?p=11',
   ])
+})
+
+test('moving from Shopify', async () => {
+  const { db, importProducts } = await run('moving-a-site.md', /^Shopify/)
+  const { id } = await db.category.create({ data: { title: 'All', slug: 'all' } })
+  await importProducts(
+    '\ufeffHandle,Title,Option1 Value\nkettle-1,"Kettle, red",S\nkettle-1,,L\npan,Pan,\n',
+    id,
+  )
+  expect(await shop.slugs('product')).toEqual(['kettle-1', 'pan'])
 })
 
 test('a URL form of your own', async () => {
