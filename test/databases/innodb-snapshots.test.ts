@@ -71,6 +71,27 @@ test("a whole path that another model's new record got meanwhile is taken", asyn
   })
 })
 
+test.each(['old', '/old.html'])(
+  'the alias %s, which was released meanwhile, is added again',
+  async (alias) => {
+    await seed()
+    await db.team.friendly.alias({ id: 1 }, alias)
+    await afterSnapshot(
+      () => db.team.friendly.release(alias),
+      (tx) => tx.team.friendly.alias({ id: 1 }, alias),
+    )
+    expect(await db.team.friendly.history({ id: 1 })).toContain(alias)
+
+    const handOver = () =>
+      db.team.friendly.release(alias).then(() => db.team.friendly.alias({ id: 2 }, alias))
+    await expect(
+      afterSnapshot(handOver, (tx) => tx.team.friendly.alias({ id: 1 }, alias)),
+    ).rejects.toMatchObject({
+      code: 'SLUG_TAKEN',
+    })
+  },
+)
+
 test('a slug that was public meanwhile is kept, although the snapshot shows a draft', async () => {
   const drafting = prisma.$extends(
     friendlyId({ models: { guide: { from: 'title', history: true, draft: { published: false } } } }),

@@ -123,6 +123,11 @@ async function refusalsAmong(
     availability
       .holders(version)
       .some(({ place, owner, row }) => place.finds && owner === version.id && row[0] === version.slug)
+  // An alias that an old snapshot shows as stored may have been released since, and no index would catch that.
+  if (session.hasOldSnapshot && versions.some(isInHistory)) {
+    session.readPastSnapshot()
+    await availability.confirmTaken(versions.filter(isInHistory))
+  }
   const pendingFor = ({ record, slug }: Slugged) =>
     pendingSlugOf(column, { record, before: record, moved: false }, { slug })
   // `chooseSlugs` never refuses a record its own slug, old or current. But an alias also counts in each locale that the
