@@ -1,9 +1,10 @@
 // Old slugs that a record never had: the URLs of an earlier system, or those of a record that was merged into it.
 import { groupBy } from '../../core/collections'
 import type { Context, Version } from '../../core/plugin'
+import type { Row } from '../../core/schema'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import { ignoresAccents, storedForms, storedOwner } from './format'
+import { ignoresAccents, storedForms, storedOwner, type HistoryRow } from './format'
 import { hasSlug, scopedSlugKey } from './needs'
 import type { HistoryRows } from './rows'
 
@@ -14,12 +15,19 @@ export async function missingAliases(history: HistoryRows, aliases: readonly Ver
   const entries = await history.entries(wanted, context)
   const spelling = (slug: string) => (ignoresAccents(fold) ? foldCase(slug) : slug)
   const distinct = groupBy(wanted, ({ scope, slug }) => scopedSlugKey({ scope, slug: spelling(slug) }))
+  // Only a date tells an alias from the lower-case form of another slug, so an undated row is written again.
+  const hasDates = history.table.retiredAt !== undefined && history.series.holds === 'slugs'
+  const needsDate = (row: HistoryRow, record: Row) =>
+    hasDates && row.retiredAt === null && spelling(row.slug) !== spelling(history.currentSlugOf(record) ?? '')
   return [...distinct.values()]
     .map(([first]) => first)
-    .filter(({ id, scope, slug }) =>
+    .filter(({ id, scope, slug, record }) =>
       storedForms(slug, fold)
         .flatMap((form) => entries.get(fold(scopedSlugKey({ scope, slug: form }))) ?? [])
-        .every((entry) => entry.recordId !== id || spelling(entry.slug) !== spelling(slug)),
+        .every(
+          (entry) =>
+            entry.recordId !== id || spelling(entry.slug) !== spelling(slug) || needsDate(entry, record),
+        ),
     )
 }
 

@@ -198,7 +198,8 @@ export function formDetector(): (row: HistoryRow) => boolean {
 
 /**
  * Like `formDetector`, for a caller that must miss no real slug. A form is written together with its slug, so an undated
- * row from another moment may be a slug that the record really had. A whole path matches in any letter case anyway.
+ * row from another moment may be a slug that the record really had. That does not go for a whole path, which `resolve`
+ * matches in any letter case.
  */
 export function sureFormDetector(): (row: HistoryRow) => boolean {
   const expected = new Map<string, string | null>()
@@ -210,7 +211,7 @@ export function sureFormDetector(): (row: HistoryRow) => boolean {
       return false
     }
     const isForm =
-      expected.has(key) && (isPathAlias(slug) || (expected.get(key) === createdAt && retiredAt === null))
+      expected.has(key) && retiredAt === null && (isPathAlias(slug) || expected.get(key) === createdAt)
     expected.delete(key)
     return isForm
   }

@@ -38,7 +38,8 @@ export async function* publicSlugs(
     const isForm = sureFormDetector()
     const pages = ids ? [await history.read([history.ownedBy(ids)], store)] : history.pages(store)
     for await (const page of pages) {
-      const rows = page.filter((row) => !isForm(row) && isPublicRow(history, row))
+      const forms = new Set(page.filter(isForm))
+      const rows = page.filter((row) => isPublicRow(history, row))
       const isFallback = history !== own
       const translations = isFallback ? await own.entries(rows.map(asScoped), store) : undefined
       // A claim has no date, but the row of its main slug has.
@@ -52,7 +53,7 @@ export async function* publicSlugs(
         const isRepeat = isFallback && (isPathAlias(slug) || translations?.has(key))
         const dated =
           mainRows?.get(key)?.find((main) => main.slug === slug && main.recordId === recordId) ?? row
-        return recordId === undefined || isRepeat
+        return recordId === undefined || isRepeat || (forms.has(row) && dated.retiredAt === null)
           ? []
           : {
               slug,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { defineRoutes } from '../../../src/routes'
 import { follow } from '../../support/host'
-import { times, useDatabase } from '../../support/suite'
+import { provider, times, useDatabase } from '../../support/suite'
 
 const { extend } = await useDatabase({ models: 'mixed' })
 const db = extend(
@@ -49,6 +49,20 @@ test("an untranslated record's old path has its date in each locale", async () =
   for await (const { from, retiredAt } of routes.redirects()) dates[from] = retiredAt
   expect(dates).toEqual({ '/en/pots': expect.any(Date), '/de/pots': dates['/en/pots'] })
 })
+
+// MySQL's collation leaves room for only one of the two spellings.
+test.skipIf(provider === 'mysql')(
+  'an alias that is the lower-case form of another gets its own rule',
+  async () => {
+    await team(1, 'Pots')
+    await db.team.friendly.alias({ id: 1 }, ['Pans', 'Cups', '/Old.html'])
+    for (let round = 0; round < 2; round++) await db.team.friendly.alias({ id: 1 }, ['pans', '/old.html'])
+    expect((await listed()).map((line) => line.split(/\/…| /)[0])).toEqual([
+      ...['/Old.html', '/de/Cups', '/de/Pans', '/de/pans'],
+      ...['/en/Cups', '/en/Pans', '/en/pans', '/old.html'],
+    ])
+  },
+)
 
 test('a deleted record is gone, and drafts and hidden records are left out', async () => {
   for (const id of [1, 2, 3]) {
