@@ -75,8 +75,8 @@ export class History {
     return mergedSlugs(this.column, store)
   }
 
-  /** Keeps those of the slugs that are free from every record. */
-  reserve(reservations: readonly Reservation[], store: Store): Promise<void> {
+  /** Keeps those of the slugs that are free from every record, and returns the other reservations. */
+  reserve(reservations: readonly Reservation[], store: Store): Promise<Reservation[]> {
     return reserve(this.column, this.#rows, reservations, store)
   }
 

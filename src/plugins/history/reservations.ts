@@ -24,7 +24,10 @@ const scopedSlugOf = ({ slug, scope }: HistoryRow) => ({ slug, scope: { text: sc
 
 const deferredRows = (target: Target) => new HistoryRows(target, deferredSeries(target))
 
-/** Reserves those of the slugs that are free, and defers the reservation of those that a deleted record keeps. */
+/**
+ * Reserves those of the slugs that are free, and defers the reservation of those that a deleted record keeps.
+ * Returns the reservations that are not in effect.
+ */
 export async function reserve(
   column: SlugColumn,
   history: HistoryRows,
@@ -56,6 +59,8 @@ export async function reserve(
     kept.map(([, group]) => group),
     store,
   )
+  const reserved = new Set(stillFree)
+  return groups.flatMap((entry) => (reserved.has(entry) ? [] : entry[1]))
 }
 
 const isReservation = ({ place, isNeeded }: Holder) => place.finds !== undefined && isNeeded !== undefined

@@ -16,7 +16,20 @@ export async function releasePath(site: Site, path: unknown, options: LookupOpti
   const target = readUrl(path.trim(), parseOrigin(site.origin))?.path
   if (target === undefined || needsFragment(target)) return false
   const { routes } = site
-  const aliases = site.pathAliases ? await findAliases(routes, target, options) : []
+  const ended = site.pathAliases ? await releaseAliases(routes, target, options) : undefined
+  if (ended === 'query-alias') return true
+
+  let isReleased = ended !== undefined
+  // One path can be an old slug in several columns, such as a record's main and German ones.
+  const parentRoutes = routes.flatMap((route) => route.parentRoutes)
+  for (const among of [routes, parentRoutes])
+    while (await releaseOldSlug(among, target, options)) isReleased = true
+  return isReleased
+}
+
+/** Deletes the whole-path aliases for a path. If that ends a redirect, returns the kind of alias that it had. */
+export async function releaseAliases(routes: readonly Route[], target: string, options: LookupOptions) {
+  const aliases = await findAliases(routes, target, options)
   // An alias without the query is another redirect, which other requests need too.
   const own = aliases.filter(({ search, kind }) => kind === aliases[0]?.kind && search === aliases[0].search)
 
@@ -29,13 +42,7 @@ export async function releasePath(site: Site, path: unknown, options: LookupOpti
     if ((await finder(options, source.route.modelName).release(path, source.column, values)) && wasActive)
       isReleased = true
   }
-  if (isReleased && own[0]?.kind === 'query-alias') return true
-
-  // One path can be an old slug in several columns, such as a record's main and German ones.
-  const parentRoutes = routes.flatMap((route) => route.parentRoutes)
-  for (const among of [routes, parentRoutes])
-    while (await releaseOldSlug(among, target, options)) isReleased = true
-  return isReleased
+  return isReleased ? own[0]?.kind : undefined
 }
 
 async function isOwnedByRecord(routes: readonly Route[], target: string, options: LookupOptions) {

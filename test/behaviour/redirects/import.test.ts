@@ -92,6 +92,26 @@ test('no later record takes an imported path over, until that is released', asyn
   expect((await db.guide.create({ data: { id: 6, title: 'Summer' } })).slug).toBe('summer')
 })
 
+test('a row is not reported as added if a record takes its path while the import runs', async () => {
+  await seed()
+  // The import reads the site, and then asks the client whether it may update the target.
+  const racing = db.$extends({
+    query: {
+      guide: {
+        async updateMany({ args, query }) {
+          if (!(await db.team.findUnique({ where: { id: 5 } })))
+            await db.team.create({ data: { id: 5, title: 'Sale' } })
+          return query(args)
+        },
+      },
+    },
+  })
+  const rows = ['/sale', '/offers'].map((from) => [from, '/guides/cups'])
+  expect(await verdicts(rows, { client: racing })).toEqual(['taken', 'added'])
+  await db.team.delete({ where: { id: 5 } })
+  expect([await at('/sale'), await at('/offers')]).toEqual(['notFound', '/guides/cups'])
+})
+
 test('a slug stays reserved while any imported path needs it, also if someone releases the slug', async () => {
   await seed()
   const table = defineRoutes(db, { guide: '/:locale/:guide' }, { pathAliases: true })

@@ -1,12 +1,13 @@
 // `routes.importRedirects`: turns rows of `from` and `to` into aliases, and gives each row a verdict.
 import { chunks, entryOf, groupBy } from '../../../core/collections'
 import { ConfigError, InvalidArgumentError, quote, SlugTakenError } from '../../../core/errors'
-import { historyOf } from '../../../plugins/history'
+import { historyOf, type Reservation } from '../../../plugins/history'
 import { asPathAlias, pathText } from '../../../text/path-alias'
 import { finder, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { RedirectVerdict } from '../../types'
 import { parseOrigin } from '../read-url'
+import { releaseAliases } from '../release'
 import { isSkip, readRow, skip, type ImportRow, type Skip } from './rows'
 import { pathKey, pathStates, storedAliases, type PathState } from './sources'
 import { TargetChains } from './chains'
@@ -63,7 +64,8 @@ export async function importRedirects(
   const earlier: Given = new Map()
   for (const batch of chunks(valid, BATCH_SIZE)) {
     const additions = await judge(site, batch, chains, earlier, outcomes, options)
-    await add(additions, outcomes, options)
+    const unreserved = await add(additions, outcomes, options)
+    await withdrawLost(site, unreserved, outcomes, options)
     await options.onProgress?.({ done: (batch.at(-1)?.index ?? 0) + 1, total: rows.length })
   }
   return given.map((row, index) => {
@@ -133,12 +135,16 @@ async function judge(
   return additions
 }
 
-/** One transaction for each column adds its aliases, and reserves the slugs that would take their paths over. */
+/**
+ * One transaction for each column adds its aliases, and reserves the slugs that would take their paths over. Returns
+ * the added rows for which a slug could not be reserved.
+ */
 async function add(
   additions: readonly Addition[],
   outcomes: (Outcome | undefined)[],
   options: ImportOptions,
 ) {
+  const unreserved = new Set<Reservation>()
   for (const [column, group] of groupBy(additions, ({ target }) => target.column)) {
     const aliases = new Map(
       group.map((addition) => [{ record: addition.target.key, slug: addition.row.alias }, addition]),
@@ -151,7 +157,7 @@ async function add(
         async andThen(store, refusals) {
           const exposed = [...aliases].flatMap(([alias, { exposed }]) => (refusals.has(alias) ? [] : exposed))
           for (const [other, slugs] of groupBy(exposed, ({ column }) => column))
-            await historyOf(other)?.reserve(slugs, store)
+            for (const slug of (await historyOf(other)?.reserve(slugs, store)) ?? []) unreserved.add(slug)
         },
       },
     )
@@ -162,6 +168,29 @@ async function add(
         ? skipped(reasonFor(error))
         : kept('added', target, [...row.warnings, ...warnings])
     }
+  }
+  return additions.filter(
+    ({ index, exposed }) =>
+      outcomes[index]?.result === 'added' && exposed.some((slug) => unreserved.has(slug)),
+  )
+}
+
+/** Another request may have given a record one of the paths since `judge` saw it free. That row's alias goes again. */
+async function withdrawLost(
+  site: Site,
+  additions: readonly Addition[],
+  outcomes: (Outcome | undefined)[],
+  options: ImportOptions,
+) {
+  const states = await pathStates(
+    site,
+    additions.map(({ row }) => row),
+    options,
+  )
+  for (const [at, { index, row }] of additions.entries()) {
+    if (!states[at]?.owner) continue
+    await releaseAliases(site.routes, row.from, options)
+    outcomes[index] = skipped(OWN_PATH)
   }
 }
 
