@@ -170,6 +170,18 @@ describe.runIf(kind === 'mysql')('no named lock outlives a transaction that time
   })
 })
 
+test('an import skips a path that another record has got meanwhile', async () => {
+  const site = defineRoutes(db, { guide: '/:guide' }, { pathAliases: true })
+  await db.guide.create({ data: { id: 1, title: 'Spring' } })
+  const rows = ['/summer', '/autumn'].map((from) => ({ from, to: '/spring' }))
+  const verdicts = await afterSnapshot(
+    () => db.guide.create({ data: { id: 2, title: 'Summer' } }),
+    (client) => site.importRedirects(rows, { client }),
+  )
+  expect(verdicts.map(({ result, reason }) => reason ?? result)).toEqual(['taken', 'added'])
+  expect(await db.guide.friendly.history({ id: 1 })).toEqual(['spring', '/autumn'])
+})
+
 test('an import does not fail over a slug that its record has taken meanwhile', async () => {
   const site = defineRoutes(db, { guide: '/:guide' }, { pathAliases: true })
   await db.guide.create({ data: { id: 1, title: 'Spring' } })

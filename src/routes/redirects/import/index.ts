@@ -5,7 +5,7 @@ import type { LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { RedirectVerdict } from '../../types'
 import { parseOrigin } from '../read-url'
-import { add, withdrawLost } from './add'
+import { add } from './add'
 import { TargetChains } from './chains'
 import { judge, type Given } from './judge'
 import { skipped, type Outcome } from './outcomes'
@@ -48,8 +48,7 @@ export async function importRedirects(
   const earlier: Given = new Map()
   for (const batch of chunks(valid, BATCH_SIZE)) {
     const additions = await judge(site, batch, chains, earlier, outcomes, options)
-    const unreserved = await add(additions, outcomes, options)
-    await withdrawLost(site, unreserved, outcomes, options)
+    await add(site, additions, outcomes, options)
     await options.onProgress?.({ done: (batch.at(-1)?.index ?? 0) + 1, total: rows.length })
   }
   return given.map((row, index) => {
