@@ -1,5 +1,6 @@
 // `routes.release`: ends the redirect at a path.
 import { InvalidArgumentError } from '../../core/errors'
+import { beats } from '../../core/finding/precedence'
 import { scopeValuesIn } from '../../core/identity'
 import { delegateName } from '../../core/schema'
 import { needsFragment } from '../../text/path-alias'
@@ -16,18 +17,18 @@ export async function releasePath(site: Site, path: unknown, options: LookupOpti
   const target = readUrl(path.trim(), parseOrigin(site.origin))?.path
   if (target === undefined || needsFragment(target)) return false
   const { routes } = site
-  const ended = site.pathAliases ? await releaseAliases(routes, target, options) : undefined
-  if (ended === 'query-alias') return true
+  if (site.pathAliases && (await releaseAliases(routes, target, options))) return true
 
-  let isReleased = ended !== undefined
-  // One path can be an old slug in several columns, such as a record's main and German ones.
+  // One path can be an old slug in several columns, such as a record's main and German ones. But once its own redirect
+  // has ended, a looser match is another path's redirect: `/en/kannen` must not take `/de/kannen` along.
+  let isReleased = false
   const parentRoutes = routes.flatMap((route) => route.parentRoutes)
   for (const among of [routes, parentRoutes])
-    while (await releaseOldSlug(among, target, options)) isReleased = true
+    while (await releaseOldSlug(among, target, options, { isExactOnly: isReleased })) isReleased = true
   return isReleased
 }
 
-/** Deletes the whole-path aliases for a path. If that ends a redirect, returns the kind of alias that it had. */
+/** Deletes the whole-path aliases for a path, and returns whether the path redirected by one of them. */
 export async function releaseAliases(routes: readonly Route[], target: string, options: LookupOptions) {
   const aliases = await findAliases(routes, target, options)
   // An alias without the query is another redirect, which other requests need too.
@@ -42,7 +43,7 @@ export async function releaseAliases(routes: readonly Route[], target: string, o
     if ((await finder(options, source.route.modelName).release(path, source.column, values)) && wasActive)
       isReleased = true
   }
-  return isReleased ? own[0]?.kind : undefined
+  return isReleased
 }
 
 async function isOwnedByRecord(routes: readonly Route[], target: string, options: LookupOptions) {
@@ -54,9 +55,11 @@ async function releaseOldSlug(
   routes: readonly Route[],
   target: string,
   options: LookupOptions,
+  { isExactOnly }: { isExactOnly: boolean },
 ): Promise<boolean> {
   const { result, isWhole, oldSlug } = (await matchRoutes(routes, target, options)) ?? {}
   if (!oldSlug || !isWhole || !result || result.status === 'found') return false
-  const { column, slug } = oldSlug.holder
+  const { column, slug, kind } = oldSlug.holder
+  if (isExactOnly && !beats(kind, 'path-alias')) return false
   return finder(options, delegateName(column.model.name)).release(slug, column, oldSlug.scope)
 }

@@ -110,6 +110,26 @@ test.each([
   expect([await first('board'), await first('team')]).toEqual(['/south/plan', '/north'])
 })
 
+test('releasing a path ends no other redirect that the path then matches loosely', async () => {
+  await team(1, 'Pots', { titleDe: 'Kannen' })
+  await rename('team', 1, { title: 'Kettles', titleDe: 'Kessel' })
+  await team(2, 'Closed')
+  await db.team.delete({ where: { id: 2 } })
+  await team(3, 'Cups')
+  const paths = ['/en/kannen', '/en/Pots', '/en/closed']
+  await db.team.friendly.alias({ id: 3 }, paths)
+  for (const path of paths) expect(await routes.release(path), path).toBe(true)
+  expect(await Promise.all(['/de/kannen', '/en/pots', '/en/closed'].map(at))).toEqual([
+    '/de/kessel',
+    '/en/kettles',
+    'gone',
+  ])
+
+  await rename('team', 1, { slug: 'kannen' })
+  await rename('team', 1, { slug: 'kettles' })
+  expect([await routes.release('/en/kannen'), await at('/de/kannen')]).toEqual([true, '/de/kessel'])
+})
+
 test('a result of resolve gives its canonical and hreflang links', async () => {
   await team(1, 'Pots', { titleDe: 'Kannen' })
   await board(1, 'Plan', 1)
