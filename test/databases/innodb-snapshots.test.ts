@@ -176,9 +176,12 @@ test('an import skips a path that another record has got meanwhile', async () =>
   const rows = ['/summer', '/autumn'].map((from) => ({ from, to: '/spring' }))
   const verdicts = await afterSnapshot(
     () => db.guide.create({ data: { id: 2, title: 'Summer' } }),
-    (client) => site.importRedirects(rows, { client }),
+    async (client) => [
+      ...(await site.importRedirects(rows, { client, dryRun: true })),
+      ...(await site.importRedirects(rows, { client })),
+    ],
   )
-  expect(verdicts.map(({ result, reason }) => reason ?? result)).toEqual(['taken', 'added'])
+  expect(verdicts.map(({ result, reason }) => reason ?? result)).toEqual(['taken', 'added', 'taken', 'added'])
   expect(await db.guide.friendly.history({ id: 1 })).toEqual(['spring', '/autumn'])
 })
 

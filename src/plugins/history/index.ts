@@ -19,7 +19,7 @@ import { repairDeleted } from './maintenance/repair-deleted'
 import { repairRows, type Repairs } from './maintenance/repair-rows'
 import { mergeNotesOn } from './merge-notes'
 import { hasHistory, historyOptions, keepsSlugs } from './options'
-import { reserve, type Reservation, type Unreserved } from './reservations'
+import { reserve, type Reservation } from './reservations'
 import { HistoryRows } from './rows'
 import { HistoryTable } from './table'
 import { deletedAmong } from './tombstones'
@@ -76,7 +76,7 @@ export class History {
   }
 
   /** Keeps those of the slugs that are free from every record, and returns the other reservations. */
-  reserve(reservations: readonly Reservation[], store: Store): Promise<Unreserved[]> {
+  reserve(reservations: readonly Reservation[], store: Store): Promise<Reservation[]> {
     return reserve(this.column, this.#rows, reservations, store)
   }
 

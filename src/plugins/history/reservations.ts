@@ -17,13 +17,6 @@ export interface Reservation extends ScopedSlug {
   readonly path: string
 }
 
-/** A reservation whose slug is taken. */
-export interface Unreserved {
-  readonly reservation: Reservation
-  /** The slug was taken after the snapshot of the caller's transaction, so plain reads still show it free. */
-  readonly isNewer: boolean
-}
-
 /** The reservations for one slug. */
 type Group = readonly [Reservation, ...Reservation[]]
 
@@ -40,7 +33,7 @@ export async function reserve(
   history: HistoryRows,
   wanted: readonly Reservation[],
   store: Store,
-): Promise<Unreserved[]> {
+) {
   const holders = await findHolders(store, column, wanted)
   const groups = [...groupBy(wanted, (reservation) => uniquenessKey(store, column, reservation))]
   const free = groups.filter(([key]) =>
@@ -66,12 +59,8 @@ export async function reserve(
     kept.map(([, group]) => group),
     store,
   )
-  const [wasFree, isReserved] = [new Set(free), new Set(stillFree)]
-  return groups.flatMap((entry) =>
-    isReserved.has(entry)
-      ? []
-      : entry[1].map((reservation) => ({ reservation, isNewer: wasFree.has(entry) })),
-  )
+  const reserved = new Set(stillFree)
+  return groups.flatMap((entry) => (reserved.has(entry) ? [] : entry[1]))
 }
 
 const isReservation = ({ place, isNeeded }: Holder) => place.finds !== undefined && isNeeded !== undefined

@@ -12,6 +12,8 @@ export interface LookupOptions {
   readonly scopeInPath?: Row
   /** A record in a cycle, or too deep for a path, counts as hidden instead of causing an error. */
   readonly skipsBrokenTrees?: boolean
+  /** `pathOwners` sees the slugs that were taken after the snapshot of the caller's transaction. */
+  readonly readsPastSnapshot?: boolean
 }
 
 export function finder({ client }: LookupOptions, name: string) {

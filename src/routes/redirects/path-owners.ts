@@ -9,8 +9,8 @@ import { beats } from '../../core/finding/precedence'
 import { parseIds } from '../../core/identity'
 import type { Scope } from '../../core/plugin'
 import type { Row } from '../../core/schema'
-import type { Store } from '../../core/slugs/store'
 import { historyOf } from '../../plugins/history'
+import type { Session } from '../../prisma/session'
 import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/match'
 import { keyPairs } from '../records/ancestors'
 import { finder, type LookupOptions } from '../records/options'
@@ -152,11 +152,12 @@ interface Owner {
 async function ownersOf(
   cursors: readonly [ScopedCursor, ...ScopedCursor[]],
   at: number,
-  store: Store,
+  store: Session,
 ): Promise<Map<string, Owner>> {
   const [{ segment, scope, options }] = cursors
   const { model, name } = segment.step
   const { main } = model
+  if (options.readsPastSnapshot) store.readPastSnapshot()
   const keys = [...new Set(cursors.map(({ segment }) => segment.key))]
   const named = keys.map((key) => main.idIn(key))
   const slugs = keys.map((key, index) => (named[index]?.only ? named[index].slug || key : key))
@@ -179,6 +180,16 @@ async function ownersOf(
     ),
   )
   const records = new Map(stored.map((record) => [model.idOf(record), record]))
+  if (options.readsPastSnapshot && store.hasOldSnapshot) {
+    // Prisma cannot load a record that is newer than the snapshot, so only its key is known.
+    const unseen = holders.flatMap((holder) => holder?.owner ?? []).filter((id) => !records.has(id))
+    const gone = await store.gone(model.model.name, unseen)
+    for (const key of parseIds(
+      model.model,
+      unseen.filter((id) => !gone.has(id)),
+    ))
+      records.set(model.idOf(key), key)
+  }
   const parentKeys = new Set(
     cursors.filter(({ segments }) => at < segments.length - 1).map(({ segment }) => segment.key),
   )
@@ -188,9 +199,9 @@ async function ownersOf(
     const [holder, id = ''] = [holders[index], ids[index]]
     const record = records.get(id)
     const history = holder?.place.finds && historyOf(holder.column)
-    const isCurrent =
+    const isCurrent = () =>
       record && main.scopeOf(record).text === scope.text && paramOf(model, record, options.locale) === key
-    if (!(holder ? (record ?? history?.keepsSlugs) : isCurrent)) continue
+    if (!(holder ? (record ?? history?.keepsSlugs) : isCurrent())) continue
     const mayBeMerged = holder && parentKeys.has(key) && history?.hasMergedParents(scope)
     owners.set(key, {
       id,

@@ -12,17 +12,15 @@ import { pathStates, type PathState } from './sources'
 import { NO_RECORD, type Target } from './targets'
 
 /**
- * One transaction for each column adds its aliases, and reserves the slugs that would take their paths over. Another
- * request may have given a record such a slug since `judge` saw it free. That row's alias is then removed again.
+ * One transaction for each column adds its aliases, and reserves the slugs that would take their paths over. Returns
+ * the added rows for which a slug could not be reserved.
  */
 export async function add(
-  site: Site,
   additions: readonly Addition[],
   outcomes: (Outcome | undefined)[],
   options: LookupOptions & { readonly dryRun?: boolean },
 ) {
   const unreserved = new Set<Reservation>()
-  const takenSinceSnapshot = new Set<Reservation>()
   for (const [column, group] of groupBy(additions, ({ target }) => target.column)) {
     const aliases = new Map(
       group.map((addition) => [{ record: addition.target.key, slug: addition.row.alias }, addition]),
@@ -35,8 +33,7 @@ export async function add(
         async andThen(store, refusals) {
           const exposed = [...aliases].flatMap(([alias, { exposed }]) => (refusals.has(alias) ? [] : exposed))
           for (const [other, slugs] of groupBy(exposed, ({ column }) => column))
-            for (const { reservation, isNewer } of (await historyOf(other)?.reserve(slugs, store)) ?? [])
-              (isNewer ? takenSinceSnapshot : unreserved).add(reservation)
+            for (const slug of (await historyOf(other)?.reserve(slugs, store)) ?? []) unreserved.add(slug)
         },
       },
     )
@@ -48,22 +45,26 @@ export async function add(
         : kept('added', target, [...row.warnings, ...warnings])
     }
   }
+  return additions.filter(
+    ({ index, exposed }) =>
+      outcomes[index]?.result === 'added' && exposed.some((slug) => unreserved.has(slug)),
+  )
+}
 
-  const addedWithAny = (slugs: ReadonlySet<Reservation>) =>
-    additions.filter(
-      ({ index, exposed }) => outcomes[index]?.result === 'added' && exposed.some((slug) => slugs.has(slug)),
-    )
-  // A slug that a deleted record keeps is not reserved either, but leaves the path to the alias.
-  const doubtful = addedWithAny(unreserved)
+/** Another request may have given a record one of the paths since `judge` saw it free. That row's alias goes again. */
+export async function withdrawLost(
+  site: Site,
+  additions: readonly Addition[],
+  outcomes: (Outcome | undefined)[],
+  options: LookupOptions,
+) {
   const states = await pathStates(
     site,
-    doubtful.map(({ row }) => row),
+    additions.map(({ row }) => row),
     options,
   )
-  for (const { index, row } of [
-    ...addedWithAny(takenSinceSnapshot),
-    ...doubtful.filter((_, at) => states[at]?.owner),
-  ]) {
+  for (const [at, { index, row }] of additions.entries()) {
+    if (!states[at]?.owner) continue
     await releaseAliases(site.routes, row.from, options)
     outcomes[index] = skipped(OWN_PATH)
   }

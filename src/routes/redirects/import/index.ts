@@ -5,7 +5,7 @@ import type { LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { RedirectVerdict } from '../../types'
 import { parseOrigin } from '../read-url'
-import { add } from './add'
+import { add, withdrawLost } from './add'
 import { TargetChains } from './chains'
 import { judge, type Given } from './judge'
 import { skipped, type Outcome } from './outcomes'
@@ -48,7 +48,8 @@ export async function importRedirects(
   const earlier: Given = new Map()
   for (const batch of chunks(valid, BATCH_SIZE)) {
     const additions = await judge(site, batch, chains, earlier, outcomes, options)
-    await add(site, additions, outcomes, options)
+    const unreserved = await add(additions, outcomes, options)
+    await withdrawLost(site, unreserved, outcomes, options)
     await options.onProgress?.({ done: (batch.at(-1)?.index ?? 0) + 1, total: rows.length })
   }
   return given.map((row, index) => {

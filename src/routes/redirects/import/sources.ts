@@ -62,7 +62,7 @@ export async function pathStates(
   options: LookupOptions,
 ) {
   const paths = rows.map(({ from }) => (/\?./.test(from) ? '' : from))
-  const ownerships = await pathOwners(site.routes, paths, options)
+  const ownerships = await pathOwners(site.routes, paths, { ...options, readsPastSnapshot: true })
   const hidden = await hiddenParents(ownerships.flat(), options)
   return ownerships.map((list): PathState => {
     const owned = list.find((ownership) => ownership.state === 'owned')
