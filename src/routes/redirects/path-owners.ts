@@ -1,5 +1,6 @@
 // Finds the record that owns each of many paths, in a few statements for each scope. Only exact slugs count, as in
 // `isOwnPath` for a single request. Hidden records are found too, so a caller must reveal nothing of an owner.
+import type { Access } from '../../client/access/access'
 import { groupBy } from '../../core/collections'
 import { FriendlyIdError } from '../../core/errors'
 import { isKey, readScope } from '../../core/finding/find'
@@ -170,26 +171,7 @@ async function ownersOf(
     ),
   )
   const ids = keys.map((_, index) => holders[index]?.owner ?? named[index]?.id)
-  const { fields } = finder(options, name).access.reader({})
-  const stored = await store.findByKeys(
-    model.model,
-    fields,
-    parseIds(
-      model.model,
-      ids.filter((id) => id !== undefined),
-    ),
-  )
-  const records = new Map(stored.map((record) => [model.idOf(record), record]))
-  if (options.readsPastSnapshot && store.hasOldSnapshot) {
-    // Prisma cannot load a record that is newer than the snapshot, so only its key is known.
-    const unseen = holders.flatMap((holder) => holder?.owner ?? []).filter((id) => !records.has(id))
-    const gone = await store.gone(model.model.name, unseen)
-    for (const key of parseIds(
-      model.model,
-      unseen.filter((id) => !gone.has(id)),
-    ))
-      records.set(model.idOf(key), key)
-  }
+  const records = await recordsOf(finder(options, name).access, ids, holders, store)
   const parentKeys = new Set(
     cursors.filter(({ segments }) => at < segments.length - 1).map(({ segment }) => segment.key),
   )
@@ -210,4 +192,30 @@ async function ownersOf(
     })
   }
   return owners
+}
+
+/**
+ * By id, the records that exist. Row-level security or an old snapshot can keep a slug's owner from being loaded, and
+ * such a record has only its key.
+ */
+async function recordsOf(
+  access: Access,
+  ids: readonly (string | undefined)[],
+  holders: readonly (KeyHolder | undefined)[],
+  store: Session,
+): Promise<Map<string, Row>> {
+  const { model } = access
+  const keys = parseIds(
+    model.model,
+    ids.filter((id) => id !== undefined),
+  )
+  const loaded = await store.findByKeys(model.model, access.reader({}).fields, keys)
+  const loadedIds = new Set(loaded.map((record) => model.idOf(record)))
+  const missing = holders.flatMap((holder) => holder?.owner ?? []).filter((id) => !loadedIds.has(id))
+  const deleted = missing.length > 0 ? await access.deleted(store, missing) : undefined
+  const hidden = parseIds(
+    model.model,
+    missing.filter((id) => !deleted?.has(id)),
+  )
+  return new Map([...loaded, ...hidden].map((record) => [model.idOf(record), record]))
 }

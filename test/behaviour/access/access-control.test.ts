@@ -332,6 +332,11 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone, has
     },
   )
 
+  test.skipIf(updatesNone)("a hidden record's own path cannot be imported", async () => {
+    const rows = [{ from: '/teams/b/plan', to: '/teams/a/plan' }]
+    expect(await routesOn(db).importRedirects(rows, scoped(OWN))).toMatchObject([{ reason: 'taken' }])
+  })
+
   test('prune by age frees only the slugs of records that the client may update', async () => {
     await admin.team.delete({ where: { id: OTHERS.id } })
     const prune = (name) =>
