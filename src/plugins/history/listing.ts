@@ -4,7 +4,7 @@ import type { Store } from '../../core/slugs/store'
 import { isPathAlias } from '../../text/path-alias'
 import { claimRows, hasClaims } from './claims'
 import { isPublicRow } from './drafts'
-import { sureFormDetector, type HistoryRow } from './format'
+import { ownSlugKey, sureFormDetector, type HistoryRow } from './format'
 import { mergeNoteRows } from './merge-notes'
 import { scopedSlugKey } from './needs'
 import { HistoryRows } from './rows'
@@ -34,6 +34,8 @@ export async function* publicSlugs(
   const space = urlSpaces.find(
     (space) => target.translation && space.own.column === target && hasClaims(space),
   )
+  /** The translations' lower-case forms. The record may have had such a slug in this locale before it was translated. */
+  const translatedForms = new Set<string>()
   for (const history of [own, ...(space ? [claimRows(space)] : [])]) {
     const isForm = sureFormDetector()
     const pages = ids ? [await history.read([history.ownedBy(ids)], store)] : history.pages(store)
@@ -41,6 +43,7 @@ export async function* publicSlugs(
       const forms = new Set(page.filter(isForm))
       const rows = page.filter((row) => isPublicRow(history, row))
       const isFallback = history !== own
+      if (space && !isFallback) for (const row of forms) translatedForms.add(ownSlugKey(row))
       const translations = isFallback ? await own.entries(rows.map(asScoped), store) : undefined
       // A claim has no date, but the row of its main slug has.
       const mainRows =
@@ -50,7 +53,8 @@ export async function* publicSlugs(
       yield rows.flatMap((row): PublicSlug | [] => {
         const { slug, scope, recordId } = row
         const key = store.fold(scopedSlugKey(asScoped(row)))
-        const isRepeat = isFallback && (isPathAlias(slug) || translations?.has(key))
+        const isTranslation = translations?.has(key) && !translatedForms.has(ownSlugKey(row))
+        const isRepeat = isFallback && (isPathAlias(slug) || isTranslation)
         const dated =
           mainRows?.get(key)?.find((main) => main.slug === slug && main.recordId === recordId) ?? row
         return recordId === undefined || isRepeat || (forms.has(row) && dated.retiredAt === null)

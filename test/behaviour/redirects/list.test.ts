@@ -64,6 +64,15 @@ test.skipIf(provider === 'mysql')(
   },
 )
 
+test.skipIf(provider === 'mysql')(
+  "so does a main slug that is the lower-case form of the record's new translation",
+  async () => {
+    await team(1, 'Pots')
+    await rename('team', 1, { slugDe: 'Pots' })
+    expect(await listed()).toEqual(['/de/pots/… /de/Pots'])
+  },
+)
+
 test('a deleted record is gone, and drafts and hidden records are left out', async () => {
   for (const id of [1, 2, 3]) {
     await team(id, `Old ${id}`)
