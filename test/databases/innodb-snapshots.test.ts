@@ -170,6 +170,29 @@ describe.runIf(kind === 'mysql')('no named lock outlives a transaction that time
   })
 })
 
+test('a slug that an import has reserved meanwhile is not given out', async () => {
+  const site = defineRoutes(db, { guide: '/:guide' }, { pathAliases: true })
+  await db.guide.create({ data: { id: 1, title: 'Spring' } })
+  const { slug } = await afterSnapshot(
+    () => site.importRedirects([{ from: '/summer', to: '/spring' }]),
+    (tx) => tx.guide.create({ data: { id: 2, title: 'Summer' } }),
+  )
+  expect([slug, (await site.resolve('/summer')).location]).toEqual(['summer--2', '/spring'])
+})
+
+test('nor is the slug of a parent that was created, given a child and merged meanwhile', async () => {
+  await seed()
+  async function other() {
+    await db.team.create({ data: { id: 3, title: 'Green', boards: { create: { id: 10, title: 'Plan' } } } })
+    await db.board.update({ where: { id: 10 }, data: { teamId: 2 } })
+    await db.team.friendly.merge({ id: 3 }, { id: 2 })
+  }
+  const { slug } = await afterSnapshot(other, (tx) =>
+    tx.team.update({ where: { id: 2 }, data: { title: 'Green' } }),
+  )
+  expect([slug, await at('/green/plan')]).toEqual(['green--2', 10])
+})
+
 test('an import skips a path that another record has got meanwhile', async () => {
   const site = defineRoutes(db, { guide: '/:guide' }, { pathAliases: true })
   await db.guide.create({ data: { id: 1, title: 'Spring' } })

@@ -62,7 +62,7 @@ export function mergeNotePlace(
  * Whether any child has had a slug under this parent. Where its id does not tell their scope, that is assumed. No index
  * starts with `scope`, so this can read all of the children's history.
  */
-async function hadChildren({ model }: Target, id: string, children: readonly Child[], { tables }: Store) {
+async function hadChildren({ model }: Target, id: string, children: readonly Child[], store: Store) {
   const record = parseId(model, id)
   const isUntold = ({ target, relation: { fields, references } }: Child) =>
     scopeFields(target).length > fields.length || references.some((name) => record?.[name] === undefined)
@@ -80,7 +80,8 @@ async function hadChildren({ model }: Target, id: string, children: readonly Chi
       where: history.inScope(scopeOf(columns, values).text),
     }
   })
-  return (await tables.read(queries)).some((rows) => rows.length > 0)
+  // After a lost race, the note and the children's rows may be newer than the transaction's snapshot.
+  return (await store.tables.read(queries, { latest: store.contended })).some((rows) => rows.length > 0)
 }
 
 /** Gives a note to each slug of `from` that has none from an earlier merge. */

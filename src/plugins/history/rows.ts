@@ -76,6 +76,8 @@ export class HistoryRows {
     const conditions = paths.flatMap((path) => [path, new Range(`${path}/`, `${path}0`)])
     const found = await tables.read(
       conditions.map((condition) => ({ model, fields: [], limit: 1, where: { [slug]: condition } })),
+      // An alias that is newer than the transaction's snapshot needs its reservation too.
+      { latest: true },
     )
     return new Set(
       paths.filter(

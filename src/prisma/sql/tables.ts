@@ -234,7 +234,8 @@ export abstract class SqlTables {
 
   #branch(selection: Selection, latest: boolean): string {
     const { columns, table, where } = selection
-    return this.dialect.branch(limited(`SELECT ${columns} FROM ${table} WHERE ${where()}`, selection), latest)
+    const select = `SELECT ${columns} FROM ${table} WHERE ${where()}`
+    return limited(select, selection, (whole) => this.dialect.branch(whole, latest))
   }
 
   /** Asks all queries in one UNION, where the limits allow. Each row starts with the position of its query. */
@@ -316,8 +317,9 @@ export function asLostSlug(cause: unknown): never {
   throw faultOf(cause)?.kind === 'unique-violation' ? new SlugLost('A slug was lost.', { cause }) : cause
 }
 
-const limited = (select: string, { limit = Infinity }: Selection) =>
-  limit === Infinity ? select : `SELECT * FROM (${select} LIMIT ${limit}) AS _first`
+/** `finish` may add a locking clause, which counts only on the SELECT that reads the table. */
+const limited = (select: string, { limit = Infinity }: Selection, finish = (whole: string) => whole) =>
+  limit === Infinity ? finish(select) : `SELECT * FROM (${finish(`${select} LIMIT ${limit}`)}) AS _first`
 
 const insertInto = (table: TableSyntax, names: readonly string[]) =>
   `INSERT INTO ${table.name} (${table.columns(names)})`
