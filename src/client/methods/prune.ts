@@ -42,6 +42,7 @@ export function checkPrune({ model, allColumns }: Access, options: unknown): voi
     throw refuse('`scope` must be an object, such as { tenantId: 7 }.')
   if (scope && model.main.scope.length === 0)
     throw refuse(`${model.model.name} has no \`scope\` option, so \`prune\` cannot be limited to a scope.`)
+  // Throws if the scope lacks one of its fields.
   if (scope) readScope(model.main, scope)
   if (!retiredBefore && !given.for && !orphans)
     throw refuse('`prune` must be told what to free: pass `retiredBefore`, `for` or `orphans: true`.')

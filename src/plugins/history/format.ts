@@ -185,7 +185,7 @@ export function decode(
 export const ownSlugKey = ({ recordId = '', scope, slug }: HistoryRow) =>
   `${recordId}\n${scope}\n${foldCase(slug)}`
 
-/** Gives a function that is called with each row of a series, oldest first, and tells the lower-case forms. */
+/** Returns a test for whether a row is a lower-case form. The test must see each row of a series, oldest first. */
 export function formDetector(): (row: HistoryRow) => boolean {
   const expected = new Set<string>()
   return (row) => {

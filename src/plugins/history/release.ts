@@ -26,7 +26,7 @@ export async function release(
   const named = await twinsWith({ [table.slug]: storedForms(slug, fold) })
   const owned = await twinsWith(history.ownedBy(named.flatMap(({ recordId }) => recordId ?? [])))
   const reservations = named.filter((row) => row.kind === 'reservation')
-  // Only releasing an imported redirect ends it, which takes the right to update the redirect's record.
+  // A reservation stays while its imported redirect exists. `routes.release` ends that, and checks the caller's rights.
   const paths = reservations.map(({ path }) => path).filter((path) => path !== UNNAMED_PATH)
   if ((await history.withAliases(paths, context)).size > 0) return []
   const twins = [...owned, ...reservations]

@@ -11,7 +11,7 @@ export interface WrittenUrl {
 
 /** `Talk:Kettles` is a wiki's page, and has no scheme. */
 const SCHEME = /^([a-z][a-z\d+.-]*:\/\/|(https?|mailto|tel|sms|javascript|data|file):)/i
-/** These starts are no file's name. Many country codes are, such as `.pl`, `.md` and `.sh`. */
+/** `example.com/a` surely starts with a host. `index.pl/a` may not, since many country codes are file extensions too. */
 const SURE_HOST =
   /^(www\.[^./]+\.|[a-z\d.-]+(:\d+|\.(com|net|org|edu|gov|info|io|dev|(co|com|org)\.[a-z]{2}))\/)/i
 const POSSIBLE_HOST = /^[a-z\d.-]+\.(?!(php|aspx?|jsp|cgi|html?)\/)[a-z]{2,}\//i
