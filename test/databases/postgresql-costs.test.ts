@@ -19,6 +19,10 @@ const post = posts({ history: true })
 const where = { id: 0 }
 const data = { title: 'Fresh' }
 
+/** A filter hashes a list of constants, and searches the result of a subquery from its start. */
+const listSearchesIn = (plan) =>
+  plan.filter((step) => /Filter: .* = ANY \(+(\$\d|InitPlan)/.test(step['QUERY PLAN'])).length
+
 test.each([
   ['create without history', 2, () => posts().create({ data })],
   ['create', 5, () => post.create({ data })],
@@ -111,13 +115,28 @@ test('a large `createMany` has its lists of slugs hashed, when the planner takes
     expect(lookups.length).toBeGreaterThan(0)
     for (const { query, params } of lookups) {
       const plan = await tx.$queryRawUnsafe(`EXPLAIN ${query}`, ...JSON.parse(params))
-      // A filter hashes a list of constants, and searches the result of a subquery from its start.
-      const searches = plan.filter((step) => /Filter: .* = ANY \(+(\$\d|InitPlan)/.test(step['QUERY PLAN']))
-      expect(searches.length, query).toBe(0)
+      expect(listSearchesIn(plan), query).toBe(0)
     }
   }
   await db.$transaction(work, { timeout: 100_000 })
   await prisma.$executeRaw`TRUNCATE "Tag", friendly_id_slugs CASCADE`
+})
+
+test('a bulk rename dates its old slugs without searching a list for each row', async () => {
+  const database = await createDatabase('postgresql', { models: 'mixed' })
+  const client = await connect(database, { log: [{ level: 'query', emit: 'event' }] })
+  const { guide } = client.$extends(friendlyId({ models: { guide: { from: 'title', history: true } } }))
+  await guide.createMany({ data: times(20_000, (index) => ({ title: `Row ${index}` })) })
+  await client.$executeRaw`VACUUM ANALYZE`
+  const sent = []
+  client.$on('query', (event) => sent.push(event))
+  await guide.updateMany({ where: { id: { lte: 3000 } }, data: { title: 'Renamed' } })
+  const { query, params } = sent.find(({ query }) => query.includes('SET "retired_at"'))
+  const plan = await client.$queryRawUnsafe(`EXPLAIN ${query}`, ...JSON.parse(params))
+  const dated = await client.friendlyIdSlug.count({ where: { retiredAt: { not: null } } })
+  await client.$disconnect().then(database.drop)
+  expect(dated).toBe(3000)
+  expect(listSearchesIn(plan)).toBe(0)
 })
 
 test('merging two leaves of a tree reads about as many rows at any size', async () => {

@@ -79,9 +79,11 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
         const list = bind(arrayOf(values))
         if (!isText) return `${column} = ANY(${list})`
         if (values.length > MAX_SUBQUERY_VALUES) return `${column} = ANY(${list}::text[])`
-        // If the planner scans all the same, it searches a hidden list for every row. A visible copy is hashed.
-        const hashed = values.length > 100 ? `(${column} = ANY(${list}::text[])) IS TRUE AND ` : ''
-        return `${hashed}${column} = ANY((SELECT ${list}::text[])::text[])`
+        const hidden = `${column} = ANY((SELECT ${list}::text[])::text[])`
+        if (values.length <= 100) return hidden
+        // Where no index serves a hidden list, it is searched for every row. A visible copy is hashed.
+        const hashed = `(${column} = ANY(${list}::text[])) IS TRUE`
+        return isBroad ? hashed : `${hashed} AND ${hidden}`
       }
       return `${column} = ${isText && isBroad ? `(SELECT ${bind(values[0])}::text)` : bind(values[0])}`
     },
