@@ -3,7 +3,6 @@ import { FriendlyNotFoundError } from '../core/errors'
 import { isKey } from '../core/finding/find'
 import type { FriendlyModel } from '../core/friendly-model'
 import { paramOf } from '../core/finding/param'
-import { beats } from '../core/finding/precedence'
 import type { Row } from '../core/schema'
 import { selectOf } from '../prisma/filters'
 import { Session } from '../prisma/session'
@@ -11,7 +10,7 @@ import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access/access'
 import { addAliases, alias } from './methods/alias'
 import { available, type AvailableOptions } from './methods/available'
-import { isDeleted, mergedParentOf } from './methods/owners'
+import { isDeleted, mergedParentsOf } from './methods/owners'
 import { history } from './methods/history'
 import { INTERNALS, type FriendlyInternals } from './introspect'
 import { merge } from './methods/merge'
@@ -90,9 +89,9 @@ export class Friendly {
       access,
       backfill: this.backfill,
       caller: () => access.unrestricted(),
-      search: (key, options) => search(access, key, options),
-      holderOf: async (slug, options) =>
-        (await prepare(access, options)?.lookUp([slug]))?.[0]?.find(({ kind }) => beats(kind, 'id')),
+      search: (...args) => search(access, ...args),
+      holdersOf: async (slug, options, letterCases) =>
+        (await prepare(access, options)?.lookUp([slug], letterCases))?.[0] ?? [],
       keysAlong: (links) => access.lookUp((session) => keysAlong(session, links)),
       historyStore: () => new Session(access.unrestricted()),
       release: (slug, column, scope) => release(access, column, slug, scope),
@@ -100,7 +99,7 @@ export class Friendly {
       checkPrune: (options) => checkPrune(access, options),
       prune: (options, onFreed) => prune(access, options, onFreed),
       isDeleted: (id) => isDeleted(access, id),
-      mergedParentOf: (holder, scope) => mergedParentOf(access, holder, scope),
+      mergedParentsOf: (rows) => mergedParentsOf(access, rows),
     }
   }
 }

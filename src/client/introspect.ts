@@ -1,5 +1,5 @@
 import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
-import type { KeyHolder } from '../core/finding/look-up'
+import type { KeyHolder, LetterCases } from '../core/finding/look-up'
 import type { FriendlyModel, SlugColumn } from '../core/friendly-model'
 import type { Row } from '../core/schema'
 import type { Store } from '../core/slugs/store'
@@ -8,7 +8,8 @@ import type { Caller } from '../prisma/session'
 import type { ChainLink } from '../prisma/sql/chain'
 import type { Access } from './access/access'
 import type { Alias, AliasSettings } from './methods/alias'
-import type { SearchOptions, SearchResult } from './methods/find'
+import type { SearchOptions, SearchResult, SearchSettings } from './methods/find'
+import type { ScopedHolder } from './methods/owners'
 import type { PruneSettings } from './methods/prune'
 
 /** What the routes and the command line need of a model. */
@@ -18,9 +19,9 @@ export interface FriendlyInternals {
   readonly backfill: (options?: BackfillOptions<unknown>) => Promise<BackfillResult>
   /** For `check`, which sees every row. */
   readonly caller: () => Caller
-  search(key: unknown, options: SearchOptions): Promise<SearchResult>
-  /** The row that has exactly this slug. */
-  holderOf(slug: string, options: SearchOptions): Promise<KeyHolder | undefined>
+  search(key: unknown, options: SearchOptions, settings: SearchSettings): Promise<SearchResult>
+  /** The rows that have a slug, best first. */
+  holdersOf(slug: string, options: SearchOptions, letterCases: LetterCases): Promise<KeyHolder[]>
   /** The keys of a line of records, each under an earlier one. Missing if our SQL cannot read their types. */
   keysAlong(links: readonly ChainLink[]): Promise<Row[][] | undefined>
   /** For reading history, which has no access rules of its own. */
@@ -34,7 +35,7 @@ export interface FriendlyInternals {
   checkPrune(options: PruneSettings): void
   prune(options: PruneSettings, onFreed: (slugs: FreedSlug[]) => void): Promise<number>
   isDeleted(id: string): Promise<boolean>
-  mergedParentOf(holder: KeyHolder, scope: Row): Promise<string | undefined>
+  mergedParentsOf(rows: readonly ScopedHolder[]): Promise<Map<KeyHolder, string | undefined>>
 }
 
 // In the global registry, since the routes and the command line may be loaded as another copy of the package.

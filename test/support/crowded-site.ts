@@ -25,3 +25,9 @@ export const WORST_URLS = [
   `/de/${'aB'.repeat(127)}`,
   `/?${params(1000, 'X'.repeat(12))}`,
 ]
+
+/** The bytes of a statement and its parameters, from Prisma's `query` event. */
+export const bytesOf = ({ query, params }) =>
+  [query, ...JSON.parse(params)].reduce((sum, part) => sum + Buffer.byteLength(String(part)), 0)
+
+export const byteLimitFor = (url) => 100 * Buffer.byteLength(url) + 20_000

@@ -2,9 +2,10 @@
 import { checkFilter } from '../../core/check-filter'
 import { isObject, without } from '../../core/collections'
 import { find, readOtherKeys, readScope, type Match, type Search } from '../../core/finding/find'
-import { formerMembers, lookUpKeys, type KeyHolder } from '../../core/finding/look-up'
+import { formerMembers, lookUpKeys, type KeyHolder, type LetterCases } from '../../core/finding/look-up'
 import type { SlugColumn } from '../../core/friendly-model'
 import { paramOf } from '../../core/finding/param'
+import { idOf } from '../../core/identity'
 import type { Scope } from '../../core/plugin'
 import type { Row } from '../../core/schema'
 import { narrow, selectOf } from '../../prisma/filters'
@@ -33,7 +34,7 @@ export interface Query {
   readonly scope: Scope
   /** The arguments that load the records that match a filter, within the caller's. */
   readonly argsFor: (filter: Row) => Row
-  readonly lookUp: (keys: readonly string[]) => Promise<KeyHolder[][]>
+  readonly lookUp: (keys: readonly string[], letterCases?: LetterCases) => Promise<KeyHolder[][]>
   /** Which of these records have left the scope. Missing where `find` does not follow them. */
   readonly hasLeft?: (ids: readonly string[]) => Promise<boolean[]>
   /** Finds one key, with these ways to reach the database. */
@@ -83,7 +84,8 @@ export function prepare(access: Access, options: SearchOptions): Query | undefin
     run,
     hasLeft: followsMoves ? hasLeft : undefined,
     argsFor: (filter) => ({ ...shape, where: where ? narrow(where, filter) : filter }),
-    lookUp: (keys) => access.lookUp((session) => lookUpKeys(session, model, column, scope, keys)),
+    lookUp: (keys, letterCases) =>
+      access.lookUp((session) => lookUpKeys(session, model, column, scope, keys, letterCases)),
   }
 }
 
@@ -97,14 +99,46 @@ function filterOf({ column, scope }: Query, { slug, key, anywhere, indexed }: Ma
   return byKey ? { OR: [bySlug, byKey] } : bySlug
 }
 
-export async function search(access: Access, key: unknown, options: SearchOptions): Promise<SearchResult> {
+/** The record that `filterOf` would load, among some that are loaded already. */
+function recordAmong(
+  records: readonly Row[],
+  { column, scope }: Query,
+  { slug, key, anywhere, indexed }: Match,
+) {
+  const inScope = records.filter((record) => anywhere === true || column.scopeOf(record).text === scope.text)
+  const hasSlug = (record: Row) => column.slugOf(record) === slug && (!indexed || column.index.admits(record))
+  const hasKey = (record: Row) => key && idOf(column.model, record) === idOf(column.model, key)
+  return inScope.find(hasSlug) ?? inScope.find(hasKey) ?? null
+}
+
+/** The rows that have a key, and the records that the key can stand for, loaded under the caller's filter. */
+export interface Preloaded {
+  readonly holders: readonly KeyHolder[]
+  readonly records: readonly Row[]
+}
+
+/** How routes make a search cheaper. */
+export interface SearchSettings {
+  readonly letterCases?: LetterCases
+  readonly preloaded?: Preloaded
+}
+
+export async function search(
+  access: Access,
+  key: unknown,
+  options: SearchOptions,
+  { letterCases, preloaded }: SearchSettings = {},
+): Promise<SearchResult> {
   const query = prepare(access, options)
   if (!query) return { found: null }
   const { hasLeft } = query
   return query.run(key, {
     hasLeft: hasLeft && (async (id) => (await hasLeft([id])).includes(true)),
-    load: (match) => access.delegate.findFirst(query.argsFor(filterOf(query, match))),
-    lookUp: async (key) => (await query.lookUp([key]))[0] ?? [],
+    load: (match) =>
+      preloaded
+        ? Promise.resolve(recordAmong(preloaded.records, query, match))
+        : access.delegate.findFirst(query.argsFor(filterOf(query, match))),
+    lookUp: async (key) => preloaded?.holders ?? (await query.lookUp([key], letterCases))[0] ?? [],
   })
 }
 

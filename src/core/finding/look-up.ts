@@ -12,6 +12,12 @@ export interface KeyHolder extends Holder {
   readonly kind: MatchKind
 }
 
+/**
+ * In which letter cases a key is looked up. `'lower'` asks for the key and its lower-case form, in a third of the SQL that
+ * `'any'` takes. With history that finds the same records, unless a slug has a space or no backfill has seen it.
+ */
+export type LetterCases = 'exact' | 'lower' | 'any'
+
 /** The most characters in a key or an alias. A longer one is not looked up. */
 export const LONGEST_KEY = 2048
 
@@ -30,14 +36,17 @@ function spellingsToTry(model: FriendlyModel, key: string): string[] {
   return [...new Set([key, composed.replaceAll('İ', 'I'), composed.toLocaleLowerCase('tr')])]
 }
 
-/** For each key the rows that hold it, best first. With `isExact`, other letter cases are left out. */
+/** Folding can spell a symbol as a whole phrase, which is too long to be worth sending. */
+const lowerCaseForms = (key: string) => [foldCase(key)].filter((form) => form.length <= 3 * key.length)
+
+/** For each key the rows that hold it, best first. */
 export async function lookUpKeys(
   store: Store,
   model: FriendlyModel,
   wanted: SlugColumn,
   scope: Scope,
   keys: readonly string[],
-  isExact = false,
+  letterCases: LetterCases = 'any',
 ): Promise<KeyHolder[][]> {
   const { fold } = store
   const sources = [...new Set([wanted, ...model.columns])].flatMap((column) => {
@@ -46,11 +55,15 @@ export async function lookUpKeys(
   })
   const formsIn = (place: Place, keys: readonly string[]) =>
     storedIn(place, keys, fold, true).filter((form) => form.length <= LONGEST_KEY)
+  const spellings = letterCases === 'exact' ? [] : keys.flatMap((key) => spellingsToTry(model, key))
+  const lowerCased = letterCases === 'lower' ? spellings.flatMap(lowerCaseForms) : []
   const results = await store.search({
-    exact: sources.map(({ place }) => queryOf(place, { [place.field]: formsIn(place, keys) })),
+    exact: sources.map(({ place }) =>
+      queryOf(place, { [place.field]: [...new Set([...formsIn(place, keys), ...lowerCased])] }),
+    ),
     anyCase: {
       queries: sources.map(({ place }) => queryOf(place, {})),
-      texts: isExact ? [] : keys.flatMap((key) => spellingsToTry(model, key)),
+      texts: letterCases === 'any' ? spellings : [],
       unlessExact: keys.length === 1,
     },
   })
@@ -61,7 +74,7 @@ export async function lookUpKeys(
         .map((holder): KeyHolder => ({ ...holder, column, kind: `${kind}${suffix}` })),
     )
   const exact = groupBy(holdersOf(results.exact, ''), ({ slug }) => slug)
-  if (isExact) return keys.map((key) => exact.get(key) ?? [])
+  if (letterCases === 'exact') return keys.map((key) => exact.get(key) ?? [])
 
   const similar = [results.anyCase, results.exact].flatMap((rows) => holdersOf(rows, '-in-other-case'))
   const anyCase = groupBy(similar, ({ slug }) => foldCase(slug))

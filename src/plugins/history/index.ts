@@ -1,6 +1,6 @@
 // All that the rest of the library may know of history. No file outside this folder builds a query on
 // `friendly_id_slugs`, or knows its format. test/unit/imports.test.ts holds that.
-import { entryOf } from '../../core/collections'
+import { entryOf, groupBy } from '../../core/collections'
 import { configError } from '../../core/errors'
 import type { SlugColumn } from '../../core/friendly-model'
 import type { Scope, Target } from '../../core/plugin'
@@ -59,10 +59,13 @@ export class History {
     return this.column.places(scope).some(({ where }) => where[table.type] === mergeNoteSeries(target).type)
   }
 
-  /** The id of the parent that had an old slug, if that parent was merged into the slug's owner. */
-  async mergedParentOf({ row: [stored] }: Holder, scope: Scope, store: Store): Promise<string | undefined> {
-    const notes = await mergeNotesOn(this.column.target, [stored ?? ''], store)
-    return notes.find((note) => note.scope === scope.text)?.mergedId
+  /** For each old slug, the id of the parent that had it, if that parent was merged into the slug's owner. */
+  async mergedParentsOf(oldSlugs: readonly { holder: Holder; scope: Scope }[], store: Store) {
+    const slugs = oldSlugs.map(({ holder }) => holder.row[0] ?? '')
+    const notes = await mergeNotesOn(this.column.target, [...new Set(slugs)], store)
+    const keyOf = (scope: string, stored = '') => `${scope}\n${store.fold(stored)}`
+    const byKey = groupBy(notes, ({ scope, stored }) => keyOf(scope, stored))
+    return oldSlugs.map(({ scope }, index) => byKey.get(keyOf(scope.text, slugs[index]))?.[0].mergedId)
   }
 
   /** The slugs and aliases that have been public, a page at a time. With `ids`, those of these records. */

@@ -10,6 +10,8 @@ export interface LookupOptions {
   readonly locale?: string
   /** The values of the path's parameters that are fields of a scope. Unlike `scope`, they restrict no redirect. */
   readonly scopeInPath?: Row
+  /** Many models or formats fit the path, so the lookup for each must send the database few bytes. */
+  readonly hasManyCandidates?: boolean
   /** A record in a cycle, or too deep for a path, counts as hidden instead of causing an error. */
   readonly skipsBrokenTrees?: boolean
   /** `pathOwners` sees the slugs that were taken after the snapshot of the caller's transaction. */

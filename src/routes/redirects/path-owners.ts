@@ -163,7 +163,7 @@ async function ownersOf(
   const named = keys.map((key) => main.idIn(key))
   const slugs = keys.map((key, index) => (named[index]?.only ? named[index].slug || key : key))
   const rows = main.name
-    ? await lookUpKeys(store, model, model.columnFor(options.locale), scope, slugs, true)
+    ? await lookUpKeys(store, model, model.columnFor(options.locale), scope, slugs, 'exact')
     : []
   const holders = keys.map((_, index): KeyHolder | undefined =>
     rows[index]?.find(
@@ -188,7 +188,7 @@ async function ownersOf(
     owners.set(key, {
       id,
       record,
-      mergedId: mayBeMerged ? await history?.mergedParentOf(holder, scope, store) : undefined,
+      mergedId: mayBeMerged ? (await history?.mergedParentsOf([{ holder, scope }], store))?.[0] : undefined,
     })
   }
   return owners

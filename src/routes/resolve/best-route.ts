@@ -26,6 +26,9 @@ export interface RouteMatch {
 /** Among matches of one kind, which only data from before a namespace can have. */
 const STATES: readonly PathRecords['state'][] = ['found', 'gone', 'hidden']
 
+/** This many lookups in every letter case fit the 20 KB that a short URL may send the database. */
+const FEW_CANDIDATES = 5
+
 /** The options for the lookups of one candidate, with the locale and the scope that its path gives. */
 export const optionsFor = ({ pattern, params, scope }: Candidate, options: LookupOptions): LookupOptions => ({
   ...options,
@@ -33,12 +36,13 @@ export const optionsFor = ({ pattern, params, scope }: Candidate, options: Looku
   scopeInPath: scope,
 })
 
-export async function matchRoutes(routes: readonly Route[], target: string, options: LookupOptions) {
+export async function matchRoutes(routes: readonly Route[], target: string, given: LookupOptions) {
   const { search } = splitTarget(target)
-  const withFormat = formatCandidatesFor(routes, target)
+  const [plain, withFormat] = [candidatesFor(routes, target), formatCandidatesFor(routes, target)]
+  const options = { ...given, hasManyCandidates: plain.length + withFormat.length > FEW_CANDIDATES }
   const [whole, stem] = await Promise.all([
     // In `42-notes.md`, it matters whether `notes.md` is the record's slug.
-    firstMatch(candidatesFor(routes, target), search, options, withFormat.length > 0),
+    firstMatch(plain, search, options, withFormat.length > 0),
     firstMatch(withFormat, search, options, false),
   ])
   // A slug that really ends in `.md` comes before the format.

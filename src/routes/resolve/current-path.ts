@@ -1,16 +1,24 @@
 // Loads all the records of a current path at once, so that its depth costs no round trips. Whatever this does not find,
 // such as a record under an old slug, is left to old-path.ts.
-import { groupBy, without } from '../../core/collections'
-import { isKey, readOtherKeys, scopeValue } from '../../core/finding/find'
+import { groupBy } from '../../core/collections'
+import { isKey } from '../../core/finding/find'
 import { paramOf } from '../../core/finding/param'
-import { idOf, isSameValue, parseId } from '../../core/identity'
-import { fieldOf, type Field, type Row } from '../../core/schema'
+import { idOf, parseId } from '../../core/identity'
+import type { Row } from '../../core/schema'
 import type { Criteria } from '../../prisma/record-reader'
 import type { ChainLink } from '../../prisma/sql/chain'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
 import type { Step } from '../table/compile'
-import { hasOwnSlug, keyTo, linkOf, scopeValuesOf, type Segment, type SegmentMatch } from './old-path'
+import {
+  fixedValuesOf,
+  hasOwnSlug,
+  hasValues,
+  keyTo,
+  linkOf,
+  type Segment,
+  type SegmentMatch,
+} from './old-path'
 
 /** What the record of one segment must have, apart from its foreign key to the record before. */
 interface Wanted {
@@ -54,18 +62,17 @@ export async function loadCurrentPath(
     const { model } = segment.step
     const column = model.columnFor(options.locale)
     for (const [index, values] of wanted.anyOf.entries()) {
-      const expected = Object.entries({ ...values, ...linkOf(segment, parent, shared) })
+      const link = linkOf(segment, parent, shared)
       const record = loaded
         .get(segment.step)
         ?.find(
           (record) =>
             idOf(model.model, record) !== undefined &&
             (wanted.isById || column.index.admits(record)) &&
-            expected.every(([name, value]) => has(fieldOf(model.model, name), record, value)),
+            hasValues(model.model, record, { ...values, ...link }),
         )
       if (!record) continue
       const isCurrent = !wanted.isById || paramOf(model, record, options.locale) === segment.key
-      const link = linkOf(segment, parent, shared)
       const isOwnKey = isCurrent || (() => hasOwnSlug(segment, record, link, options))
       const kind = wanted.isById ? 'id' : index === 0 ? 'slug' : 'main-slug'
       return { state: 'found', kind, isOwnKey, record, parents: () => Promise.resolve([record]) }
@@ -74,25 +81,12 @@ export async function loadCurrentPath(
   }
 }
 
-/** A collation may have taken another text for the same, and pads a `Char`. */
-function has(field: Field, record: Row, value: unknown): boolean {
-  const own = record[field.name]
-  if (own === undefined || value === undefined) return false
-  return isSameValue(field, field.native === 'Char' && typeof own === 'string' ? own.trimEnd() : own, value)
-}
-
 /** `undefined` if no record can have the key, or if the scope is incomplete, which `findUnder` will report. */
 function wantedFor(segment: Segment, options: LookupOptions): Wanted | undefined {
   const { key, step } = segment
   const { model } = step
-  const linked = [step.parent, step.tree].flatMap((relation) => keyPairs(relation).map(([own]) => own))
-  const scope = without(scopeValuesOf(step, {}, options), linked)
-  const fixed = readOtherKeys(model.main, scope)
+  const fixed = fixedValuesOf(step, options)
   if (!fixed || !isKey(key)) return undefined
-  for (const field of model.main.scope.filter(({ name }) => !linked.includes(name))) {
-    fixed[field.name] = scope[field.name] === undefined ? undefined : scopeValue(field, scope[field.name])
-    if (fixed[field.name] === undefined) return undefined
-  }
   const id = model.main.idIn(key)
   if (id?.only) {
     const values = parseId(model.model, id.id)

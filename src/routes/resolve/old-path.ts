@@ -1,12 +1,13 @@
 // Follows a path one segment at a time. Each record is looked for under the parent that it had when the path was its
 // own, which may since have been renamed, merged into another or deleted.
 
-import type { SearchResult } from '../../client/methods/find'
+import type { Preloaded, SearchResult, SearchSettings } from '../../client/methods/find'
 import { without } from '../../core/collections'
+import { readOtherKeys, scopeValue } from '../../core/finding/find'
 import type { KeyHolder } from '../../core/finding/look-up'
 import { beats, type MatchKind } from '../../core/finding/precedence'
-import { parseId, parseIds } from '../../core/identity'
-import type { Field, Row } from '../../core/schema'
+import { isSameValue, parseId, parseIds } from '../../core/identity'
+import { fieldOf, type Field, type Model, type Row } from '../../core/schema'
 import { historyOf } from '../../plugins/history'
 import { keyPairs, selfKeys } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
@@ -70,30 +71,61 @@ export function scopeValuesOf(
   }
 }
 
-/** With `owner`, only the record with that key is found. */
-function searchOptions({ step, include }: Segment, link: Row, options: LookupOptions, owner: Row = {}) {
+/** The values that a step's records must have, as far as no parent gives them. `undefined` if no record can. */
+export function fixedValuesOf(step: Step, options: LookupOptions): Row | undefined {
   const { main } = step.model
-  // Where a slug is unique without its parent, history does not say which parents a record has had. Any will do.
-  const outsideScope = without(
+  const linked = [step.parent, step.tree].flatMap((relation) => keyPairs(relation).map(([own]) => own))
+  const scope = without(scopeValuesOf(step, {}, options), linked)
+  const fixed = readOtherKeys(main, scope)
+  if (!fixed) return undefined
+  for (const field of main.scope.filter(({ name }) => !linked.includes(name))) {
+    fixed[field.name] = scope[field.name] === undefined ? undefined : scopeValue(field, scope[field.name])
+    if (fixed[field.name] === undefined) return undefined
+  }
+  return fixed
+}
+
+/** Compares exactly, where a collation may have taken another text for the same. It ignores the padding of a `Char`. */
+export const hasValues = (model: Model, record: Row, values: Row) =>
+  Object.entries(values).every(([name, value]) => {
+    const [field, own] = [fieldOf(model, name), record[name]]
+    if (own === undefined || value === undefined) return false
+    return isSameValue(field, field.native === 'Char' && typeof own === 'string' ? own.trimEnd() : own, value)
+  })
+
+/** What old-branch.ts has read already. */
+export interface ReadAhead {
+  /** For a segment under `link`, with only the records that have the `required` values. */
+  preloadedFor(segment: Segment, link: Row, required: Row): Preloaded | undefined
+  /** By each row that was read, the id of the parent that had its slug before a merge. */
+  readonly mergedIds: ReadonlyMap<KeyHolder, string | undefined>
+}
+
+/** The foreign keys that a record must have beyond its scope, and those that it need not. */
+function keysOutsideScope(
+  {
+    step: {
+      model: { main },
+    },
+  }: Segment,
+  link: Row,
+) {
+  const keys = without(
     link,
     main.scope.map(({ name }) => name),
   )
-  const free = historyOf(main)?.followsMoves ? Object.keys(outsideScope) : []
-  return {
-    scope: scopeValuesOf(step, without(link, free), options),
-    locale: options.locale,
-    ...readerFor(options, step.name, include).findOptions({ values: [without(outsideScope, free), owner] }),
-  }
+  // Where a slug is unique without its parent, history does not say which parents a record has had. Any will do.
+  return historyOf(main)?.followsMoves
+    ? { required: {}, free: Object.keys(keys) }
+    : { required: keys, free: [] }
 }
 
 /** The row that has the slug beside the id in a key such as `7-plan`. */
 async function slugBesideId({ step, key }: Segment, link: Row, options: LookupOptions) {
   const { slug } = step.model.main.idIn(key) ?? {}
   if (!slug || !step.model.main.name) return undefined
-  return finder(options, step.name).holderOf(slug, {
-    scope: scopeValuesOf(step, link, options),
-    locale: options.locale,
-  })
+  const where = { scope: scopeValuesOf(step, link, options), locale: options.locale }
+  return (await finder(options, step.name).holdersOf(slug, where, 'exact'))[0]
 }
 
 /** Whether the slug beside the id is one that the record has had. */
@@ -105,13 +137,19 @@ async function matchOf(
   { found, holder }: SearchResult,
   link: Row,
   options: LookupOptions,
+  readAhead?: ReadAhead,
 ): Promise<SegmentMatch | undefined> {
   const { key, step } = segment
   const { model } = step
   const internals = finder(options, step.name)
   const scope = scopeValuesOf(step, link, options)
   const keysOf = (id: string | undefined) => parseIds(model.model, id === undefined ? [] : [id])
-  const mergedParent = async () => keysOf(holder && (await internals.mergedParentOf(holder, scope)))
+  async function mergedParent() {
+    if (!holder) return []
+    const isRead = readAhead?.mergedIds.has(holder) === true
+    const mergedIds = isRead ? readAhead.mergedIds : await internals.mergedParentsOf([{ holder, scope }])
+    return keysOf(mergedIds.get(holder))
+  }
   const oldSlug = holder?.place.finds && { holder, scope }
   if (found) {
     const { record } = found
@@ -145,25 +183,51 @@ async function matchOf(
   return { state: 'hidden', kind, isOwnKey, parents: () => Promise.resolve([]) }
 }
 
+/** Looks for a segment's record under one parent. With `owner`, only the record with that key is found. */
+async function matchUnder(
+  segment: Segment,
+  link: Row,
+  owner: Row | undefined,
+  options: LookupOptions,
+  readAhead?: ReadAhead,
+) {
+  const { step, key, include } = segment
+  const { required, free } = keysOutsideScope(segment, link)
+  const searchOptions = {
+    scope: scopeValuesOf(step, without(link, free), options),
+    locale: options.locale,
+    ...readerFor(options, step.name, include).findOptions({ values: [required, owner ?? {}] }),
+  }
+  const searchWith = async (settings: SearchSettings) => {
+    const result = await finder(options, step.name).search(key, searchOptions, settings)
+    return { holder: result.holder, match: await matchOf(segment, result, link, options, readAhead) }
+  }
+  const preloaded = owner ? undefined : readAhead?.preloadedFor(segment, link, required)
+  const early = preloaded && (await searchWith({ preloaded }))
+  if (early?.match && early.match.state !== 'hidden') return early
+  return searchWith({
+    letterCases: options.hasManyCandidates && historyOf(step.model.main) ? 'lower' : 'any',
+  })
+}
+
 /** Looks for a segment's record under each of `parents` in turn. `shared` has its other foreign keys. */
 export async function findUnder(
   segment: Segment,
   parents: readonly (Row | undefined)[],
   shared: Row,
   options: LookupOptions,
+  readAhead?: ReadAhead,
 ): Promise<SegmentMatch | undefined> {
-  const internals = finder(options, segment.step.name)
   let earlier: { match: SegmentMatch; holder: KeyHolder } | undefined
   for (const parent of parents) {
     const link = linkOf(segment, parent, shared)
     if (Object.values(link).includes(undefined)) continue
     // A child that went along to the record that its parent was merged into is still found, but no other child is.
-    const owner = earlier && parseId(internals.model.model, earlier.holder.owner ?? '')
+    const owner = earlier && parseId(segment.step.model.model, earlier.holder.owner ?? '')
     if (earlier && !owner) break
-    const result = await internals.search(segment.key, searchOptions(segment, link, options, owner))
-    const match = await matchOf(segment, result, link, options)
+    const { match, holder } = await matchUnder(segment, link, owner, options, readAhead)
     if (match?.state === 'found' || (match?.state === 'gone' && !earlier)) return match
-    if (match && result.holder) earlier ??= { match, holder: result.holder }
+    if (match && holder) earlier ??= { match, holder }
   }
   return earlier?.match
 }

@@ -1,6 +1,6 @@
 // Loads the records that a path names under one route.
 import { groupBy } from '../../core/collections'
-import type { MatchKind } from '../../core/finding/precedence'
+import { beats, type MatchKind } from '../../core/finding/precedence'
 import type { Row } from '../../core/schema'
 import { percentDecode } from '../../text/percent-decode'
 import { isReservedWord, type Candidate } from '../paths/match'
@@ -9,7 +9,16 @@ import type { LookupOptions } from '../records/options'
 import { isLineage, loadParents, type Lineage } from '../records/parents'
 import type { Step } from '../table/compile'
 import { loadCurrentPath } from './current-path'
-import { findUnder, judgeBySlug, keyTo, type Segment, type SegmentMatch } from './old-path'
+import { readBranchAhead } from './old-branch'
+import {
+  findUnder,
+  judgeBySlug,
+  keyTo,
+  linkOf,
+  type ReadAhead,
+  type Segment,
+  type SegmentMatch,
+} from './old-path'
 
 export type PathRecords = {
   /** How the last segment that was matched fits its record. */
@@ -38,6 +47,26 @@ export function segmentsOf({ route, pattern, params, branch }: Candidate): Segme
 const sharedKey = ({ parent }: Step, record: Row): Row =>
   Object.fromEntries(keyPairs(parent).map(([own]) => [own, record[own]]))
 
+/** One renamed ancestor is usual, and the pages below it are current. After two stale segments, more are likely. */
+const MANY_STALE = 2
+
+const isStale = ({ kind, oldSlug }: SegmentMatch) => oldSlug !== undefined || !beats(kind, 'path-alias')
+
+/** Returns a function that matches the segment after those in `before`, from what has been loaded if it can. */
+async function matcherFor(segments: readonly Segment[], options: LookupOptions) {
+  const current = await loadCurrentPath(segments, options)
+  let readAhead: ReadAhead | undefined
+  return async (before: readonly SegmentMatch[], parents: readonly (Row | undefined)[], shared: Row) => {
+    const rest = segments.slice(before.length) as [Segment, ...Segment[]]
+    const [segment] = rest
+    const match = current(segment, parents, shared)
+    if (match) return match
+    if (segment.step.tree && before.filter(isStale).length >= MANY_STALE)
+      readAhead ??= await readBranchAhead(rest, linkOf(segment, parents[0], shared), options)
+    return findUnder(segment, parents, shared, options, readAhead)
+  }
+}
+
 /** Finds each record within the one before it. With `judgesBySlug`, the slug beside an id says how well that fits. */
 export async function recordsOfPath(
   candidate: Candidate,
@@ -46,7 +75,7 @@ export async function recordsOfPath(
 ): Promise<PathRecords | undefined> {
   const { route, pattern, branch } = candidate
   const segments = segmentsOf(candidate)
-  const current = await loadCurrentPath(segments, options)
+  const matchNext = await matcherFor(segments, options)
   const matches: (SegmentMatch & { step: Step })[] = []
   const outcome = (last: SegmentMatch, unused = '') => ({
     kind: last.kind,
@@ -62,10 +91,7 @@ export async function recordsOfPath(
     const depth = matches.filter((match) => match.step === step).length
     const shared = depth > 0 && previous?.state === 'found' ? sharedKey(step, previous.record) : {}
     const parents = previous ? await previous.parents() : [undefined]
-    let match =
-      depth < MAX_DEPTH
-        ? (current(segment, parents, shared) ?? (await findUnder(segment, parents, shared, options)))
-        : undefined
+    let match = depth < MAX_DEPTH ? await matchNext(matches, parents, shared) : undefined
     if (judgesBySlug && isLast)
       match = await judgeBySlug(
         segment,

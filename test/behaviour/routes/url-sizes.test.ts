@@ -5,7 +5,7 @@ import fc from 'fast-check'
 import { beforeAll, expect, test } from 'vitest'
 import { friendlyId } from '../../../src'
 import { defineRoutes } from '../../../src/routes'
-import { CROWDED_SITE, WORST_URLS } from '../../support/crowded-site'
+import { byteLimitFor, bytesOf, CROWDED_SITE, WORST_URLS } from '../../support/crowded-site'
 import { times, useDatabase } from '../../support/suite'
 
 const { prisma, database } = await useDatabase({ models: 'mixed', keepRows: true })
@@ -18,12 +18,9 @@ const LONG_PATH = `/Shop/${'Catalog/'.repeat(12)}product_info.php`
 /** What a request makes the library send, and how many rows our own statements read. */
 async function costOf(target) {
   const cost = { bytes: 0, statements: 0, rows: 0 }
-  listener = ({ query, params }) => {
+  listener = (event) => {
     cost.statements++
-    cost.bytes += [query, ...JSON.parse(params)].reduce(
-      (sum, part) => sum + Buffer.byteLength(String(part)),
-      0,
-    )
+    cost.bytes += bytesOf(event)
   }
   const { request } = prisma._engine
   prisma._engine.request = async function (...args) {
@@ -89,7 +86,7 @@ test('a request sends the database at most 100 times its size, plus 20 KB, in a 
   fc.assert(
     fc.asyncProperty(urls, async (target) => {
       const { bytes, statements, rows } = await costOf(target)
-      expect(bytes).toBeLessThanOrEqual(100 * Buffer.byteLength(target) + 20_000)
+      expect(bytes).toBeLessThanOrEqual(byteLimitFor(target))
       expect(statements).toBeLessThanOrEqual(20)
       expect(rows).toBeLessThanOrEqual(200)
     }),
