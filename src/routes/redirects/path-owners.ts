@@ -16,8 +16,7 @@ import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/mat
 import { keyPairs } from '../records/ancestors'
 import { finder, type LookupOptions } from '../records/options'
 import { optionsFor } from '../resolve/best-route'
-import { linkOf, scopeValuesOf, type Segment } from '../resolve/old-path'
-import { segmentsOf } from '../resolve/records-of-path'
+import { linkOf, scopeValuesOf, segmentsOf, type Segment } from '../resolve/segments'
 import type { Route, Step } from '../table/compile'
 import { agrees } from '../table/scope-params'
 

@@ -10,15 +10,8 @@ import type { ChainLink } from '../../prisma/sql/chain'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
 import type { Step } from '../table/compile'
-import {
-  fixedValuesOf,
-  hasOwnSlug,
-  hasValues,
-  keyTo,
-  linkOf,
-  type Segment,
-  type SegmentMatch,
-} from './old-path'
+import { hasOwnSlug, type SegmentMatch } from './old-path'
+import { fixedValuesOf, hasValues, keyTo, linkOf, type Segment } from './segments'
 
 /** What the record of one segment must have, apart from its foreign key to the record before. */
 interface Wanted {

@@ -7,7 +7,8 @@ import { parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { MAX_DEPTH } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
-import { fixedValuesOf, hasValues, keyTo, scopeValuesOf, type ReadAhead, type Segment } from './old-path'
+import type { ReadAhead } from './old-path'
+import { fixedValuesOf, hasValues, keyTo, scopeValuesOf, type Segment } from './segments'
 
 /** `segments` are the rest of the path, and `firstLink` has the foreign keys of the first one's record. */
 export async function readBranchAhead(

@@ -3,27 +3,13 @@
 
 import type { Preloaded, SearchResult, SearchSettings } from '../../client/methods/find'
 import { without } from '../../core/collections'
-import { readOtherKeys, scopeValue } from '../../core/finding/find'
 import type { KeyHolder } from '../../core/finding/look-up'
 import { beats, type MatchKind } from '../../core/finding/precedence'
-import { isSameValue, parseId, parseIds } from '../../core/identity'
-import { fieldOf, type Field, type Model, type Row } from '../../core/schema'
+import { parseId, parseIds } from '../../core/identity'
+import type { Row } from '../../core/schema'
 import { historyOf } from '../../plugins/history'
-import { keyPairs, selfKeys } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
-import type { Step } from '../table/compile'
-
-/** One segment of a path that names a record. */
-export interface Segment {
-  readonly step: Step
-  readonly key: string
-  /** The relation to the record of the segment before. */
-  readonly link: Field | undefined
-  /** A relation that must lead nowhere, as the root of a tree has no parent. */
-  readonly root: Field | undefined
-  /** The route's own relations. */
-  readonly include: Row | undefined
-}
+import { linkOf, scopeValuesOf, type Segment } from './segments'
 
 /** What a segment stands for. */
 export type SegmentMatch = {
@@ -44,55 +30,6 @@ export type SegmentMatch = {
   | { readonly state: 'hidden' }
 )
 
-/** The foreign key by which a record would point to `parent`, or to none. */
-export const keyTo = (relation: Field | undefined, parent: Row | undefined): Row =>
-  Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [own, parent ? parent[referenced] : null]))
-
-/** The foreign keys that a segment's record has if it is under `parent`. */
-export const linkOf = (segment: Segment, parent: Row | undefined, shared: Row): Row => ({
-  ...shared,
-  ...keyTo(segment.root, undefined),
-  ...keyTo(segment.link, parent),
-})
-
-/** The values that a step's scope is taken from. `link` has the foreign keys that the path gives. */
-export function scopeValuesOf(
-  { model: { model, main }, parent }: Step,
-  link: Row,
-  options: LookupOptions,
-): Row {
-  // The first record of a path has no parent there, so a tree's scope by its own model is null.
-  const rootKeys = parent ? [] : selfKeys(model).filter((key) => main.scope.some(({ name }) => name === key))
-  return {
-    ...Object.fromEntries(rootKeys.map((key) => [key, null])),
-    ...options.scope,
-    ...options.scopeInPath,
-    ...link,
-  }
-}
-
-/** The values that a step's records must have, as far as no parent gives them. `undefined` if no record can. */
-export function fixedValuesOf(step: Step, options: LookupOptions): Row | undefined {
-  const { main } = step.model
-  const linked = [step.parent, step.tree].flatMap((relation) => keyPairs(relation).map(([own]) => own))
-  const scope = without(scopeValuesOf(step, {}, options), linked)
-  const fixed = readOtherKeys(main, scope)
-  if (!fixed) return undefined
-  for (const field of main.scope.filter(({ name }) => !linked.includes(name))) {
-    fixed[field.name] = scope[field.name] === undefined ? undefined : scopeValue(field, scope[field.name])
-    if (fixed[field.name] === undefined) return undefined
-  }
-  return fixed
-}
-
-/** Compares exactly, where a collation may have taken another text for the same. It ignores the padding of a `Char`. */
-export const hasValues = (model: Model, record: Row, values: Row) =>
-  Object.entries(values).every(([name, value]) => {
-    const [field, own] = [fieldOf(model, name), record[name]]
-    if (own === undefined || value === undefined) return false
-    return isSameValue(field, field.native === 'Char' && typeof own === 'string' ? own.trimEnd() : own, value)
-  })
-
 /** What old-branch.ts has read already. */
 export interface ReadAhead {
   /** For a segment under `link`, with only the records that have the `required` values. */
@@ -102,14 +39,8 @@ export interface ReadAhead {
 }
 
 /** The foreign keys that a record must have beyond its scope, and those that it need not. */
-function keysOutsideScope(
-  {
-    step: {
-      model: { main },
-    },
-  }: Segment,
-  link: Row,
-) {
+function keysOutsideScope({ step }: Segment, link: Row) {
+  const { main } = step.model
   const keys = without(
     link,
     main.scope.map(({ name }) => name),

@@ -2,7 +2,6 @@
 import { groupBy } from '../../core/collections'
 import { beats, type MatchKind } from '../../core/finding/precedence'
 import type { Row } from '../../core/schema'
-import { percentDecode } from '../../text/percent-decode'
 import { isReservedWord, type Candidate } from '../paths/match'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
 import type { LookupOptions } from '../records/options'
@@ -10,15 +9,8 @@ import { isLineage, loadParents, type Lineage } from '../records/parents'
 import type { Step } from '../table/compile'
 import { loadCurrentPath } from './current-path'
 import { readBranchAhead } from './old-branch'
-import {
-  findUnder,
-  judgeBySlug,
-  keyTo,
-  linkOf,
-  type ReadAhead,
-  type Segment,
-  type SegmentMatch,
-} from './old-path'
+import { findUnder, judgeBySlug, type ReadAhead, type SegmentMatch } from './old-path'
+import { keyTo, linkOf, segmentsOf, type Segment } from './segments'
 
 export type PathRecords = {
   /** How the last segment that was matched fits its record. */
@@ -29,19 +21,6 @@ export type PathRecords = {
   /** The end of the path that no record was matched for: a wildcard's `/edit`, or what follows a parent that is gone. */
   readonly unused: string
 } & (({ readonly state: 'found' } & Lineage) | { readonly state: 'gone' | 'hidden' })
-
-export function segmentsOf({ route, pattern, params, branch }: Candidate): Segment[] {
-  return pattern.steps.flatMap((step) => {
-    const { tree, parent } = step
-    const include = step === pattern.steps.at(-1) ? route.include : undefined
-    const keys = tree ? branch.map((segment) => percentDecode(segment) ?? '') : [params[step.param] ?? '']
-    return keys.map((key, depth) =>
-      depth === 0
-        ? { step, key, include, link: parent, root: tree }
-        : { step, key, include, link: tree, root: undefined },
-    )
-  })
-}
 
 /** Each page of a tree has the parent that its root has. */
 const sharedKey = ({ parent }: Step, record: Row): Row =>
