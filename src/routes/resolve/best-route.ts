@@ -26,8 +26,8 @@ export interface RouteMatch {
 /** Among matches of one kind, which only data from before a namespace can have. */
 const STATES: readonly PathRecords['state'][] = ['found', 'gone', 'hidden']
 
-/** This many lookups in every letter case fit the 20 KB that a short URL may send the database. */
-const FEW_CANDIDATES = 5
+/** This many slug columns can be searched in every letter case within the 20 KB that a short URL may send the database. */
+const FEW_COLUMNS = 10
 
 /** The options for the lookups of one candidate, with the locale and the scope that its path gives. */
 export const optionsFor = ({ pattern, params, scope }: Candidate, options: LookupOptions): LookupOptions => ({
@@ -39,7 +39,8 @@ export const optionsFor = ({ pattern, params, scope }: Candidate, options: Looku
 export async function matchRoutes(routes: readonly Route[], target: string, given: LookupOptions) {
   const { search } = splitTarget(target)
   const [plain, withFormat] = [candidatesFor(routes, target), formatCandidatesFor(routes, target)]
-  const options = { ...given, hasManyCandidates: plain.length + withFormat.length > FEW_CANDIDATES }
+  const columns = [...plain, ...withFormat].flatMap(({ route }) => route.model.columns)
+  const options = { ...given, hasManyCandidates: columns.length > FEW_COLUMNS }
   const [whole, stem] = await Promise.all([
     // In `42-notes.md`, it matters whether `notes.md` is the record's slug.
     firstMatch(plain, search, options, withFormat.length > 0),
