@@ -35,10 +35,10 @@ export function rulesOf(plugins: readonly Plugin[], model: string): OptionRules 
 
 /** Drops the options that are `undefined`. */
 export function readOptions(input: unknown, rules: OptionRules, model: string): CoreOptions & Row {
-  const options = check(input, rules, model, '')
+  const options = checkOptions(input, rules, model, '')
   const perLocale = Object.fromEntries(Object.entries(rules).filter(([, rule]) => rule.perLocale))
   for (const [locale, entry] of Object.entries(options.locales ?? {}))
-    check(entry, perLocale, model, `locales.${locale}.`)
+    checkOptions(entry, perLocale, model, `locales.${locale}.`)
   return options
 }
 
@@ -56,7 +56,8 @@ export const inheritedOf = (options: CoreOptions & Row, rules: OptionRules): Cor
     Object.keys(rules).filter((name) => rules[name]?.perLocale === 'own'),
   )
 
-function check(input: unknown, rules: OptionRules, model: string, prefix: string): Row {
+/** Returns the options that are not `undefined`. An error names the option with `prefix` before it. */
+export function checkOptions(input: unknown, rules: OptionRules, model: string, prefix: string): Row {
   if (!isObject(input))
     throw new ConfigError("expected an object, such as { from: 'title' }.", {
       model,
@@ -68,7 +69,7 @@ function check(input: unknown, rules: OptionRules, model: string, prefix: string
     const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
     if (!rule) throw new ConfigError(`no such option. There are: ${Object.keys(rules).join(', ')}.`, details)
     if (!rule.accepts(value)) throw new ConfigError(`the value must be ${rule.expected}.`, details)
-    if (rule.members && isObject(value)) check(value, rule.members, model, `${prefix}${name}.`)
+    if (rule.members && isObject(value)) checkOptions(value, rule.members, model, `${prefix}${name}.`)
   }
   return Object.fromEntries(entries)
 }

@@ -1,6 +1,6 @@
 // Checks what a user wrote for one route, and for the table as a whole.
 import { isObject } from '../../core/collections'
-import { ConfigError } from '../../core/errors'
+import { checkOptions } from '../../core/config/read-options'
 import { BOOLEAN, isFunction, isListOf, isText, TEXT, type OptionRules } from '../../core/options'
 import type { Row } from '../../core/schema'
 import type { RouteSettings } from '../types'
@@ -47,22 +47,11 @@ const SETTING_RULES: OptionRules<RouteSettings> = {
   pathAliases: BOOLEAN,
 }
 
-function check(input: object, rules: OptionRules, prefix: string): void {
-  for (const [name, value] of Object.entries(input)) {
-    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
-    if (value === undefined || rule?.accepts(value)) continue
-    const problem = rule
-      ? `the value must be ${rule.expected}.`
-      : `no such option. There are: ${Object.keys(rules).join(', ')}.`
-    throw new ConfigError(problem, { model: '', option: prefix + name })
-  }
-}
-
-export const checkSettings = (settings: RouteSettings) => check(settings, SETTING_RULES, '')
+export const checkSettings = (settings: RouteSettings) => checkOptions({ ...settings }, SETTING_RULES, '', '')
 
 export function readEntry(name: string, input: unknown, refuse: Refuse): Entry {
   const entry = isObject(input) ? input : { path: input }
-  if (isObject(input)) check(entry, ENTRY_RULES, `routes.${name}.`)
+  if (isObject(input)) checkOptions(entry, ENTRY_RULES, '', `routes.${name}.`)
   if (!ENTRY_RULES.path.accepts(entry.path)) throw refuse('expected a pattern, a function or { path }.')
   return entry as unknown as Entry
 }
