@@ -133,6 +133,28 @@ test('a slug stays reserved while any imported path needs it, also if someone re
   expect(await suggest('Summer')).toBe('summer')
 })
 
+test('a row whose slug cannot be reserved is added, and its message says what would take the path over', async () => {
+  const site = extend(
+    { guide: {}, team: {}, item: {}, memo: { history: false, scope: 'tenant' } },
+    { from: 'title', history: true },
+  )
+  const paths = { guide: TABLE.guide, memo: '/memos/:memo', item: '/shop/:team/:item' }
+  const table = defineRoutes(site, paths, { pathAliases: true })
+  await site.guide.create({ data: { title: 'Cups' } })
+  await site.team.create({ data: { title: 'Kitchen' } })
+  await site.team.create({ data: { title: 'Garden', items: { create: { title: 'Kettle' } } } })
+  const rows = ['/memos/summer', '/shop/kitchen/kettle', '/shop/kitchen/pan'].map((from) => ({
+    from,
+    to: '/guides/cups',
+  }))
+  const results = await table.importRedirects(rows, { scope: { tenant: 'a' } })
+  expect(results.map(({ result, message }) => [result, message])).toEqual([
+    ['added', expect.stringMatching(/A new Memo with the slug "summer" .* has no `history`/)],
+    ['added', expect.stringMatching(/Another Item has the slug "kettle", .* by moving here/)],
+    ['added', undefined],
+  ])
+})
+
 test("an import over a deleted record's path goes on redirecting once its slugs are pruned", async () => {
   const site = extend(
     { guide: {}, team: {}, board: { scope: 'team' } },
