@@ -14,6 +14,7 @@ import { hooksFor, recorderFor } from './hooks'
 import { addMergeNotes, childrenOf, mergeNotePlace, mergeNoteRows, mergeNotesOn } from './merge-notes'
 import { hasHistory, HISTORY_RULES, historyOptions, keepsSlugs, type HistoryOption } from './options'
 import { release } from './release'
+import { activateReservations } from './reservations'
 import { HistoryRows } from './rows'
 import { addTombstones } from './tombstones'
 
@@ -87,6 +88,7 @@ function slugHooks(target: Target, all: readonly Target[]): Hooks {
     ],
     async release(slug, scope, store: Store) {
       const released = await release(history, { slug, scope }, store)
+      await activateReservations(history, released, store)
       const onSlug = isParent
         ? await mergeNotesOn(
             target,

@@ -1,6 +1,6 @@
 // An imported redirect from `/posts/summer` would end as soon as a post got the slug `summer`. A reservation keeps that
 // slug from every record, for as long as an alias for the path exists. If a deleted post still keeps `summer`, the
-// reservation is deferred: it waits in a series of its own until `prune` frees the slug.
+// reservation is deferred: it waits in a series of its own until `prune` or `release` frees the slug.
 import { groupBy } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
 import type { Target } from '../../core/plugin'

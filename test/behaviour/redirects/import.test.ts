@@ -183,6 +183,28 @@ test("an import over a deleted record's path goes on redirecting once its slugs 
 })
 
 test.each([
+  ['alone', {}],
+  ['in a namespace', { namespace: 'site' }],
+  ['with translations', { locale: 'en', locales: { de: { field: 'slugDe', from: 'titleDe' } } }],
+])(
+  "an import over a deleted record's path goes on redirecting once that slug is released, %s",
+  async (_, options) => {
+    const site = extend({ guide: options }, { from: 'title', history: { onDelete: 'keep' } })
+    const table = defineRoutes(site, { guide: TABLE.guide }, { pathAliases: true })
+    await site.guide.createMany({ data: ['Cups', 'Kettle'].map((title, id) => ({ id: id + 1, title })) })
+    await site.guide.delete({ where: { id: 2 } })
+    expect(await verdicts([['/guides/kettle', '/guides/cups']], {}, table)).toEqual(['added'])
+
+    expect(await site.guide.friendly.release('kettle')).toBe(true)
+    expect((await site.guide.create({ data: { id: 3, title: 'Kettle' } })).slug).toBe('kettle--2')
+    expect(await at('/guides/kettle', {}, table)).toBe('/guides/cups')
+
+    expect(await table.release('/guides/kettle')).toBe(true)
+    expect((await site.guide.create({ data: { id: 4, title: 'Kettle' } })).slug).toBe('kettle')
+  },
+)
+
+test.each([
   ['old.example.net/a.html', '/a.html'],
   ['shop.example.co.uk/a.html?x=1', '/a.html?x=1'],
   ['localhost:8080/a.html', '/a.html'],
