@@ -29,6 +29,7 @@ const sharedKey = ({ parent }: Step, record: Row): Row =>
 /** One renamed ancestor is usual, and the pages below it are current. After two stale segments, more are likely. */
 const MANY_STALE = 2
 
+/** Whether the segment is an old slug, an id, another locale's slug or in the wrong letter case. */
 const isStale = ({ kind, oldSlug }: SegmentMatch) => oldSlug !== undefined || !beats(kind, 'path-alias')
 
 /** Returns a function that matches the segment after those in `before`, from what has been loaded if it can. */
