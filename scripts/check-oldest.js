@@ -44,7 +44,7 @@ function test(projects, files) {
     ...projects.map((name) => `--project=${name}`),
     ...(filters.length > 0 ? filters : files),
   ]
-  run('npm', 'test', '--', '--exclude=**/*-costs.*', ...selection)
+  run('npm', 'test', '--', ...selection)
 }
 
 try {
