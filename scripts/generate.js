@@ -1,12 +1,14 @@
 // Generates a Prisma client for each set of models under prisma/ and each database that it runs on.
-import { execFileSync } from 'node:child_process'
+import { execFile } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
+import { availableParallelism } from 'node:os'
 import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
+import { root } from './install.js'
 
-export const root = fileURLToPath(new URL('..', import.meta.url))
+export { root }
 const require = createRequire(import.meta.url)
 const cli = join(dirname(require.resolve('prisma/package.json')), 'build/index.js')
 
@@ -52,13 +54,15 @@ const CLIENTS = [
   { models: 'site', provider: 'sqlite' },
 ]
 
-export function prisma(args, cwd = root) {
+/** Runs Prisma's command line, and resolves to what it printed. */
+export async function prisma(args, cwd = root) {
   const env = { ...process.env, CHECKPOINT_DISABLE: '1' }
-  return execFileSync(process.execPath, [cli, ...args], { cwd, env, encoding: 'utf8', stdio: 'pipe' })
+  // The command ends before optimising its WebAssembly would pay.
+  return (await promisify(execFile)(process.execPath, ['--liftoff-only', cli, ...args], { cwd, env })).stdout
 }
 
-/** Writes generated/<name>/ with the client, and tables.sql, which creates its tables. */
-export function generate({
+/** Writes generated/<name>/ with the client, and tables.sql, which creates its tables. Does nothing if both are up to date. */
+export async function generate({
   name,
   files,
   provider,
@@ -85,6 +89,7 @@ datasource db {
   const made = existsSync(stamp) ? readFileSync(stamp, 'utf8') : ''
   if (made === `${hash} ${version}`) return
 
+  console.error(`Generating the Prisma client in generated/${name}.`)
   if (!made.startsWith(hash)) {
     rmSync(directory, { recursive: true, force: true })
     mkdirSync(join(directory, 'schema'), { recursive: true })
@@ -95,23 +100,36 @@ datasource db {
     const url = provider === 'sqlite' ? 'file:unused.db' : `${provider}://localhost/unused`
     const config = `export default ${JSON.stringify({ schema: 'schema', datasource: { url } })}\n`
     writeFileSync(join(directory, 'prisma.config.mjs'), config)
-    const sql = prisma(['migrate', 'diff', '--from-empty', '--to-schema', 'schema', '--script'], directory)
+    const sql = await prisma(
+      ['migrate', 'diff', '--from-empty', '--to-schema', 'schema', '--script'],
+      directory,
+    )
     writeFileSync(join(directory, 'tables.sql'), sql)
   }
   rmSync(join(directory, 'client'), { recursive: true, force: true })
-  prisma(['generate'], directory)
+  await prisma(['generate'], directory)
   writeFileSync(stamp, `${hash} ${version}`)
 }
 
-export function generateAll() {
-  for (const { models, only, history, ...client } of CLIENTS) {
-    const source = join(root, 'prisma', models)
-    const files = Object.fromEntries(
-      (only ?? readdirSync(source)).map((file) => [file, readFileSync(join(source, file), 'utf8')]),
-    )
-    // The same models, with another set's version of the history table.
-    if (history)
-      files['history.prisma'] = readFileSync(join(root, 'prisma', history, 'history.prisma'), 'utf8')
-    generate({ name: `${models}-${client.provider}`, files, ...client })
+function filesOf({ models, only, history }) {
+  const read = (folder, file) => readFileSync(join(root, 'prisma', folder, file), 'utf8')
+  const names = only ?? readdirSync(join(root, 'prisma', models))
+  const files = Object.fromEntries(names.map((file) => [file, read(models, file)]))
+  // The same models, with another set's version of the history table.
+  return history ? { ...files, 'history.prisma': read(history, 'history.prisma') } : files
+}
+
+/** Each of `wanted` is the name of a client, or a provider that stands for all its clients. */
+export async function generateClients(wanted) {
+  const all = CLIENTS.map((client) => ({ name: `${client.models}-${client.provider}`, ...client }))
+  const isFor = (word) => (client) => client.name === word || client.provider === word
+  const unknown = wanted.find((word) => !all.some(isFor(word)))
+  if (unknown)
+    throw new Error(`There is no client ${unknown}. There are: ${all.map(({ name }) => name).join(', ')}.`)
+
+  const waiting = all.filter((client) => wanted.some((word) => isFor(word)(client)))
+  async function work() {
+    for (let client; (client = waiting.shift());) await generate({ ...client, files: filesOf(client) })
   }
+  await Promise.all(Array.from({ length: availableParallelism() }, work))
 }

@@ -1,8 +1,10 @@
-// Makes a fresh clone runnable: installs from the lockfile if that has not happened, then generates clients.
-import { execSync } from 'node:child_process'
-import { existsSync } from 'node:fs'
+// Makes a fresh clone runnable. Its arguments name what is needed beside the dependencies: `better-sqlite3`, a client
+// such as `site-sqlite`, or all the clients of a provider such as `sqlite`.
+import { installBetterSqlite3, installProject } from './install.js'
 
-if (!existsSync('node_modules/.package-lock.json')) execSync('npm ci --include=dev', { stdio: 'inherit' })
+const wanted = process.argv.slice(2)
+installProject()
+if (wanted.includes('better-sqlite3')) installBetterSqlite3()
 
-const { generateAll } = await import('./generate.js')
-generateAll()
+const { generateClients } = await import('./generate.js')
+await generateClients(wanted.filter((name) => name !== 'better-sqlite3'))

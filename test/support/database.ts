@@ -22,7 +22,7 @@ function mysqlOptions(url) {
 
 async function adapterFor(kind, url, { pool = 10, schema, driver, statementNameGenerator }) {
   if (kind === 'better-sqlite3')
-    return new (await import('@prisma/adapter-better-sqlite3')).PrismaBetterSqlite3({ url, ...driver })
+    return new (await import('../better-sqlite3/index.js')).PrismaBetterSqlite3({ url, ...driver })
   if (kind === 'libsql')
     return new (await import('@prisma/adapter-libsql')).PrismaLibSql({ url, intMode: 'bigint' })
   if (kind === 'postgresql') {
@@ -68,14 +68,25 @@ export async function runScript(prisma, sql) {
   for (const statement of statementsIn(sql)) await prisma.$executeRawUnsafe(statement)
 }
 
-/** Prisma prepares every statement, and MySQL cannot prepare `CREATE TRIGGER`. */
-async function runOnMysql(url, sql) {
-  const connection = await (await import('mariadb')).createConnection(mysqlOptions(url))
-  try {
-    for (const statement of statementsIn(sql)) await connection.query(statement)
-  } finally {
-    await connection.end()
-  }
+/** By provider, runs a script on the bare driver. A Prisma client is slow to start, and cannot create a MySQL trigger. */
+const RUN = {
+  async mysql(url, sql) {
+    const connection = await (await import('mariadb')).createConnection(mysqlOptions(url))
+    try {
+      for (const statement of statementsIn(sql)) await connection.query(statement)
+    } finally {
+      await connection.end()
+    }
+  },
+  async postgresql(url, sql) {
+    const client = await new (await import('pg')).Client(url).connect()
+    await client.query(sql).finally(() => client.end())
+  },
+  async sqlite(url, sql) {
+    const database = new (await import('libsql')).default(url.slice('file:'.length))
+    database.exec(sql)
+    database.close()
+  },
 }
 
 /** As `options`, gives a PostgreSQL database a linguistic collation. */
@@ -87,11 +98,7 @@ export async function createDatabase(
 ) {
   const { provider, variable } = SETUPS[kind]
   const name = `friendly_id_${randomBytes(6).toString('hex')}`
-  const run = async (url, script) => {
-    if (provider === 'mysql') return runOnMysql(url, script)
-    const prisma = await connect({ kind, url, models }, { pool: 1 })
-    await runScript(prisma, script).finally(() => prisma.$disconnect())
-  }
+  const run = RUN[provider]
   let url, drop
   if (variable) {
     const server = process.env[variable]

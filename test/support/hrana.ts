@@ -1,6 +1,6 @@
 // Stands in for a libSQL server, such as Turso's, behind the `fetch` option of the real client. It speaks version 2 of
 // the Hrana protocol over a SQLite file. As there, an error has a code in words and no number.
-import Database from 'better-sqlite3'
+import { Database } from '../better-sqlite3/index.js'
 
 const DECODE = {
   null: () => null,

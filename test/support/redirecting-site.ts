@@ -15,11 +15,11 @@ export async function useRedirectingSite(write) {
     await db.guide.create({ data: { id: 1, title: 'Cups' } })
     write(
       'db.ts',
-      `import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
+      `import { PrismaLibSql } from '@prisma/adapter-libsql'
       import { friendlyId } from '${root}dist/index.mjs'
       import { defineRoutes } from '${root}dist/routes.mjs'
       import { PrismaClient } from '../mixed-sqlite/client/client'
-      const adapter = new PrismaBetterSqlite3({ url: '${database.url}' })
+      const adapter = new PrismaLibSql({ url: '${database.url}' })
       export const db = new PrismaClient({ adapter }).$extends(friendlyId({ models: ${JSON.stringify(MODELS)} }))
       export const routes = defineRoutes(db, ...${JSON.stringify(ROUTES)})`,
     )

@@ -56,14 +56,14 @@ function render({ model, field, column, table, initial, gap, inner, ends }, inde
   return lines.map((line, position) => line + ends[position]).join('')
 }
 
-test('what Prisma accepts is read, with any names, comments and texts', () => {
+test('what Prisma accepts is read, with any names, comments and texts', async () => {
   const specs = fc.sample(spec, { seed: 1, numRuns: 400 })
   const header =
     'generator client {\nprovider = "prisma-client"\npreviewFeatures = ["partialIndexes"]\n}\ndatasource db {\nprovider = "postgresql"\n}\n'
   const source = header + specs.map(render).join('')
   const directory = mkdtempSync(join(tmpdir(), 'friendly-id-schema-'))
   writeFileSync(join(directory, 'schema.prisma'), source)
-  expect(prisma(['validate'], directory)).toContain('is valid')
+  expect(await prisma(['validate'], directory)).toContain('is valid')
   rmSync(directory, { recursive: true })
 
   const schema = parseSchema(source)
