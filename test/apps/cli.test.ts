@@ -38,39 +38,47 @@ describe('init', () => {
     expect(read('schema.prisma')).toBe(schema)
   })
 
-  test('says what to do where there is only Prisma 8, and names the command of a Prisma 7 beside it', async () => {
-    write('schema.prisma', SCHEMA)
-    for (const name of ['prisma', '@prisma/client'])
-      write(`node_modules/${name}/package.json`, '{ "version": "8.0.1" }')
-    for (const command of ['init', 'backfill'])
-      expect(await run(command)).toMatchObject({
-        code: 2,
-        stderr: expect.stringMatching(/only Prisma 8.*npm install prisma@7/),
+  test(
+    'says what to do where there is only Prisma 8, and names the command of a Prisma 7 beside it',
+    { tags: 'slow' },
+    async () => {
+      write('schema.prisma', SCHEMA)
+      for (const name of ['prisma', '@prisma/client'])
+        write(`node_modules/${name}/package.json`, '{ "version": "8.0.1" }')
+      for (const command of ['init', 'backfill'])
+        expect(await run(command)).toMatchObject({
+          code: 2,
+          stderr: expect.stringMatching(/only Prisma 8.*npm install prisma@7/),
+        })
+      expect(read('schema.prisma')).toBe(SCHEMA)
+      // As after `npm install prisma prisma-extension-friendly-id`, which brings our peer along.
+      write('node_modules/@prisma/client/package.json', '{ "version": "7.10.1" }')
+      for (const command of ['init', 'backfill'])
+        expect((await run(command)).stderr).toMatch(/only Prisma 8.*npm install prisma@7/)
+      write('node_modules/@prisma/prisma7/package.json', '{ "version": "7.10.0" }')
+      expect(await run('init')).toMatchObject({
+        stderr: '',
+        stdout: expect.stringContaining('npx prisma7 generate'),
       })
-    expect(read('schema.prisma')).toBe(SCHEMA)
-    // As after `npm install prisma prisma-extension-friendly-id`, which brings our peer along.
-    write('node_modules/@prisma/client/package.json', '{ "version": "7.10.1" }')
-    for (const command of ['init', 'backfill'])
-      expect((await run(command)).stderr).toMatch(/only Prisma 8.*npm install prisma@7/)
-    write('node_modules/@prisma/prisma7/package.json', '{ "version": "7.10.0" }')
-    expect(await run('init')).toMatchObject({
-      stderr: '',
-      stdout: expect.stringContaining('npx prisma7 generate'),
-    })
-  })
+    },
+  )
 
-  test('follows a TypeScript config to a folder, and gives a schema that Prisma accepts', async () => {
-    write(
-      'prisma.config.ts',
-      "import { defineConfig } from 'prisma/config'\nconst schema: string = 'db'\nexport default defineConfig({ schema })",
-    )
-    write('db/main.prisma', 'datasource db {\n  provider = "postgresql"\n  schemas = ["app"]\n}\n')
-    expect((await run('init')).code).toBe(0)
-    expect(read('db/friendly-id.prisma')).toContain('@@schema("app")')
-    expect(prismaCli(['validate'], pathOf())).toContain('valid')
-  })
+  test(
+    'follows a TypeScript config to a folder, and gives a schema that Prisma accepts',
+    { tags: 'slow' },
+    async () => {
+      write(
+        'prisma.config.ts',
+        "import { defineConfig } from 'prisma/config'\nconst schema: string = 'db'\nexport default defineConfig({ schema })",
+      )
+      write('db/main.prisma', 'datasource db {\n  provider = "postgresql"\n  schemas = ["app"]\n}\n')
+      expect((await run('init')).code).toBe(0)
+      expect(read('db/friendly-id.prisma')).toContain('@@schema("app")')
+      expect(await prismaCli(['validate'], pathOf())).toContain('valid')
+    },
+  )
 
-  test('says which of several database schemas it chose, and takes another', async () => {
+  test('says which of several database schemas it chose, and takes another', { tags: 'slow' }, async () => {
     const schema = 'datasource db {\n  provider = "postgresql"\n  schemas = ["app", "public"]\n}\n'
     write('schema.prisma', schema)
     expect((await run('init')).stdout).toContain('database schema "public"')
@@ -91,6 +99,15 @@ describe('init', () => {
     )
   })
 
+  test.each([
+    ['an empty folder', {}],
+    ['a schema that has only models', { 'prisma/schema.prisma': 'model Post {\n  id Int @id\n}' }],
+    ['a config whose schema is missing', { 'prisma.config.mjs': "export default { schema: 'db.prisma' }" }],
+  ])('points to `prisma init` in %s', async (_, files) => {
+    for (const [file, text] of Object.entries(files)) write(file, text)
+    expect(await run('init')).toMatchObject({ code: 2, stderr: expect.stringContaining('npx prisma init') })
+  })
+
   test('says what is wrong when there is no schema to add to', async () => {
     expect(await run('init')).toMatchObject({ code: 2, stderr: expect.stringContaining('--schema') })
     write('schema.prisma', Buffer.from(`\ufeff${SCHEMA}`, 'utf16le'))
@@ -98,12 +115,12 @@ describe('init', () => {
   })
 })
 
-describe('in a Next.js project', () => {
+describe('in a Next.js project', { tags: 'slow' }, () => {
   const source = `import 'server-only'
-    import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
+    import { PrismaLibSql } from '@prisma/adapter-libsql'
     import { friendlyId } from '${root}dist/index.mjs'
     import { PrismaClient } from '../../test-sqlite/client/client'
-    const adapter = new PrismaBetterSqlite3({ url: process.env.CLI_TEST_URL })
+    const adapter = new PrismaLibSql({ url: process.env.CLI_TEST_URL })
     export const db = new PrismaClient({ adapter }).$extends(friendlyId({ models: { page: { from: 'title' } } }))`
   const [right, wrong] = [`CLI_TEST_URL="${database.url}"`, 'CLI_TEST_URL=file:missing/wrong.db']
   const config = "process.loadEnvFile('.env.local')\nexport default {}"
@@ -211,11 +228,11 @@ describe('with a client', () => {
   beforeEach(() =>
     write(
       'src/db.ts',
-      `import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
+      `import { PrismaLibSql } from '@prisma/adapter-libsql'
       import { friendlyId } from '${root}dist/index.mjs'
       import { PrismaClient } from '../../test-sqlite/client/client'
       const url: string = '${database.url}'
-      export const prisma = new PrismaClient({ adapter: new PrismaBetterSqlite3({ url }) })
+      export const prisma = new PrismaClient({ adapter: new PrismaLibSql({ url }) })
       export const db = prisma.$extends(friendlyId({
         models: { page: { from: 'title', history: true }, restaurant: { from: 'name', scope: 'city' } },
       }))
@@ -248,7 +265,7 @@ describe('with a client', () => {
   test.each([
     ['SIGINT', 130],
     ['SIGKILL', null],
-  ])('backfill stops on %s, and a second run finishes', async (signal, code) => {
+  ])('backfill stops on %s, and a second run finishes', { tags: 'slow' }, async (signal, code) => {
     await prisma.page.createMany({ data: times(3000, () => ({ title: 'Same' })) })
     const { child, result } = start('backfill', 'page', ...client, '--batch-size', '2')
     while (!String(await once(child.stderr, 'data')).includes('rows/s'));
@@ -259,42 +276,46 @@ describe('with a client', () => {
     expect([await slugs('page'), await history()]).toEqual([sequence('same', 3000), sequence('same', 3000)])
   })
 
-  test('check reports each kind of problem, changes nothing, and passes once they are mended', async () => {
-    await prisma.page.createMany({
-      data: [
-        { title: 'Empty' },
-        {},
-        { title: 'R', slug: 'new' },
-        { title: 'N', slug: '77' },
-        { title: 'E', slug: 'a\u001b[2J\u009b' },
-      ],
-    })
-    await prisma.restaurant.createMany({ data: times(2, () => ({ name: 'A', slug: 'a' })) })
-    await prisma.friendlyIdSlug.create({ data: { slug: 'left', sluggableType: 'Page', sluggableId: '0' } })
-    const { code, stdout } = await run('check', ...client, '--json')
-    const problems = JSON.parse(stdout).models.flatMap((model) => model.problems)
-    expect(Object.fromEntries(problems.map(({ kind, count }) => [kind, count]))).toEqual({
-      empty: 1,
-      reserved: 1,
-      'id-shaped': 1,
-      'missing-history': 3,
-      'orphaned-history': 1,
-      duplicate: 2,
-    })
-    expect(problems.find(({ kind }) => kind === 'orphaned-history')).toMatchObject({
-      examples: [{ id: 0, slug: 'left' }],
-      remedy: expect.any(String),
-    })
-    expect([code, await history()]).toEqual([1, ['left']])
-    expect((await run('check', ...client)).stdout).toContain(String.raw`"a\u001b[2J\u{9b}"`)
+  test(
+    'check reports each kind of problem, changes nothing, and passes once they are mended',
+    { tags: 'slow' },
+    async () => {
+      await prisma.page.createMany({
+        data: [
+          { title: 'Empty' },
+          {},
+          { title: 'R', slug: 'new' },
+          { title: 'N', slug: '77' },
+          { title: 'E', slug: 'a\u001b[2J\u009b' },
+        ],
+      })
+      await prisma.restaurant.createMany({ data: times(2, () => ({ name: 'A', slug: 'a' })) })
+      await prisma.friendlyIdSlug.create({ data: { slug: 'left', sluggableType: 'Page', sluggableId: '0' } })
+      const { code, stdout } = await run('check', ...client, '--json')
+      const problems = JSON.parse(stdout).models.flatMap((model) => model.problems)
+      expect(Object.fromEntries(problems.map(({ kind, count }) => [kind, count]))).toEqual({
+        empty: 1,
+        reserved: 1,
+        'id-shaped': 1,
+        'missing-history': 3,
+        'orphaned-history': 1,
+        duplicate: 2,
+      })
+      expect(problems.find(({ kind }) => kind === 'orphaned-history')).toMatchObject({
+        examples: [{ id: 0, slug: 'left' }],
+        remedy: expect.any(String),
+      })
+      expect([code, await history()]).toEqual([1, ['left']])
+      expect((await run('check', ...client)).stdout).toContain(String.raw`"a\u001b[2J\u{9b}"`)
 
-    await prisma.friendlyIdSlug.deleteMany()
-    await run('backfill', 'page', '--regenerate', ...client)
-    expect(await run('check', 'page', ...client)).toMatchObject({
-      code: 0,
-      stdout: 'page: 5 checked, no problems\n',
-    })
-  })
+      await prisma.friendlyIdSlug.deleteMany()
+      await run('backfill', 'page', '--regenerate', ...client)
+      expect(await run('check', 'page', ...client)).toMatchObject({
+        code: 0,
+        stdout: 'page: 5 checked, no problems\n',
+      })
+    },
+  )
 
   test.each([
     [['backfill', '--client', 'none.ts'], 'There is no file'],
@@ -303,7 +324,7 @@ describe('with a client', () => {
     [['backfill', ...client, '--where', '{'], 'JSON object'],
     [['backfill', ...client, '--regenerate'], '--force'],
     [['frobnicate'], 'unknown command'],
-  ])('%j exits with 2 and says why', async (args, message) => {
+  ])('%j exits with 2 and says why', { tags: 'slow' }, async (args, message) => {
     expect(await run(...args)).toMatchObject({
       code: 2,
       stdout: '',
@@ -321,6 +342,7 @@ test('--help lists the commands and the exit codes', async () => {
 
 test.each(['init', 'check', 'backfill'])(
   '%s --json prints only JSON, whatever the project prints',
+  { tags: 'slow' },
   async (name) => {
     write('schema.prisma', 'datasource db {\n  provider = "sqlite"\n}\n')
     write(
@@ -329,10 +351,10 @@ test.each(['init', 'check', 'backfill'])(
     )
     write(
       'db.ts',
-      `import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
+      `import { PrismaLibSql } from '@prisma/adapter-libsql'
     import { friendlyId } from '${root}dist/index.mjs'
     import { PrismaClient } from '../test-sqlite/client/client'
-    const prisma = new PrismaClient({ adapter: new PrismaBetterSqlite3({ url: '${database.url}' }), log: ['query'] })
+    const prisma = new PrismaClient({ adapter: new PrismaLibSql({ url: '${database.url}' }), log: ['query'] })
     export const db = prisma.$extends(friendlyId({ models: { page: { from: 'title' } } }))`,
     )
     const { code, stdout, stderr } = await run(name, '--json')

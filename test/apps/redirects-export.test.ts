@@ -80,7 +80,7 @@ test.runIf(hasNginx || process.env.TEST_ALL_DATABASES)('nginx follows its export
   })
 })
 
-test("Netlify's matcher follows its export", async () => {
+test("Netlify's matcher follows its export", { tags: 'slow' }, async () => {
   const { stdout, stderr } = await exported('netlify')
   expect(stderr).toContain(`warning: ${PATTERN_LIKE} is left out`)
   const matcher = await redirector.parsePlain(stdout, {})
@@ -100,7 +100,7 @@ test("Netlify's matcher follows its export", async () => {
   await expectHostToAgree(answer, { '/guides/ended/edit': 410 })
 })
 
-test("Vercel's compiler follows its export", async () => {
+test("Vercel's compiler follows its export", { tags: 'slow' }, async () => {
   const { stdout, stderr } = await exported('vercel')
   expect(stderr).toContain('warning: /guides/ended is left out')
   const { routes, error } = getTransformedRoutes(JSON.parse(stdout))
@@ -118,7 +118,7 @@ test("Vercel's compiler follows its export", async () => {
   })
 })
 
-test("a host's limit gets a warning", async () => {
+test("a host's limit gets a warning", { tags: 'slow' }, async () => {
   await db.guide.friendly.alias(
     { id: 1 },
     times(2100, (index) => `/old/${index}`),
@@ -126,7 +126,7 @@ test("a host's limit gets a warning", async () => {
   expect((await exported('vercel')).stderr).toContain('can have only 2,048')
 })
 
-test('a CSV export imports again', async () => {
+test('a CSV export imports again', { tags: 'slow' }, async () => {
   write('all.csv', (await exported('csv')).stdout)
   await prisma.friendlyIdSlug.deleteMany()
   expect((await run('redirects', 'import', 'all.csv')).stdout).toMatch(

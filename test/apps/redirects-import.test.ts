@@ -12,7 +12,7 @@ async function imported(content, name = 'list.csv', ...flags) {
   return { code, error, rows: rows?.map(({ line, result, reason }) => `${line} ${reason ?? result}`) }
 }
 
-describe('a sheet', () => {
+describe('a sheet', { tags: 'slow' }, () => {
   const CSV = 'from,to\r\n/größe€.html,/guides/cups\r\n'
   test.each([
     ['a byte-order mark', `\ufeff${CSV}`, 2],
@@ -65,7 +65,7 @@ describe('a sheet', () => {
   )
 })
 
-test("Netlify's file is read with its queries, patterns and conditions", async () => {
+test("Netlify's file is read with its queries, patterns and conditions", { tags: 'slow' }, async () => {
   const lines = [
     '# Old',
     '/a  /guides/cups 301!',
@@ -81,7 +81,7 @@ test("Netlify's file is read with its queries, patterns and conditions", async (
   expect(await at('/i.php?p=12')).toBe('/guides/cups')
 })
 
-test('so is a vercel.json', async () => {
+test('so is a vercel.json', { tags: 'slow' }, async () => {
   const rules = [
     { source: '/a\\(1\\)' },
     { permanent: false },
@@ -113,25 +113,30 @@ test('a dry run names each skipped row by its line, as text, and writes nothing'
   expect(stdout).toMatch(/^line 3: skipped \(invalid\).*\n1 would be added, 0 already there, 1 skipped\n$/)
 })
 
-test('--where hides records', async () =>
+test('--where hides records', { tags: 'slow' }, async () =>
   expect((await imported('/a,/guides/cups', 'list.csv', '--where', '{"guide":{"id":0}}')).rows).toEqual([
     '1 no-record',
-  ]))
+  ]),
+)
 
-test('check lists the aliases that cannot fire or could be taken, and its remedy works', async () => {
-  await db.guide.friendly.alias({ id: 1 }, ['/guides/summer', '/guides/pans'])
-  await db.guide.create({ data: { id: 2, title: 'Pans' } })
-  const problems = async () =>
-    JSON.parse((await run('check', '--json')).stdout).models[0].problems.map(
-      ({ kind, examples }) => `${kind} ${examples[0].slug}`,
-    )
-  expect(await problems()).toEqual(['exposed-alias /guides/summer', 'dead-alias /guides/pans'])
-  await imported((await run('redirects', 'export', '--format', 'csv')).stdout)
-  await db.guide.friendly.release('/guides/pans')
-  expect(await problems()).toEqual([])
-})
+test(
+  'check lists the aliases that cannot fire or could be taken, and its remedy works',
+  { tags: 'slow' },
+  async () => {
+    await db.guide.friendly.alias({ id: 1 }, ['/guides/summer', '/guides/pans'])
+    await db.guide.create({ data: { id: 2, title: 'Pans' } })
+    const problems = async () =>
+      JSON.parse((await run('check', '--json')).stdout).models[0].problems.map(
+        ({ kind, examples }) => `${kind} ${examples[0].slug}`,
+      )
+    expect(await problems()).toEqual(['exposed-alias /guides/summer', 'dead-alias /guides/pans'])
+    await imported((await run('redirects', 'export', '--format', 'csv')).stdout)
+    await db.guide.friendly.release('/guides/pans')
+    expect(await problems()).toEqual([])
+  },
+)
 
-test('prune lists and frees the slugs that are older than an age', async () => {
+test('prune lists and frees the slugs that are older than an age', { tags: 'slow' }, async () => {
   await db.guide.update({ where: { id: 1 }, data: { title: 'Mugs' } })
   await db.friendlyIdSlug.updateMany({
     where: { slug: 'cups' },

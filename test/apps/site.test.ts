@@ -6,7 +6,7 @@ import { findBrowser } from '../support/browser.js'
 
 const TSX = ['--import', 'tsx']
 
-test('the demo runs', () => {
+test('the demo runs', { tags: 'slow' }, () => {
   const output = execFileSync(process.execPath, [...TSX, 'examples/demo.ts'], { encoding: 'utf8' })
   for (const text of ['cote-divoire', '100 different slugs', 'by history; redirect to /eswatini'])
     expect(output).toContain(text)
@@ -20,35 +20,41 @@ async function startSite() {
   return /http:\/\/127\.0\.0\.1:\d+/.exec(await once(site.stdout, 'data'))[0]
 }
 
-test('the example site escapes titles, redirects, and refuses what it cannot do', async () => {
-  const origin = await startSite()
-  const post = (path, fields) =>
-    fetch(origin + path, { method: 'POST', headers: { origin }, body: new URLSearchParams(fields) })
-  const renamed = await (
-    await post('/pages/2', { title: '<b>Tea</b>', slug: 'setup', parentId: 1, published: 'on' })
-  ).text()
-  expect(renamed).toContain('&lt;b&gt;Tea&lt;/b&gt;')
-  expect(renamed).toContain('href="/docs/guide/setup"')
-  expect((await fetch(`${origin}/docs/guide/setup/linux`)).url).toBe(`${origin}/docs/guide/b-tea-b/linux`)
-  expect((await fetch(`${origin}/docs/guide/other`)).status).toBe(404)
-  expect((await fetch(`${origin}/pages/2`)).url).toBe(`${origin}/docs/guide/b-tea-b`)
-  expect([
-    (await post('/pages/1', { parentId: '3' })).status,
-    (await post('/pages/1', { slug: 'reference' })).status,
-  ]).toEqual([409, 409])
+test(
+  'the example site escapes titles, redirects, and refuses what it cannot do',
+  { tags: 'slow' },
+  async () => {
+    const origin = await startSite()
+    const post = (path, fields) =>
+      fetch(origin + path, { method: 'POST', headers: { origin }, body: new URLSearchParams(fields) })
+    const renamed = await (
+      await post('/pages/2', { title: '<b>Tea</b>', slug: 'setup', parentId: 1, published: 'on' })
+    ).text()
+    expect(renamed).toContain('&lt;b&gt;Tea&lt;/b&gt;')
+    expect(renamed).toContain('href="/docs/guide/setup"')
+    expect((await fetch(`${origin}/docs/guide/setup/linux`)).url).toBe(`${origin}/docs/guide/b-tea-b/linux`)
+    expect((await fetch(`${origin}/docs/guide/other`)).status).toBe(404)
+    expect((await fetch(`${origin}/pages/2`)).url).toBe(`${origin}/docs/guide/b-tea-b`)
+    expect([
+      (await post('/pages/1', { parentId: '3' })).status,
+      (await post('/pages/1', { slug: 'reference' })).status,
+    ]).toEqual([409, 409])
 
-  // Reference is page 4, on level 1.
-  for (let id = 5; id <= 36; id++) {
-    await post('/pages')
-    expect((await post(`/pages/${id}`, { title: 'Deep', parentId: id - 1 })).status).toBe(id < 36 ? 200 : 409)
-  }
-  expect(await (await post('/pages/4', { title: 'Reference', parentId: 1 })).text()).toContain(
-    'only 32 levels',
-  )
-  expect((await fetch(origin)).status).toBe(200)
-})
+    // Reference is page 4, on level 1.
+    for (let id = 5; id <= 36; id++) {
+      await post('/pages')
+      expect((await post(`/pages/${id}`, { title: 'Deep', parentId: id - 1 })).status).toBe(
+        id < 36 ? 200 : 409,
+      )
+    }
+    expect(await (await post('/pages/4', { title: 'Reference', parentId: 1 })).text()).toContain(
+      'only 32 levels',
+    )
+    expect((await fetch(origin)).status).toBe(200)
+  },
+)
 
-describe.runIf(findBrowser() ?? process.env.TEST_BROWSER)('in a browser', () => {
+describe.runIf(findBrowser() ?? process.env.TEST_BROWSER)('in a browser', { tags: 'slow' }, () => {
   async function openSite() {
     expect(findBrowser(), 'Chromium on PATH').toBeDefined()
     const origin = await startSite()

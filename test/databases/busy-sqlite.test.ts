@@ -10,7 +10,8 @@ import { kind } from '../support/suite'
 const LOCKS = { write: 'BEGIN IMMEDIATE', read: 'BEGIN; SELECT count(*) FROM Post' }
 const HOLD = `
 const [file, lock, time] = process.argv.slice(1)
-const database = new (require('better-sqlite3'))(file).exec(lock)
+const database = new (require('libsql'))(file)
+database.exec(lock)
 console.log('locked')
 setTimeout(() => database.exec('COMMIT'), Number(time))`
 
@@ -31,7 +32,7 @@ async function whileLocked({ journal, lock, history, time, options }, work) {
   await db.author.create({ data: { name: 'After', posts: { create: { title: 'After' } } } })
   await db.post.create({ data: { title: 'Last' } })
 
-  const reader = await connect({ ...database, kind: 'better-sqlite3' })
+  const reader = await connect(database)
   await reader.author.create({ data: { name: 'The file is not locked' } })
   const posts = await reader.post.findMany({ orderBy: { id: 'asc' } })
   expect(await reader.friendlyIdSlug.count()).toBe(history ? posts.length : 0)
@@ -50,6 +51,7 @@ test.each(cases)('a write waits out a short $lock lock: $journal, history $histo
 
 test.runIf(hasPrisma('7.1')).each(cases)(
   'so it does with SQL comments: $lock, $journal, history $history',
+  { tags: 'slow' },
   async (settings) => {
     const options = () => ({ comments: [() => ({ application: 'shop' })] })
     expect(await whileLocked({ ...settings, time: 300, options }, create)).toEqual([
@@ -74,7 +76,7 @@ test.runIf(kind === 'libsql')('no write is lost where the kind of database canno
   expect(await whileLocked(settings, create)).toEqual(['during', 'after', 'last'])
 })
 
-describe.each(Object.keys(LOCKS))('a %s lock that lasts', (lock) => {
+describe.each(Object.keys(LOCKS))('a %s lock that lasts', { tags: 'slow' }, (lock) => {
   test("ends in the database's own error, and leaves nothing", async () => {
     const fails = (db) => expect(create(db)).rejects.toMatchObject({ code: 'P1008' })
     expect(await whileLocked({ journal: 'DELETE', lock, history: true, time: 6500 }, fails)).toEqual([

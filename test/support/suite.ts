@@ -5,7 +5,7 @@ import { internalsOf } from '../../src/client/introspect'
 import { connect, createDatabase } from './database'
 import { SETUPS } from './setups'
 
-export const kind = process.env.TEST_DATABASE ?? 'better-sqlite3'
+export const kind = process.env.TEST_DATABASE ?? 'libsql'
 export const { provider } = SETUPS[kind]
 
 /** A database for one test file, emptied before each test. */

@@ -245,7 +245,14 @@ test('every method has its rows in the table', () => {
   expect([...Object.keys({ ...READS, ...UPDATES }), ...OF_NO_RECORD].sort()).toEqual(methods.sort())
 })
 
-describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone, hasPolicy }) => {
+// `npm test` tries an extension that hides records, and a proxy that only keeps them from being written.
+const IN_QUICK_RUN = ['a tenant filter, after ours', 'a proxy that guards writes alone']
+for (const restriction of RESTRICTIONS) {
+  const tags = IN_QUICK_RUN.includes(restriction.name) ? [] : ['slow']
+  describe(`under ${restriction.name}`, { tags }, () => testsUnder(restriction))
+}
+
+function testsUnder({ client, readsAll, updatesNone, hasPolicy }) {
   const db = client()
 
   describe.each([
@@ -406,7 +413,7 @@ describe.each(RESTRICTIONS)('under $name', ({ client, readsAll, updatesNone, has
     ]).toEqual([false, 'taken--2', 'taken'])
     if (!updatesNone) expect(await db.memo.friendly.release('now', scoped(OWN))).toBe(false)
   })
-})
+}
 
 test('a backfill sees every row', async () => {
   await prisma.memo.create({ data: { title: 'Empty', tenant: 'b' } })
@@ -442,17 +449,21 @@ test.each([
   expect(await prisma.memo.count({ where: { id: 10 } })).toBe(left)
 })
 
-test('the check takes statements for each batch, and refuses all for one record in any batch', async () => {
-  const records = times(2000, (index) => ({ id: 100 + index, tenant: 'a', title: `T ${index}` }))
-  await admin.memo.createMany({ data: records })
-  const { friendly } = admin.$extends(tenantFilter('a', WRITE)).memo
-  const entries = records.map((record) => ({ record, slugs: `old-${record.id}` }))
-  await expect(friendly.alias([{ record: OTHERS, slugs: 'x' }, ...entries])).rejects.toMatchObject({
-    code: 'P2025',
-  })
-  expect(await prisma.friendlyIdSlug.count({ where: { slug: { startsWith: 'old-' } } })).toBe(0)
-  expect((await sentBy(() => friendly.alias(entries))).length).toBeLessThan(45)
-})
+test(
+  'the check takes statements for each batch, and refuses all for one record in any batch',
+  { tags: 'slow' },
+  async () => {
+    const records = times(2000, (index) => ({ id: 100 + index, tenant: 'a', title: `T ${index}` }))
+    await admin.memo.createMany({ data: records })
+    const { friendly } = admin.$extends(tenantFilter('a', WRITE)).memo
+    const entries = records.map((record) => ({ record, slugs: `old-${record.id}` }))
+    await expect(friendly.alias([{ record: OTHERS, slugs: 'x' }, ...entries])).rejects.toMatchObject({
+      code: 'P2025',
+    })
+    expect(await prisma.friendlyIdSlug.count({ where: { slug: { startsWith: 'old-' } } })).toBe(0)
+    expect((await sentBy(() => friendly.alias(entries))).length).toBeLessThan(45)
+  },
+)
 
 describe.runIf(secured)('row-level security', () => {
   test.each([

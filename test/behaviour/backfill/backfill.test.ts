@@ -81,33 +81,37 @@ test('a signal stops it between batches, and the next run finishes', async () =>
   expect(await slugs('page')).toEqual(sequence('same', 10))
 })
 
-test('beside live traffic and a second backfill, no slug that someone set is overwritten', async () => {
-  await seed(times(600, (index) => `T ${index % 50}`))
-  const other = provider === 'sqlite' ? page : (await another()).$extends(friendlyId({ models })).page
-  const chosen = (await prisma.page.findMany()).filter((_, index) => index % 10 === 0)
-  async function traffic() {
-    for (const { id } of chosen) {
-      await other.update({ where: { id }, data: { slug: `mine-${id}` } })
-      await other.create({ data: { title: 'T 1' } })
+test(
+  'beside live traffic and a second backfill, no slug that someone set is overwritten',
+  { tags: 'slow' },
+  async () => {
+    await seed(times(600, (index) => `T ${index % 50}`))
+    const other = provider === 'sqlite' ? page : (await another()).$extends(friendlyId({ models })).page
+    const chosen = (await prisma.page.findMany()).filter((_, index) => index % 10 === 0)
+    async function traffic() {
+      for (const { id } of chosen) {
+        await other.update({ where: { id }, data: { slug: `mine-${id}` } })
+        await other.create({ data: { title: 'T 1' } })
+      }
     }
-  }
-  await Promise.all([
-    page.friendly.backfill({ batchSize: 20 }),
-    other.friendly.backfill({ batchSize: 35 }),
-    traffic(),
-  ])
-  expect(await slugs('page', { id: { in: chosen.map(({ id }) => id) } })).toEqual(
-    chosen.map(({ id }) => `mine-${id}`),
-  )
-  expect(await history()).toEqual(expect.arrayContaining(await slugs('page')))
-})
+    await Promise.all([
+      page.friendly.backfill({ batchSize: 20 }),
+      other.friendly.backfill({ batchSize: 35 }),
+      traffic(),
+    ])
+    expect(await slugs('page', { id: { in: chosen.map(({ id }) => id) } })).toEqual(
+      chosen.map(({ id }) => `mine-${id}`),
+    )
+    expect(await history()).toEqual(expect.arrayContaining(await slugs('page')))
+  },
+)
 
 test('a batch takes a few statements, whatever its size', async () => {
   await seed(times(900, (index) => `T ${index % 800}`))
   expect((await sentBy(() => page.friendly.backfill())).length).toBeLessThanOrEqual(16)
 })
 
-test('a long run numbers in order too, and reports every batch', async () => {
+test('a long run numbers in order too, and reports every batch', { tags: 'large' }, async () => {
   await seed(times(14_000, (index) => (index < 9000 ? `T ${index}` : `Same ${index % 2 ? '' : index >> 10}`)))
   const seen = []
   await page.friendly.backfill({ onProgress: ({ scanned }) => seen.push(scanned) })

@@ -7,28 +7,32 @@ import { provider, useDatabase } from '../../support/suite'
 const { prisma, extend, errors, database, another, slugs, history } = await useDatabase()
 const models = { post: { from: 'title', history: true } }
 
-test('a writer that is killed leaves no record without history, and no history without a record', async () => {
-  for (const delay of [0, 3, 7, 19]) {
-    const writer = await startWriter({ database, models, forever: true })
-    writer.send('go')
-    await once(writer, 'message')
-    await new Promise((resolve) => setTimeout(resolve, delay))
-    writer.kill('SIGKILL')
-    await once(writer, 'exit')
-  }
-  const options = provider === 'sqlite' ? {} : { isolationLevel: 'RepeatableRead' }
-  const [posts, rows] = await prisma.$transaction(
-    [prisma.post.findMany(), prisma.friendlyIdSlug.findMany()],
-    options,
-  )
-  const recorded = new Set(rows.map(({ sluggableId, slug }) => `${sluggableId} ${slug}`))
-  expect(posts.length).toBeGreaterThan(4)
-  expect(posts.filter(({ id, slug }) => !recorded.has(`${id} ${slug}`))).toEqual([])
-  expect(posts.filter(({ title, slug }) => !slug.startsWith(title.toLowerCase().replace(' ', '-')))).toEqual(
-    [],
-  )
-  expect(rows.filter(({ sluggableId }) => !posts.some(({ id }) => String(id) === sluggableId))).toEqual([])
-})
+test(
+  'a writer that is killed leaves no record without history, and no history without a record',
+  { tags: 'slow' },
+  async () => {
+    for (const delay of [0, 3, 7, 19]) {
+      const writer = await startWriter({ database, models, forever: true })
+      writer.send('go')
+      await once(writer, 'message')
+      await new Promise((resolve) => setTimeout(resolve, delay))
+      writer.kill('SIGKILL')
+      await once(writer, 'exit')
+    }
+    const options = provider === 'sqlite' ? {} : { isolationLevel: 'RepeatableRead' }
+    const [posts, rows] = await prisma.$transaction(
+      [prisma.post.findMany(), prisma.friendlyIdSlug.findMany()],
+      options,
+    )
+    const recorded = new Set(rows.map(({ sluggableId, slug }) => `${sluggableId} ${slug}`))
+    expect(posts.length).toBeGreaterThan(4)
+    expect(posts.filter(({ id, slug }) => !recorded.has(`${id} ${slug}`))).toEqual([])
+    expect(
+      posts.filter(({ title, slug }) => !slug.startsWith(title.toLowerCase().replace(' ', '-'))),
+    ).toEqual([])
+    expect(rows.filter(({ sluggableId }) => !posts.some(({ id }) => String(id) === sluggableId))).toEqual([])
+  },
+)
 
 test.runIf(provider !== 'sqlite')(
   'a connection that drops midway leaves nothing, and the next write works',

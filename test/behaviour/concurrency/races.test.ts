@@ -30,20 +30,26 @@ describe.each(cases)(
     // databases/mariadb.test.ts has those cases.
     const unused = (word) => `${word}${Number(hasHistory)}${Number(inTransaction)}`
 
-    test.runIf(isServer)('1,000 equal titles from 4 processes all get their own slug', async () => {
-      const title = unused('many')
-      const writers = await Promise.all(
-        times(4, () => startWriter({ database, models, title, count: 250, inTransaction })),
-      )
-      const results = await Promise.all(writers.map((writer) => (writer.send('go'), once(writer, 'message'))))
-      const given = results.flatMap(([message]) => message)
-      expect(given.filter((slug) => slug.error ?? baseOf(slug) !== title)).toEqual([])
-      expect(new Set(given).size).toBe(1000)
-      expect((await slugs('post')).sort()).toEqual(given.sort())
-      expect((await history()).sort()).toEqual(hasHistory ? given : [])
-    })
+    test.runIf(isServer)(
+      '1,000 equal titles from 4 processes all get their own slug',
+      { tags: 'slow' },
+      async () => {
+        const title = unused('many')
+        const writers = await Promise.all(
+          times(4, () => startWriter({ database, models, title, count: 250, inTransaction })),
+        )
+        const results = await Promise.all(
+          writers.map((writer) => (writer.send('go'), once(writer, 'message'))),
+        )
+        const given = results.flatMap(([message]) => message)
+        expect(given.filter((slug) => slug.error ?? baseOf(slug) !== title)).toEqual([])
+        expect(new Set(given).size).toBe(1000)
+        expect((await slugs('post')).sort()).toEqual(given.sort())
+        expect((await history()).sort()).toEqual(hasHistory ? given : [])
+      },
+    )
 
-    test('1,000 equal titles from one process all get their own slug', async () => {
+    test('1,000 equal titles from one process all get their own slug', { tags: 'slow' }, async () => {
       const db = extend(models)
       const posts = await Promise.all(times(1000, () => run(db, (client) => create(client, 'Same'))))
       expect(new Set(posts.map(({ slug }) => slug)).size).toBe(1000)
@@ -82,7 +88,7 @@ describe.each(cases)(
   },
 )
 
-describe.each(both)('transactions of one process, history %s,', (hasHistory) => {
+describe.each(both)('transactions of one process, history %s,', { tags: 'slow' }, (hasHistory) => {
   const db = extend({ post: { from: 'title', history: hasHistory } })
   const race = (work) => Promise.allSettled(times(20, () => db.$transaction(work, PATIENT)))
   const reasonsOf = (results) => results.flatMap(({ reason }) => reason ?? [])
@@ -232,7 +238,7 @@ describe('with history', () => {
   })
 })
 
-test('a write that loses every time ends in a named error', async () => {
+test('a write that loses every time ends in a named error', { tags: 'slow' }, async () => {
   const row = { slug: 'x', sluggableType: 'Other', sluggableId: '1', scope: '' }
   await prisma.friendlyIdSlug.create({ data: row })
   const losing = {

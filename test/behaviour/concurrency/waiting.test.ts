@@ -26,14 +26,18 @@ test.each([false, true])(
   },
 )
 
-test('a function that waits for a write through the outer client fails ours by name, and loses nothing', async () => {
-  const prisma = await another({ pool: 1 })
-  let written
-  const from = () => (written = prisma.author.create({ data: { name: 'Ann' } }).then(({ name }) => name))
-  await expect(createAll(withPosts(prisma, { from }), 1)).rejects.toThrow('context.client')
-  await written
-  expect([await prisma.author.count(), await prisma.post.count()]).toEqual([1, 0])
-})
+test(
+  'a function that waits for a write through the outer client fails ours by name, and loses nothing',
+  { tags: 'slow' },
+  async () => {
+    const prisma = await another({ pool: 1 })
+    let written
+    const from = () => (written = prisma.author.create({ data: { name: 'Ann' } }).then(({ name }) => name))
+    await expect(createAll(withPosts(prisma, { from }), 1)).rejects.toThrow('context.client')
+    await written
+    expect([await prisma.author.count(), await prisma.post.count()]).toEqual([1, 0])
+  },
+)
 
 test("a slow function outlasts the client's transaction timeout", async () => {
   const prisma = await another({ transactionOptions: { timeout: 50 } })

@@ -56,7 +56,7 @@ test('it keeps to a scope, follows moves, and takes composite keys', async () =>
   await expect(chapter.friendly.findMany('t-1')).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' })
 })
 
-test('2,000 current, old and missing keys take three statements', async () => {
+test('2,000 current, old and missing keys take three statements', { tags: 'slow' }, async () => {
   const { post } = extend({ post: { from: 'title', history: true } })
   await post.createMany({ data: times(1000, () => ({ title: 'Old' })) })
   const old = (await prisma.post.findMany()).map(({ slug }) => slug)

@@ -61,6 +61,7 @@ describe('alias', () => {
 
   test.each(['', 'Old Page '])(
     '20,000 that start with %j take a few statements for each few thousand',
+    { tags: 'slow' },
     async (start) => {
       await db.post.createMany({ data: times(100, (index) => ({ title: `T ${index}` })) })
       const posts = await prisma.post.findMany()

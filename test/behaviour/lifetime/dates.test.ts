@@ -42,7 +42,7 @@ test('so is one that is moved, merged away, kept after a delete or added as an a
   expect(await rows()).toEqual(['/path*', 'alias*', 'deleted*', 'merged*', 'moved', 'moved*', 'stays'])
 })
 
-test('a bulk rename dates every slug, also one that had no row', async () => {
+test('a bulk rename dates every slug, also one that had no row', { tags: 'slow' }, async () => {
   await db.guide.createMany({ data: times(1500, (index) => ({ id: index + 2, title: `T ${index}` })) })
   await prisma.guide.create({ data: { id: 1, title: 'Early', slug: 'early' } })
   await db.guide.updateMany({ data: { title: 'Same' } })

@@ -95,7 +95,7 @@ test('a rename back keeps its slug in a race with prune', async () => {
   }
 })
 
-test('the statements grow with the batches, and not with the rows', async () => {
+test('the statements grow with the batches, and not with the rows', { tags: 'slow' }, async () => {
   await db.guide.createMany({ data: times(2500, (index) => ({ title: `T ${index}` })) })
   await db.guide.updateMany({ data: { title: 'Same' } })
   const sent = await sentBy(async () =>

@@ -1,11 +1,13 @@
 // Like model-based.test.ts, for drafts, forms, copies, aliases, merges and page trees.
+// @module-tag random
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { defineRoutes } from '../../../src/routes'
+import { round } from '../../support/random'
 import { useDatabase } from '../../support/suite'
 
 const { prisma, extend } = await useDatabase()
-const settings = { seed: Number(process.env.MODEL_SEED ?? 1), numRuns: Number(process.env.MODEL_RUNS ?? 10) }
+const settings = round(10)
 const sequenceOf = (step) => fc.array(step, { minLength: 1, maxLength: 25, size: 'max' })
 const title = fc.constantFrom('a', 'b', 'c')
 const stems = (slug, base) => slug.replace(/--\d+$/, '') === base
@@ -119,6 +121,9 @@ test(
       }
       for (const [url, id] of urls) expect((await routes.resolve(url)).location ?? url).toBe(paths.get(id))
     }
-    await fc.assert(fc.asyncProperty(sequenceOf(change), run), { ...settings, numRuns: settings.numRuns / 2 })
+    await fc.assert(fc.asyncProperty(sequenceOf(change), run), {
+      ...settings,
+      numRuns: Math.ceil(settings.numRuns / 2),
+    })
   },
 )

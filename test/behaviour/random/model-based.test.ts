@@ -1,7 +1,9 @@
 // Runs random writes against the database and a plain in-memory model, and compares them after each one.
 // MODEL_RUNS=500 makes it a long run, and MODEL_SEED picks other sequences.
+// @module-tag random
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { round } from '../../support/random'
 import { provider, useDatabase } from '../../support/suite'
 
 const { prisma, extend } = await useDatabase()
@@ -240,8 +242,5 @@ async function run(keeps, sequence) {
 test('random writes keep the three promises', { timeout: 3_600_000 }, async () => {
   await prisma.city.createMany({ data: CITIES.map((id) => ({ id, name: 'City', slug: `city-${id}` })) })
   const sequences = fc.array(fc.tuple(steps, fc.boolean()), { minLength: 1, maxLength: 30, size: 'max' })
-  await fc.assert(fc.asyncProperty(fc.boolean(), sequences, run), {
-    seed: Number(process.env.MODEL_SEED ?? 1),
-    numRuns: Number(process.env.MODEL_RUNS ?? 15),
-  })
+  await fc.assert(fc.asyncProperty(fc.boolean(), sequences, run), round(15))
 })

@@ -1,10 +1,12 @@
 // The second promise, for whole URLs: on random sites, through random edits, no path ever leads to another record.
 // MODEL_RUNS=5000 makes it a long run, and MODEL_SEED picks other sites.
+// @module-tag random
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { defineRoutes } from '../../../src/routes'
 import { editOf } from '../../support/edits'
 import { Ledger } from '../../support/ledger'
+import { round } from '../../support/random'
 import { configOf, sites, steps, tableOf } from '../../support/sites'
 import { problemsOf, provider, useDatabase } from '../../support/suite'
 
@@ -104,8 +106,7 @@ async function run(site, steps) {
 
 test('no path of a random site breaks, or leads to another record', { timeout: 36_000_000 }, () =>
   fc.assert(fc.asyncProperty(sites, steps, run), {
-    seed: Number(process.env.MODEL_SEED ?? 1),
-    numRuns: Number(process.env.MODEL_RUNS ?? 20),
+    ...round(20),
     includeErrorInReport: true,
   }),
 )

@@ -246,7 +246,7 @@ test('each tenant imports its own redirects', async () => {
     expect(await at('/old', { scope: { tenant } }, table)).toBe(`/of-${tenant}`)
 })
 
-test('a long chain is followed, and the statements do not grow with the rows', async () => {
+test('a long chain is followed, and the statements do not grow with the rows', { tags: 'slow' }, async () => {
   await seed()
   const chain = times(3000, (index) => [`/c/${index}`, index === 2999 ? '/guides/cups' : `/c/${index + 1}`])
   const sent = await sentBy(async () => expect(new Set(await verdicts(chain))).toEqual(new Set(['added'])))

@@ -1,4 +1,5 @@
 // What a visitor can send costs the database no more than a fixed multiple of its own size.
+// @module-tag random
 import { execFile } from 'node:child_process'
 import { promisify } from 'node:util'
 import fc from 'fast-check'
@@ -6,6 +7,7 @@ import { beforeAll, expect, test } from 'vitest'
 import { friendlyId } from '../../../src'
 import { defineRoutes } from '../../../src/routes'
 import { byteLimitFor, bytesOf, CROWDED_SITE, WORST_URLS } from '../../support/crowded-site'
+import { round } from '../../support/random'
 import { times, useDatabase } from '../../support/suite'
 
 const { prisma, database } = await useDatabase({ models: 'mixed', keepRows: true })
@@ -91,8 +93,7 @@ test('a request sends the database at most 100 times its size, plus 20 KB, in a 
       expect(rows).toBeLessThanOrEqual(200)
     }),
     {
-      seed: Number(process.env.MODEL_SEED ?? 1),
-      numRuns: 5 * Number(process.env.MODEL_RUNS ?? 20),
+      ...round(100),
       examples: WORST_URLS.map((url) => [url]),
       includeErrorInReport: true,
     },
@@ -115,7 +116,7 @@ test('an old slug redirects with any query', async () => {
   expect((await costOf(`/en/old?${query}`)).location).toBe(`/en/red?${query}`)
 })
 
-test('thirty of the worst URLs at once fit a heap of 128 MB', async () => {
+test('thirty of the worst URLs at once fit a heap of 128 MB', { tags: 'large' }, async () => {
   const args = [
     '--max-old-space-size=128',
     '--import',

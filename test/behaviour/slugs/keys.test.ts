@@ -20,16 +20,20 @@ describe.each([
     [2000, undefined],
     [25, 1],
     [25, 4],
-  ])('a backfill of %i rows reaches each once (batch size: %s)', async (count, batchSize) => {
-    await prisma[name].createMany({ data: rows(count) })
-    expect(await db[name].friendly.backfill({ batchSize })).toEqual({
-      scanned: count,
-      updated: count,
-      skipped: [],
-    })
-    expect(await prisma.friendlyIdSlug.count()).toBe(count)
-    expect(await problemsOf(db, name)).toEqual({})
-  })
+  ])(
+    'a backfill of %i rows reaches each once (batch size: %s)',
+    { tags: 'slow' },
+    async (count, batchSize) => {
+      await prisma[name].createMany({ data: rows(count) })
+      expect(await db[name].friendly.backfill({ batchSize })).toEqual({
+        scanned: count,
+        updated: count,
+        skipped: [],
+      })
+      expect(await prisma.friendlyIdSlug.count()).toBe(count)
+      expect(await problemsOf(db, name)).toEqual({})
+    },
+  )
 
   test.each([1, 3, 8])(
     '`deleteMany` and `updateMany` with a limit of %i keep history in step',

@@ -102,7 +102,7 @@ test('updateMany moves rows with equal slugs into one scope', async () => {
   expect(errors).toEqual([])
 })
 
-test('statements grow with batches, not with rows, scopes or sequences', async () => {
+test('statements grow with batches, not with rows, scopes or sequences', { tags: 'slow' }, async () => {
   const db = extend({ ticket: { from: 'title', scope: 'tenant', history: true } })
   const data = times(3000, (index) => ({ title: `T ${index % 1500}`, tenant: `t${index % 500}` }))
   for (const work of [
@@ -115,7 +115,7 @@ test('statements grow with batches, not with rows, scopes or sequences', async (
   }
 })
 
-test('100,000 rows can be created, renamed and deleted', { timeout: 600_000 }, async () => {
+test('100,000 rows can be created, renamed and deleted', { tags: 'large', timeout: 600_000 }, async () => {
   const db = extend({ tag: { from: 'name', history: true } })
   const count = 100_000
   expect(

@@ -1,5 +1,6 @@
 // The third promise: random calls run on a plain and an extended client, and all but the slugs must agree.
 // MODEL_RUNS=500 makes it a long run, and MODEL_SEED picks other calls.
+// @module-tag random
 import { inspect, isDeepStrictEqual } from 'node:util'
 import fc from 'fast-check'
 import { expect, onTestFinished, test } from 'vitest'
@@ -7,6 +8,7 @@ import { friendlyId } from '../../../src'
 import { calls, SLUG } from '../../support/calls'
 import { audit, auditRows, constrainedTables, trigger } from '../../support/constraints'
 import { connect, createDatabase } from '../../support/database'
+import { round } from '../../support/random'
 import { kind, times } from '../../support/suite'
 
 const MODELS = {
@@ -97,8 +99,7 @@ test.for([
     }),
   )
   const runs = fc.sample(fc.array(fc.tuple(calls, fc.boolean()), { minLength: 12, maxLength: 12 }), {
-    seed: Number(process.env.MODEL_SEED ?? 1),
-    numRuns: Number(process.env.MODEL_RUNS ?? 10),
+    ...round(10),
     unbiased: true,
   })
   for (const run of runs) {

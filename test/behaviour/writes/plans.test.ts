@@ -29,7 +29,7 @@ const { explain, analyze, scans } = PLANNERS[provider]
 const collations =
   provider === 'postgresql' ? { "'C'": "TEMPLATE template0 LOCALE 'C'", ICU } : { 'the default': '' }
 
-describe.each(Object.entries(collations))('under %s collation', async (_, options) => {
+describe.each(Object.entries(collations))('under %s collation', { tags: 'slow' }, async (_, options) => {
   const { prisma, extend, another } = await useDatabase({ options, keepRows: true })
   const db = extend({ tag: { from: 'name' }, ticket: { from: 'title', scope: 'tenant' } }, { history: true })
   const sent = []

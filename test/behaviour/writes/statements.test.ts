@@ -26,14 +26,18 @@ test.each([
   expect(await count(() => posts(options).post.create({ data: { title: 'B' } }))).toBe(plain + extra)
 })
 
-test('the 10,000th equal title takes at most three lookups more than the 2nd', async () => {
-  const create = () => posts().post.create({ data: { title: 'Same' } })
-  await create()
-  const second = await count(create)
-  await posts().post.createMany({ data: times(9997, () => ({ title: 'Same' })) })
-  expect(await count(create)).toBeLessThanOrEqual(second + 3)
-  expect(await prisma.post.count({ where: { slug: 'same--10000' } })).toBe(1)
-})
+test(
+  'the 10,000th equal title takes at most three lookups more than the 2nd',
+  { tags: 'large' },
+  async () => {
+    const create = () => posts().post.create({ data: { title: 'Same' } })
+    await create()
+    const second = await count(create)
+    await posts().post.createMany({ data: times(9997, () => ({ title: 'Same' })) })
+    expect(await count(create)).toBeLessThanOrEqual(second + 3)
+    expect(await prisma.post.count({ where: { slug: 'same--10000' } })).toBe(1)
+  },
+)
 
 test('find takes one statement for a current slug, three for an old one, and two otherwise', async () => {
   const counts = []
