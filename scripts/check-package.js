@@ -1,22 +1,35 @@
-// Checks the package as a user gets it: packed, and installed into an empty project.
+// Checks the package as a user gets it: packed, and installed into an empty folder by the README's steps.
 // With --git, it is installed from this repository's git URL instead of from the tarball.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { runInNewContext } from 'node:vm'
 import { root } from './generate.js'
 
-const project = mkdtempSync(join(tmpdir(), 'friendly-id-package-'))
+const scratch = mkdtempSync(join(tmpdir(), 'friendly-id-package-'))
+const project = join(scratch, 'project')
+mkdirSync(project)
 const read = (file) => readFileSync(join(root, file), 'utf8')
 const { name, version, exports, devDependencies } = JSON.parse(read('package.json'))
+
+const env = { ...process.env, CHECKPOINT_DISABLE: '1' }
 
 function run(cwd, command, ...args) {
   console.log(`$ ${command} ${args.join(' ')}`)
   try {
-    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
+    return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
   } catch (error) {
     throw new Error(`It failed:\n${error.stdout}`, { cause: error })
   }
@@ -30,23 +43,38 @@ function write(file, text) {
 const blocks = (file, language) =>
   [...read(file).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code)
 
-/** The commands on the README's first screen, each as its words. The first installs the packages. */
-const readmeCommands = blocks('README.md', 'sh')[0]
-  .replace(/#.*/g, '')
-  .trim()
-  .split(/\n|&&/)
-  .map((line) => line.trim().split(/\s+/))
+/** The README's blocks of commands, each command as its words. */
+const [firstScreen, inEmptyFolder, runMain] = blocks('README.md', 'sh').map((block) =>
+  block
+    .replace(/#.*/g, '')
+    .trim()
+    .split(/\n|&&/)
+    .map((line) => line.trim().split(/\s+/)),
+)
 
-function install() {
-  run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', project)
-  const tarball = join(project, `${name}-${version}.tgz`)
+/** What to install in place of this package's name. */
+function pack() {
+  if (process.argv.includes('--git')) return `git+${pathToFileURL(root)}`
+  run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', scratch)
+  const tarball = join(scratch, `${name}-${version}.tgz`)
   run(root, 'npx', 'publint', '--strict', tarball)
   run(root, 'npx', 'attw', tarball)
+  return tarball
+}
 
-  write('package.json', '{ "type": "module", "private": true }')
+/** Follows the README from an empty folder, and writes only what it says to copy. */
+function followReadme(source) {
+  for (const command of inEmptyFolder) run(project, ...command)
+  appendFileSync(join(project, 'prisma/schema.prisma'), `\n${blocks('README.md', 'prisma')[0]}`)
+  for (const command of firstScreen) run(project, ...command.map((word) => (word === name ? source : word)))
+  write('main.ts', blocks('README.md', 'ts')[0])
+  assert.match(run(project, ...runMain[0]), /^hello-world--2 /)
+}
+
+/** What the other checks need beside the README's packages. */
+function installTools() {
   const tools = [
     '@prisma/adapter-pg',
-    'tsx',
     'express',
     'fastify',
     'hono',
@@ -59,10 +87,6 @@ function install() {
     '@types/node',
   ]
   const locked = JSON.parse(read('package-lock.json')).packages
-  const source = process.argv.includes('--git') ? `git+${pathToFileURL(root)}` : tarball
-  // The README's own command, with this package taken from here.
-  const [command, ...args] = readmeCommands[0]
-  run(project, command, ...args.map((word) => (word === name ? source : word)))
   const compilers = [`typescript@${devDependencies.typescript}`, 'typescript-newest@npm:typescript@latest']
   run(
     project,
@@ -108,21 +132,15 @@ function bundleText() {
   assert.equal(runInNewContext(`${bundle};slug`), 'kyiv-incheon-matcha-ni')
 }
 
-function runReadme() {
-  const header =
-    'generator client {\n  provider = "prisma-client"\n  output = "../generated/prisma"\n}\ndatasource db {\n  provider = "sqlite"\n}\n'
-  write('prisma/schema.prisma', `${header}\n${blocks('README.md', 'prisma')[0]}`)
-  write(
-    'prisma.config.ts',
-    "export default { schema: 'prisma/schema.prisma', datasource: { url: 'file:dev.db' } }",
-  )
-  for (const command of readmeCommands.slice(1)) run(project, ...command)
-
+/** Runs the README's example again on empty tables, to compare all that it stores and finds. */
+function checkReadmeResults() {
+  rmSync(join(project, 'dev.db'))
+  run(project, 'npx', 'prisma', 'db', 'push')
   write(
     'readme.ts',
     `${blocks('README.md', 'ts')[0]}\nconsole.log(JSON.stringify([await db.post.findMany(), found]))`,
   )
-  const [posts, found] = JSON.parse(run(project, 'npx', 'tsx', 'readme.ts'))
+  const [posts, found] = JSON.parse(run(project, 'npx', 'tsx', 'readme.ts').trim().split('\n').at(-1))
   assert.deepEqual(
     posts.map(({ slug }) => slug),
     ['goodbye', 'hello-world--2'],
@@ -190,7 +208,7 @@ function checkTypes() {
         write(`test/types/${page.replace(/\W/g, '-')}-${index}.ts`, `${code}\nexport {}\n`)
     }
   }
-  write('test/types/readme.ts', "import '../../readme'")
+  write('test/types/readme.ts', "import '../../main'")
   write(
     'test/types/commonjs.cts',
     `import library = require('${name}')\nexport const slug: string = library.toSlug('A')`,
@@ -200,14 +218,15 @@ function checkTypes() {
 }
 
 try {
-  install()
+  followReadme(pack())
+  checkReadmeResults()
+  installTools()
   countPackages()
-  runReadme()
   bundleText()
   loadEveryEntry()
   spellAsOnLambda()
   checkTypes()
   console.log('The package works as installed.')
 } finally {
-  rmSync(project, { recursive: true, force: true })
+  rmSync(scratch, { recursive: true, force: true })
 }

@@ -5,7 +5,7 @@ import { parseSchema } from '../prisma/schema/parse'
 import { splitBlocks } from '../prisma/schema/blocks'
 import { EXIT, say, sayJson } from './output'
 import { prisma7Command } from './prisma-version'
-import { locateSchema, readSchema } from './schema-files'
+import { initCommand, locateSchema, readSchema } from './schema-files'
 
 const stepsWith = (prisma: string) => [
   'Give each model a slug: slug String @unique @default(""), or slug String? @unique if it has rows.',
@@ -39,7 +39,10 @@ export async function init(options: Flags): Promise<number> {
   const all = [...files.values()].join('\n')
   const datasource = splitBlocks(all).find(({ kind }) => kind === 'datasource')
   if (!datasource)
-    throw new Error(`${path} has no datasource block. If the schema is a folder, name that with --schema.`)
+    throw new Error(
+      `${path} has no datasource block. If the schema is a folder, name that with --schema.\n` +
+        `In a new project, move ${files.has(path) ? 'this file' : 'this folder'} away, run \`${initCommand()}\`, and add your models to the schema that it writes.`,
+    )
 
   const existing = findHistoryModel(parseSchema(all))
   const holds = (text: string) => splitBlocks(text).some(({ name }) => name === existing?.name)

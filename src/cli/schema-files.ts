@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { messageOf } from '../core/errors'
 import { importUserFile } from './import-file'
+import { prisma7Command } from './prisma-version'
 
 const EXTENSIONS = ['js', 'ts', 'mjs', 'cjs', 'mts', 'cts']
 /** In the order in which Prisma looks for them. */
@@ -11,6 +12,9 @@ const CONFIG_FILES = [
   ...['prisma.config', '.config/prisma', '.config/prisma.config'].flatMap((name) => [name, `${name}/index`]),
 ].flatMap((name) => EXTENSIONS.map((extension) => `${name}.${extension}`))
 
+/** Starts a project on SQLite, which needs no server. */
+export const initCommand = () => `${prisma7Command()} init --datasource-provider sqlite`
+
 export const findConfig = () => CONFIG_FILES.find(existsSync)
 
 /** The schema's file or folder: by `--schema`, by the Prisma config, or where Prisma looks by default. */
@@ -18,9 +22,8 @@ export async function locateSchema(options: { schema?: string; config?: string }
   const named = options.schema ?? (await configuredSchema(options.config ?? findConfig()))
   const path = named ?? ['schema.prisma', 'prisma/schema.prisma'].find(existsSync)
   if (path && existsSync(path)) return path
-  throw new Error(
-    path ? `There is no schema at ${path}.` : 'No Prisma schema was found here. Name it with --schema.',
-  )
+  const problem = path ? `There is no schema at ${path}.` : 'No Prisma schema was found here.'
+  throw new Error(`${problem} If the project has one, name it with --schema. If not, run: ${initCommand()}`)
 }
 
 async function configuredSchema(file: string | undefined): Promise<string | undefined> {
