@@ -188,7 +188,7 @@ async function finds(on: Stage) {
         Object.entries(keys).map(([name, key]) => [name, { run: () => history.tag.friendly.find(key) }]),
       ),
     }),
-    on.isRemote ? 300 : 2000,
+    on.isRemote ? 100 : 600,
   )
   await line('`find` by current slug', 'slug', 'plain', 1.15)
   await line('`find` by old slug', 'old', 'plain', 3.5)
@@ -210,7 +210,7 @@ async function untouched(on: Stage) {
     const line = comparison(
       on,
       ({ plain, history }) => ({ plain: { run: () => call(plain) }, ours: { run: () => call(history) } }),
-      2000,
+      600,
     )
     await line(name, 'ours', 'plain', 1.1)
   }

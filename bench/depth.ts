@@ -55,7 +55,7 @@ export async function depth(on: Stage) {
           old: { run: resolve('old', 'moved') },
         }
       },
-      on.isRemote ? 100 : 500,
+      on.isRemote ? 40 : 120,
     )
     await line(`${name}, against a lookup for each`, 'current', 'hand')
     await line('the same by an old path', 'old', 'hand')

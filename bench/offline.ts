@@ -53,7 +53,7 @@ async function largeSchema() {
   children Item${(index + 99) % 100}[]
 }`
   const files = { 'models.prisma': [HISTORY_MODEL, ...MODELS.map((_, index) => model(index))].join('\n\n') }
-  generate({ name: 'large', files, provider: 'sqlite', generator: 'prisma-client-js' })
+  await generate({ name: 'large', files, provider: 'sqlite', generator: 'prisma-client-js' })
 
   const counts = [0, 10, 100]
   const file = (count: number, extension: string) =>

@@ -1,14 +1,32 @@
-// npm run bench [-- --database postgresql] [-- --case finds]
+// npm run bench [-- --database postgresql] [-- --case finds] [-- --large]
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
-import { availableDatabases } from '../test/support/setups'
+import { generateClients } from '../scripts/generate.js'
+import { availableDatabases, SETUPS } from '../test/support/setups'
 import { CASES, REMOTE_CASES } from './cases'
 import { heading } from './measure'
 import { OFFLINE_CASES } from './offline'
 import { stage } from './stage'
 
+/** The cases with thousands of rows or processes of their own, which together take most of an hour. */
+const LARGE = [
+  'longSequence',
+  'largeTable',
+  'concurrency',
+  'bulk',
+  'bulkRenames',
+  'growth',
+  'backfill',
+  'redirects',
+  'largeSchema',
+]
+
 const { values } = parseArgs({
-  options: { database: { type: 'string', multiple: true }, case: { type: 'string', multiple: true } },
+  options: {
+    database: { type: 'string', multiple: true },
+    case: { type: 'string', multiple: true },
+    large: { type: 'boolean' },
+  },
 })
 const known = { database: availableDatabases(), case: Object.keys({ ...CASES, ...OFFLINE_CASES }) }
 for (const [option, names] of Object.entries(known)) {
@@ -20,14 +38,14 @@ for (const [option, names] of Object.entries(known)) {
 }
 const chosen = <T>(cases: Record<string, T>) =>
   Object.keys(cases)
-    .filter((name) => values.case?.includes(name) ?? true)
+    .filter((name) => values.case?.includes(name) ?? (values.large || !LARGE.includes(name)))
     .map((name) => cases[name])
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`)
 const kinds =
-  values.database ??
-  ['postgresql', 'mariadb', 'better-sqlite3'].filter((kind) => known.database.includes(kind))
+  values.database ?? ['postgresql', 'mariadb', 'libsql'].filter((kind) => known.database.includes(kind))
 for (const kind of chosen(CASES).length > 0 ? kinds : []) {
+  await generateClients(['test', 'dated'].map((models) => `${models}-${SETUPS[kind].provider}`))
   heading(kind, kind === 'postgresql')
   for (const run of chosen(CASES)) {
     const on = await stage(kind)

@@ -90,7 +90,7 @@ export async function singleWrites(on: Stage) {
         withHistory(history, () => ({ name: fresh() }), records[2]),
       ),
     }),
-    on.isRemote ? 150 : 1500,
+    on.isRemote ? 60 : 300,
   )
   const againstHand = async (ours, theirs) => {
     if (on.kind === 'postgresql')

@@ -39,7 +39,7 @@ async function compare(on: Stage, label: string, setups: Record<'value' | 'base'
   for (const [name, call] of Object.entries(calls)) {
     const medians = await race(
       { value: { run: () => call(sides.value) }, base: { run: () => call(sides.base) } },
-      600,
+      250,
     )
     report({ name: `${name}, ${label}`, ...medians })
   }
