@@ -1,8 +1,8 @@
 import { RetryState } from '../core/slugs/retry-state'
-import { checkFilter } from '../core/check-filter'
 import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import { idValue } from '../core/identity'
+import type { Row } from '../core/schema'
 import { historyOf } from '../plugins/history'
 import { Session, type Caller } from '../prisma/session'
 import { decide, pageFields, startBatch, type Batch, type Filled } from './batch'
@@ -59,10 +59,9 @@ const LONG_RUN = 10_000
 export async function backfill(
   caller: Caller,
   model: FriendlyModel,
-  options: BackfillOptions<unknown> = {},
+  options: BackfillOptions<Row>,
 ): Promise<BackfillResult> {
-  const { regenerate = false, where, batchSize = 1000, dryRun, onProgress, signal } = options
-  checkFilter(model.model, where)
+  const { regenerate, where, batchSize = 1000, dryRun, onProgress, signal } = options
   checkBackfill(model, options)
   const session = new Session(caller)
   const result: BackfillResult = { scanned: 0, updated: 0, skipped: [], ...(dryRun && { changes: [] }) }
@@ -83,7 +82,7 @@ export async function backfill(
     await onProgress?.({ ...result, total, changes })
   }
 
-  const task = { caller, model, regenerate, where }
+  const task = { caller, model, regenerate: regenerate === true, where }
   // Old slugs are put in place first, so that no empty slug is filled with one of them.
   const job = historyJob(caller, model, { where, dryRun, signal })
   // The main column comes last, since its repair copies the rows of the others.
@@ -132,11 +131,9 @@ export async function backfill(
 
 export function checkBackfill(
   { model, main, generates }: FriendlyModel,
-  { regenerate, force, dryRun, batchSize = 1 }: BackfillOptions<unknown>,
+  { regenerate, force, dryRun }: BackfillOptions<unknown>,
 ): void {
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.name }, problem)
-  if (!Number.isInteger(batchSize) || batchSize < 1)
-    throw refuse('`batchSize` must be a whole number of at least 1.')
   const breaksUrls = generates && !historyOf(main) && !main.has('toParam')
   if (regenerate && breaksUrls && !force && !dryRun) {
     throw refuse(

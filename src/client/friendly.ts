@@ -1,4 +1,4 @@
-import { backfill, type BackfillOptions } from '../backfill/backfill'
+import { backfill } from '../backfill/backfill'
 import { FriendlyNotFoundError } from '../core/errors'
 import { isKey } from '../core/finding/find'
 import type { FriendlyModel } from '../core/friendly-model'
@@ -9,20 +9,19 @@ import { Session } from '../prisma/session'
 import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access/access'
 import { addAliases, alias } from './methods/alias'
-import { available, type AvailableOptions } from './methods/available'
+import { available } from './methods/available'
 import { isDeleted, mergedParentsOf } from './methods/owners'
 import { history } from './methods/history'
 import { INTERNALS, type FriendlyInternals } from './introspect'
+import { optionsOf, type MethodName } from './method-options'
 import { merge } from './methods/merge'
 import { asRecord } from './access/arguments'
-import { checkPrune, prune, type PruneSettings } from './methods/prune'
+import { checkPrune, prune } from './methods/prune'
 import { release } from './methods/release'
 import { searchMany } from './methods/find-many'
 import { orDecoded, prepare, search, type SearchOptions } from './methods/find'
 import { suggest } from './methods/suggest'
 import type { Found } from './types'
-
-type Options = Pick<SearchOptions, 'scope' | 'locale'>
 
 /** `db.<model>.friendly`, untyped. `FriendlyApi` has its types and its documentation. */
 export class Friendly {
@@ -34,13 +33,14 @@ export class Friendly {
     this.#model = access.model
   }
 
-  find = async (key: unknown, options: SearchOptions = {}): Promise<Found<Row> | null> =>
-    orDecoded(key, (key) => search(this.#access, key, options))
+  find = async (key: unknown, options?: unknown) => this.#find(key, this.#options('find', options))
 
-  findMany = (keys: unknown, options: SearchOptions = {}) => searchMany(this.#access, keys, options)
+  findMany = async (keys: unknown, options?: unknown) =>
+    searchMany(this.#access, keys, this.#options('findMany', options))
 
-  findOrThrow = async (key: unknown, options: SearchOptions = {}): Promise<Found<Row>> => {
-    const found = await this.find(key, options)
+  findOrThrow = async (key: unknown, given?: unknown): Promise<Found<Row>> => {
+    const options: SearchOptions = this.#options('findOrThrow', given)
+    const found = await this.#find(key, options)
     if (found) return found
     const { model, name } = this.#model.columnFor(options.locale)
     throw new FriendlyNotFoundError({
@@ -50,37 +50,54 @@ export class Friendly {
     })
   }
 
-  exists = async (key: unknown, { scope, locale, where }: SearchOptions = {}): Promise<boolean> =>
-    (await this.find(key, { scope, locale, where, select: selectOf(this.#model.model.key.fields) })) !== null
-
-  toParam = (record: Row, { locale }: Options = {}): string =>
-    paramOf(this.#model, asRecord(this.#model, record), locale)
-
-  suggest = async (data: Row, { locale }: Options = {}): Promise<string | null> =>
-    suggest(this.#access, this.#model.columnFor(locale), asRecord(this.#model, data))
-
-  available = (slug: unknown, options: AvailableOptions = {}) => available(this.#access, slug, options)
-
-  alias = async (target: unknown, second?: unknown, third?: Options): Promise<void> => {
-    const [entries, options] = Array.isArray(target)
-      ? [target, second as Options | undefined]
-      : [[{ record: target, slugs: second }], third]
-    await alias(this.#access, entries, options?.locale)
+  exists = async (key: unknown, options?: unknown): Promise<boolean> => {
+    const select = selectOf(this.#model.model.key.fields)
+    return (await this.#find(key, { ...this.#options('exists', options), select })) !== null
   }
 
-  merge = async (from: unknown, into: unknown): Promise<void> =>
-    merge(this.#access, asRecord(this.#model, from), asRecord(this.#model, into))
+  toParam = (record: unknown, options?: unknown): string => {
+    const { locale }: SearchOptions = this.#options('toParam', options)
+    return paramOf(this.#model, asRecord(this.#model, record), locale)
+  }
 
-  history = async (record: Row, { locale }: Options = {}): Promise<string[]> =>
-    history(this.#access, this.#model.columnFor(locale), asRecord(this.#model, record))
+  suggest = async (data: unknown, options?: unknown): Promise<string | null> =>
+    suggest(this.#access, asRecord(this.#model, data), this.#options('suggest', options))
 
-  release = async (slug: unknown, { locale, scope }: Options = {}): Promise<boolean> =>
-    release(this.#access, this.#model.columnFor(locale), slug, scope)
+  available = async (slug: unknown, options?: unknown) =>
+    available(this.#access, slug, this.#options('available', options))
 
-  prune = (options: PruneSettings): Promise<number> => prune(this.#access, options)
+  alias = async (target: unknown, second?: unknown, third?: unknown): Promise<void> => {
+    const [entries, options] = Array.isArray(target)
+      ? [target, second ?? third]
+      : [[{ record: target, slugs: second }], third]
+    await alias(this.#access, entries, this.#options('alias', options))
+  }
 
-  backfill = async (options?: BackfillOptions<unknown>) =>
-    backfill(this.#access.unrestricted(), this.#model, options)
+  merge = async (from: unknown, into: unknown, options?: unknown): Promise<void> => {
+    this.#options('merge', options)
+    await merge(this.#access, asRecord(this.#model, from), asRecord(this.#model, into))
+  }
+
+  history = async (record: unknown, options?: unknown): Promise<string[]> =>
+    history(this.#access, asRecord(this.#model, record), this.#options('history', options))
+
+  release = async (slug: unknown, options?: unknown): Promise<boolean> => {
+    const { locale, scope }: SearchOptions = this.#options('release', options)
+    return release(this.#access, this.#model.columnFor(locale), slug, scope)
+  }
+
+  prune = async (options: unknown): Promise<number> => prune(this.#access, this.#options('prune', options))
+
+  backfill = async (options?: unknown) =>
+    backfill(this.#access.unrestricted(), this.#model, this.#options('backfill', options))
+
+  #options(method: MethodName, given: unknown): object {
+    return optionsOf(method, this.#model, given)
+  }
+
+  #find(key: unknown, options: SearchOptions): Promise<Found<Row> | null> {
+    return orDecoded(key, (key) => search(this.#access, key, options))
+  }
 
   get [INTERNALS](): FriendlyInternals {
     const access = this.#access

@@ -103,8 +103,14 @@ export interface LocaleOption {
 
 type FindArgs<Delegate> = Prisma.Args<Delegate, 'findFirst'>
 
+export interface DraftsOption {
+  /** With `false`, a record that is a draft by its model's `draft` option is hidden. Default `true`. */
+  drafts?: boolean
+}
+
 export type FindOptions<Delegate> = ScopeOption<Delegate> &
   LocaleOption &
+  DraftsOption &
   Pick<FindArgs<Delegate>, Extract<keyof FindArgs<Delegate>, 'where' | 'select' | 'include' | 'omit'>>
 
 export interface Found<R> {

@@ -46,6 +46,32 @@ export const BOOLEAN: OptionRule = {
 export const TEXT: OptionRule = { accepts: isText, expected: 'a string that is not empty' }
 export const FUNCTION: OptionRule = { accepts: isFunction, expected: 'a function' }
 
+export const OBJECT: OptionRule = { accepts: isObject, expected: 'an object' }
+export const orNull = (rule: OptionRule): OptionRule => ({
+  ...rule,
+  accepts: (value) => value === null || rule.accepts(value),
+})
+
+/** An option that breaks the rules. `path` has its name, after the names of any options that it is a member of. */
+export type OptionFault = { readonly path: readonly string[] } & (
+  | { readonly kind: 'unknown'; readonly known: readonly string[] }
+  | { readonly kind: 'wrong-value'; readonly expected: string }
+)
+
+/** The first fault among some options. An option that is `undefined` counts as not given. */
+export function findFault(options: Row, rules: OptionRules, above: string[] = []): OptionFault | undefined {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue
+    const path = [...above, name]
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
+    if (!rule) return { kind: 'unknown', path, known: Object.keys(rules) }
+    if (!rule.accepts(value)) return { kind: 'wrong-value', path, expected: rule.expected }
+    const fault = rule.members && isObject(value) && findFault(value, rule.members, path)
+    if (fault) return fault
+  }
+  return undefined
+}
+
 /** How a slug is spelled and numbered. */
 export interface SpellingOptions extends TextOptions {
   /** What goes before a duplicate's number, as in `hello--2`. Default `'--'`. */

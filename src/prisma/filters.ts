@@ -1,5 +1,5 @@
 // The parts of Prisma arguments that we build ourselves.
-import { chunks, listOf, pick } from '../core/collections'
+import { chunks, isObject, listOf, pick } from '../core/collections'
 import type { Filter } from '../core/plugin'
 import type { Field, Model, Row } from '../core/schema'
 import { split } from './sql/statement-limits'
@@ -47,4 +47,19 @@ export function filterToWhere(filter: Filter, size: number): Row[] {
   return split(filter, Math.floor(size / Object.keys(filter).length)).map((part) =>
     Object.fromEntries(Object.entries(part).map(([name, value]) => [name, condition(value)])),
   )
+}
+
+/**
+ * Widens a caller's `select` or `omit` so that the fields `needed` are loaded, past the client's own `omit` too.
+ * `extras` are those of them that the caller did not ask for.
+ */
+export function widen({ select, omit }: Row, needed: readonly string[], omittedByClient: Row | undefined) {
+  if (isObject(select)) {
+    const extras = needed.filter((name) => select[name] !== true)
+    return { shape: { select: { ...select, ...selectOf(extras) } }, extras }
+  }
+  const own = isObject(omit) ? omit : {}
+  const extras = needed.filter((name) => (own[name] ?? omittedByClient?.[name]) === true)
+  const kept = Object.fromEntries(extras.map((name) => [name, false]))
+  return { shape: extras.length > 0 ? { omit: { ...own, ...kept } } : {}, extras }
 }

@@ -1,11 +1,11 @@
 // Reads one model's records through a user's client, so that its restrictions apply. Routes say what they want in the
 // terms below, and build no Prisma arguments themselves.
-import { checkFilter } from '../core/check-filter'
 import { chunks } from '../core/collections'
 import type { FriendlyModel } from '../core/friendly-model'
 import { oppositeOf, scalarNames, type Field, type Row } from '../core/schema'
 import type { Connection } from './connection'
 import { keyFilter, narrow, relatedTo } from './filters'
+import type { Finder } from './without-drafts'
 
 /** A record matches if all of the given parts hold. */
 export interface Criteria {
@@ -19,14 +19,10 @@ export interface Criteria {
 
 /** What the user asked for, in the terms of their own client. */
 export interface ReadOptions {
-  readonly where?: unknown
+  readonly where?: Row
+  readonly drafts?: boolean
   /** Relations to load. A later entry wins. */
   readonly includes?: readonly (Row | undefined)[]
-}
-
-export interface Finder {
-  findFirst(args: Row): PromiseLike<Row | null>
-  findMany(args: Row): PromiseLike<Row[]>
 }
 
 function conditionsOf({ values = [], anyOf, under }: Criteria): Row[] {
@@ -53,18 +49,19 @@ export class RecordReader {
   readonly omitted: readonly string[]
   readonly #where: Row | undefined
   readonly #shape: Row
+  readonly #drafts: boolean | undefined
 
   constructor(
     private readonly finder: () => Finder,
     private readonly model: FriendlyModel,
     private readonly connection: Connection,
-    { where, includes = [] }: ReadOptions,
+    { where, drafts, includes = [] }: ReadOptions,
   ) {
-    checkFilter(model.model, where)
     const omit = connection.omittedFrom(model.model) ?? {}
     const include = Object.assign({}, ...includes) as Row
     this.omitted = Object.keys(omit).filter((name) => omit[name] === true && isNeeded(model, name))
     this.#where = where
+    this.#drafts = drafts
     this.#shape = {
       ...(Object.keys(include).length > 0 && { include }),
       ...(this.omitted.length > 0 && { omit: Object.fromEntries(this.omitted.map((name) => [name, false])) }),
@@ -77,9 +74,13 @@ export class RecordReader {
   }
 
   /** The options with which `friendly.find` loads what this reader does. */
-  findOptions(criteria: Criteria): { where?: Row; include?: Row; omit?: Row } {
+  findOptions(criteria: Criteria): { where?: Row; include?: Row; omit?: Row; drafts?: boolean } {
     const conditions = conditionsOf(criteria)
-    return { ...this.#shape, where: conditions.length > 0 ? narrow(this.#where, ...conditions) : this.#where }
+    return {
+      ...this.#shape,
+      drafts: this.#drafts,
+      where: conditions.length > 0 ? narrow(this.#where, ...conditions) : this.#where,
+    }
   }
 
   async first(criteria: Criteria): Promise<Row | undefined> {

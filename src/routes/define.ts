@@ -1,4 +1,5 @@
-import { groupBy } from '../core/collections'
+import { readCallOptions } from '../core/call-options'
+import { groupBy, isObject } from '../core/collections'
 import { ConfigError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
@@ -10,7 +11,7 @@ import { checkSettings } from './table/validate'
 import { subjectOf, type UrlOptions } from './paths/subject'
 import { load } from './records/load'
 import type { LookupOptions } from './records/options'
-import { readOptions } from './redirects/arguments'
+import { methodRules, type MethodName } from './method-options'
 import { checkAliases } from './redirects/check'
 import { importRedirects } from './redirects/import'
 import { listRedirects } from './redirects/list'
@@ -38,24 +39,35 @@ export function defineRoutes<C extends object, Names extends string>(
   let known: Route[] | undefined
   const routes = () => (known ??= readTable(configuredModels(db), table))
   const site = () => ({ routes: routes(), pathAliases, origin: settings.origin })
-  const withClient = (options: Partial<LookupOptions>) => ({
-    ...options,
-    client: options.client ?? db,
-  })
+  let rules: ReturnType<typeof methodRules> | undefined
+  const optionsOf = (method: MethodName, given: unknown) =>
+    readCallOptions(
+      `routes.${method}`,
+      given,
+      (rules ??= methodRules([...configuredModels(db).keys()]))[method],
+    )
+  function lookupOptions(method: MethodName, given: unknown): LookupOptions {
+    const options: Partial<LookupOptions> = optionsOf(method, given)
+    return {
+      ...options,
+      client: options.client ?? db,
+      scope: isObject(options.scope) ? options.scope : undefined,
+    }
+  }
   refusePrisma8(db)
   // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
   if (isRealClient(db) || !(db as unknown)) routes()
 
-  function build(...args: unknown[]): { path: string; options: UrlOptions } {
-    const { route, record, options } = subjectOf(routes(), args)
+  function build(method: MethodName, args: unknown[]): { path: string; options: UrlOptions } {
+    const { route, record, options } = subjectOf(routes(), args, (given) => optionsOf(method, given))
     checkOwnPath(route, record, options)
     return { path: decorate(pathOf(route, record, options.locale), options), options }
   }
 
   const api = {
-    path: (...args: unknown[]) => build(...args).path,
+    path: (...args: unknown[]) => build('path', args).path,
     url(...args: unknown[]) {
-      const { path, options } = build(...args)
+      const { path, options } = build('url', args)
       const origin = options.origin ?? settings.origin
       if (origin) return origin.replace(/\/+$/, '') + path
       throw new ConfigError(
@@ -63,29 +75,35 @@ export function defineRoutes<C extends object, Names extends string>(
         { model: '', option: 'origin' },
       )
     },
-    async load(name: string, records: readonly Row[], options: Partial<LookupOptions> = {}) {
+    async load(name: string, records: readonly Row[], given?: unknown) {
+      const options = lookupOptions('load', given)
       const loaded = new Map<Row, Row | undefined>()
       for (const [route, group] of groupBy(records, (record) => routeFor(routes(), name, record))) {
-        const copies = await load(route, group, withClient(options))
+        const copies = await load(route, group, options)
         group.forEach((record, index) => loaded.set(record, copies[index]))
       }
       return records.map((record) => loaded.get(record))
     },
-    matches: (path: string) =>
-      (pathAliases && path.startsWith('/')) ||
-      [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0),
-    resolve: (path: string, options: Partial<LookupOptions> = {}) =>
-      resolve(site(), path, withClient(options)),
+    matches(path: string, options?: unknown) {
+      optionsOf('matches', options)
+      return (
+        (pathAliases && path.startsWith('/')) ||
+        [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0)
+      )
+    },
+    resolve: async (path: string, options?: unknown) =>
+      resolve(site(), path, lookupOptions('resolve', options)),
     importRedirects: async (rows: unknown, options?: unknown) =>
-      importRedirects(site(), rows, readOptions('importRedirects', db, options)),
+      importRedirects(site(), rows, lookupOptions('importRedirects', options)),
     async *redirects(options?: unknown) {
-      yield* listRedirects(site(), readOptions('redirects', db, options))
+      yield* listRedirects(site(), lookupOptions('redirects', options))
     },
     release: async (path: unknown, options?: unknown) =>
-      releasePath(site(), path, readOptions('release', db, options)),
+      releasePath(site(), path, lookupOptions('release', options)),
   }
   const internals: RoutesInternals = {
     client: db,
+    modelNames: known && [...configuredModels(db).keys()],
     checkAliases: (model, scope, report) => checkAliases(site(), model, { client: db, scope }, report),
   }
   return Object.defineProperty(api, ROUTES_INTERNALS, { value: internals }) as Routes<C, Names>

@@ -6,6 +6,8 @@ import type { Routes } from './types'
 
 export interface RoutesInternals {
   readonly client: object
+  /** Missing if the client is a mock, or stands for a transaction that has yet to begin. */
+  readonly modelNames: readonly string[] | undefined
   checkAliases(model: FriendlyModel, scope: Row | undefined, report: Report): Promise<void>
 }
 

@@ -1,4 +1,8 @@
+import { readCallOptions } from '../core/call-options'
 import { percentDecode } from '../text/percent-decode'
+import { STRING } from './method-options'
+
+const RULES = { own: { under: STRING } }
 
 /**
  * The words that an application's own paths have in the segment where slugs go, for the `reserved` option.
@@ -7,7 +11,8 @@ import { percentDecode } from '../text/percent-decode'
  * reservedPaths(['/about', '/api/users', '/:post']) // ['about', 'api']
  * reservedPaths(['/about', '/posts/drafts'], { under: '/posts' }) // ['drafts']
  */
-export function reservedPaths(paths: Iterable<string>, { under = '/' }: { under?: string } = {}): string[] {
+export function reservedPaths(paths: Iterable<string>, options?: { under?: string }): string[] {
+  const { under = '/' }: { under?: string } = readCallOptions('reservedPaths', options, RULES)
   const segmentsOf = (path: string) =>
     path
       .replace(/[?#].*/s, '')

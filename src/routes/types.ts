@@ -1,5 +1,5 @@
 import type { Prisma } from '@prisma/client/extension'
-import type { GlobalOmit, Loaded, ModelName, Scalars } from '../client/types'
+import type { DraftsOption, GlobalOmit, Loaded, ModelName, Scalars } from '../client/types'
 
 /** The models of an extended client that have `friendly`. */
 export type FriendlyName<C> = {
@@ -66,7 +66,7 @@ export interface PathOptions {
 
 type QueryValue = string | number | bigint | boolean | null | undefined
 
-export interface ResolveOptions<C> {
+export interface ResolveOptions<C> extends DraftsOption {
   /** The client for this request, such as one with a tenant filter, or a `tx`. */
   client?: object
   /** By model, what a record must match to be found at all. */

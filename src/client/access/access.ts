@@ -10,9 +10,10 @@ import type { Connection } from '../../prisma/connection'
 import { keyFilter, keyFilters, narrow, selectOf, uniqueWhere } from '../../prisma/filters'
 import { clientIn, hasQueryExtension, transactionOf, type Client, type Request } from '../../prisma/internals'
 import { endProbe, type Probe } from '../../prisma/probes'
-import { RecordReader, type Finder, type ReadOptions } from '../../prisma/record-reader'
+import { RecordReader, type ReadOptions } from '../../prisma/record-reader'
 import { lockRecords } from '../../prisma/records'
 import { Session, type Caller } from '../../prisma/session'
+import { withoutDrafts, type Finder } from '../../prisma/without-drafts'
 import { withRetries, type Job } from '../../prisma/writes/retry'
 import { WRITES } from '../../prisma/writes/write'
 import type { Installation } from '../install/installation'
@@ -56,8 +57,12 @@ export class Access {
     return this.handle.delegate()
   }
 
+  finder({ drafts }: Pick<ReadOptions, 'drafts'>): Finder {
+    return drafts === false ? withoutDrafts(this.delegate, this.model, this.connection) : this.delegate
+  }
+
   reader(options: ReadOptions): RecordReader {
-    return new RecordReader(() => this.delegate, this.model, this.connection, options)
+    return new RecordReader(() => this.finder(options), this.model, this.connection, options)
   }
 
   /** The slug columns of every model. */

@@ -15,7 +15,8 @@ import { pathConflicts, type Slugged } from '../../plugins/history'
 import type { Session } from '../../prisma/session'
 import { isPathAlias, needsFragment, pathIn, storedAlias } from '../../text/path-alias'
 import type { Access } from '../access/access'
-import { asRecord, notFound, requireHistory } from '../access/arguments'
+import { asRecord, notFound, requireHistory, requireInScope } from '../access/arguments'
+import type { SearchOptions } from './find'
 
 export interface Alias {
   readonly record: Row
@@ -24,7 +25,7 @@ export interface Alias {
 
 const BATCH_SIZE = 5000
 
-export async function alias(access: Access, entries: readonly unknown[], locale: string | undefined) {
+export async function alias(access: Access, entries: readonly unknown[], { locale, scope }: SearchOptions) {
   const { model } = access
   requireHistory(model, 'alias')
   const aliases = entries.flatMap((entry) => {
@@ -42,18 +43,20 @@ export async function alias(access: Access, entries: readonly unknown[], locale:
       )
     })
   })
-  await addAliases(access, model.columnFor(locale), aliases, { isAllOrNothing: true })
+  await addAliases(access, model.columnFor(locale), aliases, { isAllOrNothing: true, scope })
 }
 
 export interface AliasSettings {
   /** The first refusal is thrown, and no alias is added. */
   readonly isAllOrNothing?: boolean
   readonly dryRun?: boolean
+  /** The scope that the caller takes the records to be in. */
+  readonly scope?: Row
   /** Runs in the same transaction, once the refusals are known. */
   readonly andThen?: (session: Session, refusals: ReadonlyMap<Alias, Error>) => Promise<void>
 }
 
-/** Adds the aliases that can be added, in one transaction, and returns why each of the others cannot. */
+/** Adds the aliases that can be added, in one transaction, and returns the reason for each that is refused. */
 export function addAliases(
   access: Access,
   column: SlugColumn,
@@ -69,6 +72,7 @@ export function addAliases(
         if (settings.isAllOrNothing) throw error
         refusals.set(alias, error)
       }
+      for (const record of permitted.values()) requireInScope(column, record, settings.scope)
       const versions = new Map<Slugged, Alias>()
       for (const alias of aliases) {
         const record = permitted.get(model.idOf(alias.record))
@@ -100,7 +104,7 @@ function withSlugBesideId(column: SlugColumn, alias: Slugged): Slugged[] {
   return named.slug && column.target.options.namespace ? [{ ...alias, slug: named.slug }, alias] : [alias]
 }
 
-/** Why each of the aliases that cannot be added cannot. The others are taken in `availability`. */
+/** For each alias that is refused, the reason. The other aliases are taken in `availability`. */
 async function refusalsAmong(
   aliases: readonly Slugged[],
   availability: Availability,

@@ -32,7 +32,7 @@ export async function searchMany(access: Access, keys: unknown, options: SearchO
 }
 
 async function loadAll(access: Access, query: Query, matches: Match[], maxValues: number) {
-  const { model, delegate } = access
+  const { model } = access
   const { column, scope } = query
   const found = new Map<Match, Row | undefined>()
   for (const group of groupBy(
@@ -53,7 +53,7 @@ async function loadAll(access: Access, query: Query, matches: Match[], maxValues
         ...(keys.length > 0 ? [keyFilter(model.model, keys)] : []),
       ]
       const filter = { AND: [{ OR: any }, anywhere ? {} : scope.values, indexed ? indexedOnly(column) : {}] }
-      const records = await delegate.findMany(query.argsFor(filter))
+      const records = await query.finder.findMany(query.argsFor(filter))
       const bySlug = groupBy(records, (record) => column.slugOf(record) ?? '')
       const byId = groupBy(records, (record) => model.idOf(record))
       for (const match of part) {

@@ -1,6 +1,5 @@
 // `friendly.find`: matches a key, and loads its record through the caller's own client.
-import { checkFilter } from '../../core/check-filter'
-import { isObject, without } from '../../core/collections'
+import { without } from '../../core/collections'
 import { find, readOtherKeys, readScope, type Match, type Search } from '../../core/finding/find'
 import { formerMembers, lookUpKeys, type KeyHolder, type LetterCases } from '../../core/finding/look-up'
 import type { SlugColumn } from '../../core/friendly-model'
@@ -8,7 +7,8 @@ import { paramOf } from '../../core/finding/param'
 import { idOf } from '../../core/identity'
 import type { Scope } from '../../core/plugin'
 import type { Row } from '../../core/schema'
-import { narrow, selectOf } from '../../prisma/filters'
+import { narrow, widen } from '../../prisma/filters'
+import type { Finder } from '../../prisma/without-drafts'
 import { percentDecode } from '../../text/percent-decode'
 import type { Access } from '../access/access'
 import type { Found } from '../types'
@@ -17,6 +17,7 @@ export interface SearchOptions {
   scope?: Row
   locale?: string
   where?: Row
+  drafts?: boolean
   select?: Row
   include?: Row
   omit?: Row
@@ -32,6 +33,7 @@ export interface SearchResult {
 export interface Query {
   readonly column: SlugColumn
   readonly scope: Scope
+  readonly finder: Finder
   /** The arguments that load the records that match a filter, within the caller's. */
   readonly argsFor: (filter: Row) => Row
   readonly lookUp: (keys: readonly string[], letterCases?: LetterCases) => Promise<KeyHolder[][]>
@@ -44,14 +46,15 @@ export interface Query {
 /** `undefined` if no record can be in the scope. */
 export function prepare(access: Access, options: SearchOptions): Query | undefined {
   const { model } = access
-  const { locale } = options
-  checkFilter(model.model, options.where)
+  const { locale, select, include, omit } = options
   const scope = readScope(model.main, options.scope)
   const keys = readOtherKeys(model.main, options.scope)
   if (!scope || !keys) return undefined
   const where = Object.keys(keys).length > 0 ? narrow(options.where, keys) : options.where
   const column = model.columnFor(locale)
-  const { shape, extras } = widen(access, options)
+  const widened = widen({ select, omit }, model.paramFields, access.connection.omittedFrom(model.model))
+  const { extras } = widened
+  const shape = { ...(include && { include }), ...(omit && { omit }), ...widened.shape }
   const followsMoves =
     column.scope.length > 0 && column.places(scope).some(({ finds }) => finds === 'anywhere')
 
@@ -81,6 +84,7 @@ export function prepare(access: Access, options: SearchOptions): Query | undefin
   return {
     column,
     scope,
+    finder: access.finder(options),
     run,
     hasLeft: followsMoves ? hasLeft : undefined,
     argsFor: (filter) => ({ ...shape, where: where ? narrow(where, filter) : filter }),
@@ -137,22 +141,9 @@ export async function search(
     load: (match) =>
       preloaded
         ? Promise.resolve(recordAmong(preloaded.records, query, match))
-        : access.delegate.findFirst(query.argsFor(filterOf(query, match))),
+        : query.finder.findFirst(query.argsFor(filterOf(query, match))),
     lookUp: async (key) => preloaded?.holders ?? (await query.lookUp([key], letterCases))[0] ?? [],
   })
-}
-
-/** Widens the caller's selection by the fields that `param` needs, and names those to be taken out again. */
-function widen({ model, connection }: Access, { select, include, omit }: SearchOptions) {
-  const shape: Row = { ...(include && { include }), ...(omit && { omit }) }
-  if (isObject(select)) {
-    const extras = model.paramFields.filter((name) => select[name] !== true)
-    return { shape: { ...shape, select: { ...select, ...selectOf(extras) } }, extras }
-  }
-  const left = { ...connection.omittedFrom(model.model), ...omit }
-  const extras = model.paramFields.filter((name) => left[name] === true)
-  if (extras.length > 0) shape.omit = { ...omit, ...Object.fromEntries(extras.map((name) => [name, false])) }
-  return { shape, extras }
 }
 
 /** Tries a key as it is, and then as one that is still percent-encoded, as Next.js hands it to a page. */

@@ -1,5 +1,5 @@
 // `friendly.prune`: frees old slugs in bulk.
-import { chunks, isObject } from '../../core/collections'
+import { chunks } from '../../core/collections'
 import { InvalidArgumentError } from '../../core/errors'
 import { readScope } from '../../core/finding/find'
 import { parseIds } from '../../core/identity'
@@ -19,34 +19,21 @@ export interface PruneSettings {
 
 /** Records for each transaction. */
 const BATCH_SIZE = 1000
-const OPTIONS = ['retiredBefore', 'for', 'orphans', 'scope', 'dryRun']
 
-export function checkPrune({ model, allColumns }: Access, options: unknown): void {
+export function checkPrune({ model, allColumns }: Access, options: PruneSettings): void {
   const refuse = (problem: string) => new InvalidArgumentError({ model: model.model.name }, problem)
   requireHistory(model, 'prune')
-  const given = isObject(options) ? options : {}
-  const { retiredBefore, orphans, scope, dryRun } = given
-  const unknown = Object.keys(given).find((name) => !OPTIONS.includes(name))
-  if (unknown !== undefined)
-    throw refuse(`\`prune\` has no option \`${unknown}\`. It has ${OPTIONS.join(', ')}.`)
+  const { retiredBefore, orphans, scope } = options
   // Beside another option, a missing record or date would make the call free more than was meant.
-  if ('for' in given) model.idOf(asRecord(model, given.for))
-  if (
-    'retiredBefore' in given &&
-    !(retiredBefore instanceof Date && Number.isFinite(retiredBefore.getTime()))
-  )
-    throw refuse('`retiredBefore` must be a valid Date.')
-  if ([orphans, dryRun].some((flag) => flag !== undefined && typeof flag !== 'boolean'))
-    throw refuse('`orphans` and `dryRun` must be true or false.')
-  if (scope !== undefined && !isObject(scope))
-    throw refuse('`scope` must be an object, such as { tenantId: 7 }.')
+  if ('for' in options) model.idOf(asRecord(model, options.for))
+  if ('retiredBefore' in options && !retiredBefore) throw refuse('`retiredBefore` must be a valid Date.')
   if (scope && model.main.scope.length === 0)
     throw refuse(`${model.model.name} has no \`scope\` option, so \`prune\` cannot be limited to a scope.`)
   // Throws if the scope lacks one of its fields.
   if (scope) readScope(model.main, scope)
-  if (!retiredBefore && !given.for && !orphans)
+  if (!retiredBefore && !options.for && !orphans)
     throw refuse('`prune` must be told what to free: pass `retiredBefore`, `for` or `orphans: true`.')
-  new Pruner(model, allColumns, { retiredBefore: retiredBefore as Date | undefined })
+  new Pruner(model, allColumns, { retiredBefore })
 }
 
 export async function prune(

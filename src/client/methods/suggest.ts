@@ -1,5 +1,5 @@
 import { ScopeRequiredError } from '../../core/errors'
-import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
+import type { FriendlyModel } from '../../core/friendly-model'
 import type { Query } from '../../core/plugin'
 import type { Field, Row } from '../../core/schema'
 import { assignSlugs, recordOrThrow } from '../../core/slugs/assign'
@@ -12,6 +12,8 @@ import { givenSlugs } from '../../prisma/writes/plan/steps'
 import { assignedBy, defaultOf } from '../../prisma/writes/plan/values'
 import { References } from '../../prisma/writes/read/references'
 import type { Access } from '../access/access'
+import { requireInScope } from '../access/arguments'
+import type { SearchOptions } from './find'
 
 /** Nothing is taken in the scope of a parent that does not exist yet. */
 class EmptySession extends Session {
@@ -21,10 +23,11 @@ class EmptySession extends Session {
 }
 
 /** The slug that a create with this data would get now. What the database would fill in is left out. */
-export const suggest = (access: Access, column: SlugColumn, data: Row): Promise<string | null> =>
-  access.lookUp((session) => slugFor(session, access.model, column, data))
+export const suggest = (access: Access, data: Row, options: SearchOptions): Promise<string | null> =>
+  access.lookUp((session) => slugFor(session, access.model, data, options))
 
-async function slugFor(session: Session, model: FriendlyModel, column: SlugColumn, data: Row) {
+async function slugFor(session: Session, model: FriendlyModel, data: Row, { locale, scope }: SearchOptions) {
+  const column = model.columnFor(locale)
   const { caller } = session
   const { schema } = caller.connection
   const values = assignedBy(schema, model.model, data)
@@ -40,6 +43,7 @@ async function slugFor(session: Session, model: FriendlyModel, column: SlugColum
   }
   const missing = column.scope.find(({ name }) => record[name] === undefined)
   if (missing) throw new ScopeRequiredError({ model: model.model.name, field: missing.name })
+  requireInScope(column, record, scope)
 
   const given = givenSlugs({ ...schema, refusesUndefined: false }, model, data, false) ?? {}
   const assigned = await assignSlugs(model, [{ record, given }], {

@@ -1,7 +1,7 @@
 // Checks what a user wrote against the rules of the core and of the plugins, and lays it over the defaults.
 import { isObject, listOf, without } from '../collections'
 import { ConfigError } from '../errors'
-import { COLUMN_RULES, hasMethods, isListOf, type OptionRules } from '../options'
+import { COLUMN_RULES, findFault, hasMethods, isListOf, type OptionRules } from '../options'
 import type { CoreOptions, Plugin } from '../plugin'
 import type { Row } from '../schema'
 
@@ -63,13 +63,11 @@ export function checkOptions(input: unknown, rules: OptionRules, model: string, 
       model,
       option: prefix.slice(0, -1),
     })
-  const entries = Object.entries(input).filter(([, value]) => value !== undefined)
-  for (const [name, value] of entries) {
-    const details = { model, option: prefix + name }
-    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
-    if (!rule) throw new ConfigError(`no such option. There are: ${Object.keys(rules).join(', ')}.`, details)
-    if (!rule.accepts(value)) throw new ConfigError(`the value must be ${rule.expected}.`, details)
-    if (rule.members && isObject(value)) checkOptions(value, rule.members, model, `${prefix}${name}.`)
-  }
-  return Object.fromEntries(entries)
+  const fault = findFault(input, rules)
+  if (!fault) return Object.fromEntries(Object.entries(input).filter(([, value]) => value !== undefined))
+  const problem =
+    fault.kind === 'unknown'
+      ? `no such option. There are: ${fault.known.join(', ')}.`
+      : `the value must be ${fault.expected}.`
+  throw new ConfigError(problem, { model, option: prefix + fault.path.join('.') })
 }

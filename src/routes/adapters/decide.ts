@@ -1,5 +1,8 @@
 // What all adapters do with a request, apart from talking to their framework.
+import { readCallOptions } from '../../core/call-options'
 import type { Awaitable } from '../../core/options'
+import { isRouteTable, ROUTES_INTERNALS } from '../introspect'
+import { middlewareRules } from '../method-options'
 import { sameSite, splitTarget } from '../paths/encoding'
 import type { FoundRoute, ResolveOptions, Routes } from '../types'
 
@@ -45,6 +48,12 @@ export interface Incoming {
 export type Decision<C, Names> =
   | { reply: { status: number; headers: Record<string, string> }; found?: undefined }
   | { reply?: undefined; found?: FoundRoute<C, Names> }
+
+/** Refuses a wrong option when the middleware is made, so that it does not wait for the first request. */
+export function checkOptions(routes: object, options: unknown, { hasBasePath = false } = {}): void {
+  const models = isRouteTable(routes) ? routes[ROUTES_INTERNALS].modelNames : undefined
+  readCallOptions('friendlyRedirect', options, middlewareRules(models, hasBasePath))
+}
 
 const KEEPING_METHOD: Record<number, number> = { 301: 308, 302: 307, 303: 307 }
 

@@ -1,6 +1,6 @@
 import type { Request, RequestHandler } from 'express'
 import type { Routes } from '../types'
-import { decide, withoutHost, type RedirectOptions } from './decide'
+import { checkOptions, decide, withoutHost, type RedirectOptions } from './decide'
 
 export type { RedirectOptions }
 
@@ -15,6 +15,7 @@ export function friendlyRedirect<C, Names extends string>(
   routes: Routes<C, Names>,
   options: RedirectOptions<C, Request> = {},
 ): RequestHandler {
+  checkOptions(routes, options)
   return (request, response, next) => {
     decide(routes, options, request, {
       method: request.method,

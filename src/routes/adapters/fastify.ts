@@ -1,6 +1,6 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify'
 import type { Routes } from '../types'
-import { below, decide, withoutHost, type RedirectOptions, type RouteMatch } from './decide'
+import { below, checkOptions, decide, withoutHost, type RedirectOptions, type RouteMatch } from './decide'
 
 export type { RedirectOptions }
 
@@ -22,6 +22,7 @@ export function friendlyRedirect<C, Names extends string>(
   routes: Routes<C, Names>,
   options: RedirectOptions<C, FastifyRequest> = {},
 ): FastifyPluginCallback<{ prefix?: string }> {
+  checkOptions(routes, options)
   const plugin: FastifyPluginCallback<{ prefix?: string }> = (app, { prefix = '' }, done) => {
     if (!app.hasRequestDecorator('friendly')) app.decorateRequest('friendly', undefined)
     // As late as can be, so that `where` and `client` see what authentication hooks have set.

@@ -1,6 +1,6 @@
 import type { Awaitable } from '../../core/options'
 import type { FoundRoute, Routes } from '../types'
-import { below, decide, type RedirectOptions } from './decide'
+import { below, checkOptions, decide, type RedirectOptions } from './decide'
 
 export type FetchRedirectOptions<C> = RedirectOptions<C, Request> & {
   /** Where the routes are mounted, such as `'/blog'`. */
@@ -48,8 +48,10 @@ function pageQuery({ headers }: Request, { pathname, search }: URL): string {
  */
 export function friendlyRedirect<C, Names extends string>(
   routes: Routes<C, Names>,
-  { basePath = '', ...options }: FetchRedirectOptions<C> = {},
+  settings: FetchRedirectOptions<C> = {},
 ): FetchRedirect<FoundRoute<C, Names>> {
+  checkOptions(routes, settings, { hasBasePath: true })
+  const { basePath = '', ...options } = settings
   return (async (given: RequestOrEvent, next?: (found: FoundRoute<C, Names> | undefined) => unknown) => {
     // Next.js gives its requests a property `request`, which throws.
     const request = 'headers' in given ? given : given.request

@@ -27,12 +27,17 @@ const isMatch = (value: Row): value is Row & Match =>
   typeof value.route === 'string' &&
   'records' in value
 
-export function subjectOf(routes: readonly Route[], args: readonly unknown[]): Subject {
-  const [name, given, options = {}] = (typeof args[0] === 'string' ? args : [undefined, ...args]) as [
+export function subjectOf(
+  routes: readonly Route[],
+  args: readonly unknown[],
+  readOptions: (given: unknown) => UrlOptions,
+): Subject {
+  const [name, given, unchecked] = (typeof args[0] === 'string' ? args : [undefined, ...args]) as [
     string?,
     unknown?,
-    UrlOptions?,
+    unknown?,
   ]
+  const options = readOptions(unchecked)
   const refuse = (problem: string) => new InvalidArgumentError({ model: name ?? '' }, problem)
   if (typeof given !== 'object' || given === null)
     throw refuse('A path is built from a record, but none was given.')

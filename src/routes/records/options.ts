@@ -4,7 +4,8 @@ import type { Row } from '../../core/schema'
 /** The options of one call, as `ResolveOptions` describes them. */
 export interface LookupOptions {
   readonly client: object
-  readonly where?: Record<string, unknown>
+  readonly where?: Record<string, Row | undefined>
+  readonly drafts?: boolean
   readonly include?: Record<string, Row | undefined>
   readonly scope?: Row
   readonly locale?: string
@@ -28,5 +29,6 @@ export function finder({ client }: LookupOptions, name: string) {
 export const readerFor = (options: LookupOptions, name: string, include?: Row) =>
   finder(options, name).access.reader({
     where: options.where?.[name],
+    drafts: options.drafts,
     includes: [include, options.include?.[name]],
   })
