@@ -66,25 +66,36 @@ export interface PathOptions {
 
 type QueryValue = string | number | bigint | boolean | null | undefined
 
-export interface ResolveOptions<C> extends DraftsOption {
+/** By model, the relations to load with it. */
+export type Includes<C> = { [Name in FriendlyName<C>]?: Include<C, Name> }
+
+/** `I` is the type of the `include` option. */
+export interface ResolveOptions<C, I = Includes<C>> extends DraftsOption {
   /** The client for this request, such as one with a tenant filter, or a `tx`. */
   client?: object
   /** By model, what a record must match to be found at all. */
   where?: { [Name in FriendlyName<C>]?: Args<C, Name>['where'] }
   /** By model, the relations to load with it. */
-  include?: { [Name in FriendlyName<C>]?: Include<C, Name> }
+  include?: I
   /** Values for the fields of a scope that the path does not give, such as `{ tenantId }`. */
   scope?: Record<string, unknown>
   /** The locale, for routes without a `:locale` parameter. */
   locale?: string
 }
 
-type Match<C, Names> = {
-  [Name in FriendlyName<C>]: { model: Name; record: Loaded<C[Name], object, GlobalOmit<C>> }
+/** A record with the relations that the `include` option `I` loads for its model. */
+type Resolved<C, Name extends keyof C, I> = Loaded<
+  C[Name],
+  I extends Record<Name, infer Relations extends object> ? { include: Relations } : object,
+  GlobalOmit<C>
+>
+
+type Match<C, Names, I> = {
+  [Name in FriendlyName<C>]: { model: Name; record: Resolved<C, Name, I> }
 }[FriendlyName<C>] & {
   route: Names
   /** The record and its parents, by parameter. */
-  records: { [Name in FriendlyName<C>]?: Loaded<C[Name], object, GlobalOmit<C>> } & Record<string, unknown>
+  records: { [Name in FriendlyName<C>]?: Resolved<C, Name, I> } & Record<string, unknown>
   /** What follows the record's path, such as `'/edit'`. */
   rest: string
   locale: string | undefined
@@ -92,11 +103,11 @@ type Match<C, Names> = {
   format?: string
 }
 
-export type FoundRoute<C, Names = string> = { status: 'found' } & Match<C, Names>
+export type FoundRoute<C, Names = string, I = object> = { status: 'found' } & Match<C, Names, I>
 
-export type Resolution<C, Names = string> =
-  | FoundRoute<C, Names>
-  | ({ status: 'moved'; location: string } & Match<C, Names>)
+export type Resolution<C, Names = string, I = object> =
+  | FoundRoute<C, Names, I>
+  | ({ status: 'moved'; location: string } & Match<C, Names, I>)
   | { status: 'gone' }
   | { status: 'notFound' }
 
@@ -157,12 +168,15 @@ export interface Routes<C, Names extends string = string> {
   load<R extends object>(
     name: Names | (string & {}),
     records: readonly R[],
-    options?: Pick<ResolveOptions<C>, 'client'>,
+    options?: Pick<ResolveOptions<C>, 'client' | 'where' | 'drafts'>,
   ): Promise<R[]>
   /** Whether a path has the form of any route, as all do with `pathAliases`. Asks no database. */
   matches(path: string): boolean
   /** Looks up a path, with its query if it has one. */
-  resolve(path: string, options?: ResolveOptions<C>): Promise<Resolution<C, Names>>
+  resolve<I = Includes<C>>(
+    path: string,
+    options?: ResolveOptions<C, Prisma.Exact<I, Includes<C>>>,
+  ): Promise<Resolution<C, Names, I>>
   /** Makes each row's `from` redirect to the record that its `to` leads to. Needs `pathAliases`. */
   importRedirects(rows: Iterable<RedirectRow>, options?: ImportOptions<C>): Promise<RedirectVerdict[]>
   /** The site's redirects, in the order in which a host must try them. */

@@ -1,5 +1,5 @@
 import type { Request, RequestHandler } from 'express'
-import type { Routes } from '../types'
+import type { Includes, Routes } from '../types'
 import { checkOptions, decide, withoutHost, type RedirectOptions } from './decide'
 
 export type { RedirectOptions }
@@ -11,10 +11,12 @@ export type { RedirectOptions }
  * app.use(friendlyRedirect(routes))
  * app.get('/posts/:post', (req, res) => res.json(res.locals.friendly?.record))
  */
-export function friendlyRedirect<C, Names extends string>(
-  routes: Routes<C, Names>,
-  options: RedirectOptions<C, Request> = {},
-): RequestHandler {
+export function friendlyRedirect<
+  C,
+  Names extends string,
+  const I extends Includes<C> = Includes<C>,
+  Filtered extends PropertyKey = never,
+>(routes: Routes<C, Names>, options: RedirectOptions<C, Request, I, Filtered> = {}): RequestHandler {
   checkOptions(routes, options)
   return (request, response, next) => {
     decide(routes, options, request, {

@@ -1,5 +1,5 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify'
-import type { Routes } from '../types'
+import type { Includes, Routes } from '../types'
 import { below, checkOptions, decide, withoutHost, type RedirectOptions, type RouteMatch } from './decide'
 
 export type { RedirectOptions }
@@ -18,9 +18,14 @@ declare module 'fastify' {
  * await app.register(friendlyRedirect(routes))
  * app.get('/posts/:post', async (request) => request.friendly?.record)
  */
-export function friendlyRedirect<C, Names extends string>(
+export function friendlyRedirect<
+  C,
+  Names extends string,
+  const I extends Includes<C> = Includes<C>,
+  Filtered extends PropertyKey = never,
+>(
   routes: Routes<C, Names>,
-  options: RedirectOptions<C, FastifyRequest> = {},
+  options: RedirectOptions<C, FastifyRequest, I, Filtered> = {},
 ): FastifyPluginCallback<{ prefix?: string }> {
   checkOptions(routes, options)
   const plugin: FastifyPluginCallback<{ prefix?: string }> = (app, { prefix = '' }, done) => {
