@@ -104,6 +104,7 @@ export function defineRoutes<C extends object, Names extends string>(
   const internals: RoutesInternals = {
     client: db,
     modelNames: known && [...configuredModels(db).keys()],
+    patternOf: (path) => candidatesFor(routes(), path)[0]?.pattern.text,
     checkAliases: (model, scope, report) => checkAliases(site(), model, { client: db, scope }, report),
   }
   return Object.defineProperty(api, ROUTES_INTERNALS, { value: internals }) as Routes<C, Names>

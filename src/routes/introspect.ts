@@ -8,6 +8,8 @@ export interface RoutesInternals {
   readonly client: object
   /** Missing if the client is a mock, or stands for a transaction that has yet to begin. */
   readonly modelNames: readonly string[] | undefined
+  /** The pattern of the first route that a path fits, such as `/posts/:post`. */
+  patternOf(path: string): string | undefined
   checkAliases(model: FriendlyModel, scope: Row | undefined, report: Report): Promise<void>
 }
 

@@ -225,3 +225,40 @@ describe.each(Object.keys(APPLICATIONS))('%s', (name) => {
     }
   })
 })
+
+describe('the Fetch adapter', () => {
+  beforeEach(async () => {
+    await db.post.create({ data: { id: 900, title: 'Before' } })
+    await db.post.update({ where: { id: 900 }, data: { title: 'After' } })
+  })
+  const redirect = forFetch.friendlyRedirect(routes)
+
+  test("never answers a SvelteKit remote function's call, whose URL is the calling page's", async () => {
+    const event = {
+      request: new Request('http://localhost/_app/remote/1/save', { method: 'POST' }),
+      url: new URL('http://localhost/posts/before'),
+      isRemoteRequest: true,
+    }
+    const call = (event) => redirect(event, (found) => found?.record.title ?? 'no record')
+    expect(await call(event)).toBe('After')
+    expect((await call({ ...event, isRemoteRequest: false })).status).toBe(308)
+    await db.post.delete({ where: { id: 900 } })
+    expect(await call(event)).toBe('no record')
+  })
+
+  test.each([
+    ['/posts/before?from=posts&q=&x=1&post=before', '?from=posts&q=&x=1'],
+    ['/posts/before?x=1&from=posts&post=before', '?x=1&from=posts'],
+    ['/posts/before?ref=before&post=before', '?ref=before'],
+    ['/posts/before?post=before', ''],
+    ['/posts/before?from=posts&path=posts&path=before', '?from=posts'],
+    ['/posts/before/a%20b?q=&post=before&tab=a+b', '/a%20b?q='],
+    ['/posts/before/edit?mode=edit&post=before', '/edit?mode=edit'],
+    ['/posts/before?from=posts', '?from=posts'],
+  ])("takes only the page's own parameters out of a Pages Router request for %s", async (target, end) => {
+    const response = await redirect(
+      new Request(`http://localhost${target}`, { headers: { 'x-nextjs-data': '1' } }),
+    )
+    expect(response.headers.get('location')).toBe(`/posts/after${end}`)
+  })
+})

@@ -1,18 +1,26 @@
 // What all adapters do with a request, apart from talking to their framework.
 import { readCallOptions } from '../../core/call-options'
+import { without } from '../../core/collections'
 import type { Awaitable } from '../../core/options'
 import { isRouteTable, ROUTES_INTERNALS } from '../introspect'
 import { middlewareRules } from '../method-options'
 import { sameSite, splitTarget } from '../paths/encoding'
-import type { FoundRoute, ResolveOptions, Routes } from '../types'
+import type { FoundRoute, FriendlyName, Includes, ResolveOptions, Routes } from '../types'
 
-/** Each option of `routes.resolve`, as a value or as a function of the request. */
-type PerRequest<C, Request> = {
-  [Name in keyof ResolveOptions<C>]:
-    ResolveOptions<C>[Name] | ((request: Request) => Awaitable<ResolveOptions<C>[Name]>)
+/** A value, or a function of the request that gives it. */
+type PerRequest<T, Request> = T | ((request: Request) => Awaitable<T | undefined>)
+
+/** TypeScript allows extra keys in what a function returns, so the keys `Given` are inferred and checked. */
+type OnlyModels<C, Given extends PropertyKey> = {
+  [Key in Given]?: Key extends FriendlyName<C> ? unknown : never
 }
 
-export type RedirectOptions<C, Request> = Omit<PerRequest<C, Request>, 'client'> & {
+/** `I` is the type of `include`, and `Filtered` the keys of `where`. Both are inferred. */
+export type RedirectOptions<C, Request, I = Includes<C>, Filtered extends PropertyKey = never> = {
+  [Name in 'drafts' | 'scope' | 'locale']?: PerRequest<ResolveOptions<C>[Name], Request>
+} & {
+  where?: PerRequest<ResolveOptions<C>['where'] & OnlyModels<C, Filtered>, Request>
+  include?: PerRequest<I, Request>
   /** The client for a request, such as one with its tenant's filter. */
   client?: (request: Request) => Awaitable<object>
   /** Default 301. Methods other than GET and HEAD get its counterpart that keeps the method: 308 or 307. */
@@ -43,6 +51,8 @@ export interface Incoming {
   /** The path and query below `mount`. */
   readonly target: string
   readonly mount: string
+  /** The request is a call from the page at `target`, and would be lost in a redirect. */
+  readonly isRemoteCall?: boolean
 }
 
 export type Decision<C, Names> =
@@ -57,11 +67,11 @@ export function checkOptions(routes: object, options: unknown, { hasBasePath = f
 
 const KEEPING_METHOD: Record<number, number> = { 301: 308, 302: 307, 303: 307 }
 
-export async function decide<C, Names extends string, Request>(
+export async function decide<C, Names extends string, Request, I, Filtered extends PropertyKey>(
   routes: Routes<C, Names>,
-  options: RedirectOptions<C, Request>,
+  options: RedirectOptions<C, Request, I, Filtered>,
   request: Request,
-  { method, target, mount }: Incoming,
+  { method, target, mount, isRemoteCall }: Incoming,
 ): Promise<Decision<C, Names>> {
   const { status = 301, cacheControl = 'no-store', gone = 410, ...lookup } = options
   // A browser fails a preflight that is redirected.
@@ -72,13 +82,16 @@ export async function decide<C, Names extends string, Request>(
       values[name] =
         typeof value === 'function' ? await (value as (request: Request) => unknown)(request) : value
     }
-    return values as ResolveOptions<C>
+    return values as ResolveOptions<C, never>
   }
   // Functions of the request can be costly, and most requests are for other paths.
-  const result = routes.matches(target) ? await routes.resolve(target, await forRequest()) : undefined
+  const result = routes.matches(target) ? await routes.resolve<object>(target, await forRequest()) : undefined
 
   const headers: Record<string, string> = cacheControl === false ? {} : { 'cache-control': cacheControl }
   if (result?.status === 'found') return { found: result }
+  if (isRemoteCall && result?.status === 'moved')
+    return { found: { ...without(result, ['location']), status: 'found' } as FoundRoute<C, Names> }
+  if (isRemoteCall) return {}
   if (result?.status === 'gone' && gone !== 'next') return { reply: { status: gone, headers } }
   if (result?.status !== 'moved') return {}
   const { path, search } = splitTarget(result.location)
