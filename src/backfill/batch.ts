@@ -6,6 +6,7 @@ import { announceSaved } from '../core/slugs/announce'
 import { withRetries } from '../prisma/writes/retry'
 import type { Caller, Session } from '../prisma/session'
 import { lockRecords, writeSlugs } from '../prisma/records'
+import { givingWay, lockGivingWay } from '../prisma/give-way'
 import { keysMatching } from '../prisma/pages'
 
 export interface Task {
@@ -74,7 +75,7 @@ export function startBatch(task: Task, page: Row[], uncommitted: readonly Row[] 
   let announce: (records: Filled[]) => void
   const decided = new Promise<Filled[]>((resolve) => (announce = resolve))
 
-  const fill = () =>
+  const fill = (keys: readonly Row[]) =>
     withRetries(caller, model.model.name, async (store, retries) => {
       await store.begin()
       const records = await decide(task, await lockPage(task, store, keys), { store, retries, uncommitted })
@@ -92,13 +93,23 @@ export function startBatch(task: Task, page: Row[], uncommitted: readonly Row[] 
       await announceSaved(model, recordable, store, true)
       return records
     })
-  const done = keys.length === 0 ? Promise.resolve([]) : fill()
+  const done =
+    keys.length === 0 ? Promise.resolve([]) : givingWay(caller, keys, fill).then((parts) => parts.flat())
   return { size: page.length, done, decided: Promise.race([decided, done.catch(() => [])]) }
 }
 
 /** The page's records as they are once they are locked, in key order. */
-async function lockPage({ model, where }: Task, session: Session, keys: readonly Row[]): Promise<Row[]> {
-  const locked = await lockRecords(session, model.model, model.reads, keys)
+async function lockPage(
+  { caller, model, where }: Task,
+  session: Session,
+  keys: readonly Row[],
+): Promise<Row[]> {
+  const locked = await (caller.transaction ? lockRecords : lockGivingWay)(
+    session,
+    model.model,
+    model.reads,
+    keys,
+  )
   const matching = where ? await keysMatching(session, model.model, keys, where) : keys
   const ids = new Set(matching.map((key) => model.idOf(key)))
   return keys

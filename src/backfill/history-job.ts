@@ -1,5 +1,6 @@
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Job } from '../plugins/history'
+import { givingWay } from '../prisma/give-way'
 import { Session, type Caller } from '../prisma/session'
 import { withRetries } from '../prisma/writes/retry'
 
@@ -13,10 +14,13 @@ export function historyJob(
     ...options,
     model,
     store: new Session(caller),
-    batch: (work) =>
-      withRetries(caller, model.model.name, async (session) => {
-        if (!options.dryRun) await session.begin()
-        return work(session)
-      }),
+    batch: (items, work) =>
+      givingWay(caller, items, (part) =>
+        withRetries(caller, model.model.name, async (session) => {
+          if (!options.dryRun) await session.begin()
+          if (!options.dryRun && !caller.transaction) await session.stopWaiting()
+          return work(part, session)
+        }),
+      ),
   }
 }

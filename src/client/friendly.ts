@@ -8,7 +8,8 @@ import { selectOf } from '../prisma/filters'
 import { Session } from '../prisma/session'
 import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access/access'
-import { addAliases, alias } from './methods/alias'
+import { alias } from './methods/alias'
+import { importAliases } from './methods/import-aliases'
 import { available } from './methods/available'
 import { isDeleted, mergedParentsOf } from './methods/owners'
 import { history } from './methods/history'
@@ -112,7 +113,7 @@ export class Friendly {
       keysAlong: (links) => access.lookUp((session) => keysAlong(session, links)),
       historyStore: () => new Session(access.unrestricted()),
       release: (slug, column, scope) => release(access, column, slug, scope),
-      addAliases: (...args) => addAliases(access, ...args),
+      importAliases: (...args) => importAliases(access, ...args),
       checkPrune: (options) => checkPrune(access, options),
       prune: (options, onFreed) => prune(access, options, onFreed),
       isDeleted: (id) => isDeleted(access, id),

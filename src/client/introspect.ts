@@ -7,7 +7,7 @@ import type { FreedSlug } from '../plugins/history'
 import type { Caller } from '../prisma/session'
 import type { ChainLink } from '../prisma/sql/chain'
 import type { Access } from './access/access'
-import type { Alias, AliasSettings } from './methods/alias'
+import type { AliasVerdict, ImportedAlias, ImportSettings } from './methods/import-aliases'
 import type { SearchOptions, SearchResult, SearchSettings } from './methods/find'
 import type { ScopedHolder } from './methods/owners'
 import type { PruneSettings } from './methods/prune'
@@ -27,11 +27,11 @@ export interface FriendlyInternals {
   /** For reading history, which has no access rules of its own. */
   historyStore(): Store
   release(slug: string, column: SlugColumn, scope: Row): Promise<boolean>
-  addAliases(
+  importAliases(
     column: SlugColumn,
-    aliases: readonly Alias[],
-    settings: AliasSettings,
-  ): Promise<Map<Alias, Error>>
+    aliases: readonly ImportedAlias[],
+    settings: ImportSettings,
+  ): Promise<AliasVerdict[]>
   checkPrune(options: PruneSettings): void
   prune(options: PruneSettings, onFreed: (slugs: FreedSlug[]) => void): Promise<number>
   isDeleted(id: string): Promise<boolean>

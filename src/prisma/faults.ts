@@ -9,9 +9,13 @@ export interface UniqueViolation {
   readonly columns?: readonly string[]
 }
 
-/** `'expired'`: the host ended the transaction, because it took too long. */
+/**
+ * `'expired'`: the host ended the transaction, because it took too long. `'locked'`: a statement gave up waiting for
+ * another transaction's lock.
+ */
 export type Fault =
-  UniqueViolation | { readonly kind: 'busy' | 'deadlock' | 'serialization-failure' | 'expired' | 'other' }
+  | UniqueViolation
+  | { readonly kind: 'busy' | 'locked' | 'deadlock' | 'serialization-failure' | 'expired' | 'other' }
 
 /** What an adapter makes of its driver's error. */
 interface Converted {
@@ -93,6 +97,9 @@ function uniqueViolationIn({
 const KINDS: Record<string, Fault['kind'] | undefined> = {
   '40P01': 'deadlock',
   '1213': 'deadlock',
+  '55P03': 'locked',
+  '1205': 'locked',
+  '3572': 'locked',
   '40001': 'serialization-failure',
   // A row changed under `innodb_snapshot_isolation`, and a write conflict on TiDB.
   '1020': 'serialization-failure',

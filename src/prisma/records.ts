@@ -67,7 +67,14 @@ export async function readRecords(
  * Locks records until the transaction ends, and returns them by id. Their plain fields come from the locking
  * read, which shows the latest values even to a transaction whose other reads show a snapshot.
  */
-export async function lockRecords(
+export const lockRecords = (session: Session, model: Model, names: readonly string[], keys: readonly Row[]) =>
+  recordsBy('lock', session, model, names, keys)
+
+/** For a dry run: the records that `lockRecords` would return, with no lock taken. */
+export const readLockable: typeof lockRecords = (...args) => recordsBy('readLockable', ...args)
+
+async function recordsBy(
+  method: 'lock' | 'readLockable',
   session: Session,
   model: Model,
   names: readonly string[],
@@ -79,7 +86,7 @@ export async function lockRecords(
     type === 'DateTime' && native !== 'Time' && session.hasOldSnapshot
   const isRead = (field: Field) => isPlain(field) || isTime(field)
   const plain = arePlain(model, key) ? names.filter((name) => isRead(fieldOf(model, name))) : []
-  const locked = parseRows(model, plain, await session.lock(model, keys, plain))
+  const locked = parseRows(model, plain, await session[method](model, keys, plain))
   const byId = (records: Row[]) => new Map(records.map((record) => [idOf(model, record) ?? '', record]))
   if (plain.length === names.length) return byId(locked)
 

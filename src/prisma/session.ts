@@ -38,6 +38,7 @@ export class Session extends SqlTables implements Store, Tables, Writer {
   readonly connection: Connection
   contended = false
   #readsLatest = false
+  #waits = true
   #open: OpenTransaction | undefined
   #client: Client | undefined
   #coordinator: Coordinator | undefined
@@ -94,7 +95,11 @@ export class Session extends SqlTables implements Store, Tables, Writer {
 
   protected send(statement: Statement): Promise<unknown> {
     const { transaction, origin } = this.caller
-    const adapted = this.dialect.adapt?.(statement, transaction !== undefined) ?? statement
+    const adapted =
+      this.dialect.adapt?.(statement, {
+        isInCallersTransaction: transaction !== undefined,
+        waits: this.#waits,
+      }) ?? statement
     return this.connection.sendSql(adapted, this.transaction, origin)
   }
 
@@ -106,6 +111,12 @@ export class Session extends SqlTables implements Store, Tables, Writer {
   /** Makes every read of our SQL see the latest rows, for a job whose mistakes no unique index would catch. */
   readPastSnapshot(): void {
     if (this.hasOldSnapshot) this.contended = this.#readsLatest = true
+  }
+
+  /** For the rest of the transaction, a statement that meets another's lock fails. */
+  async stopWaiting(): Promise<void> {
+    await this.dialect.stopWaiting?.(this)
+    this.#waits = false
   }
 
   get coordinator(): Coordinator {

@@ -3,15 +3,18 @@
 import { chunks, isObject } from '../../core/collections'
 import { SlugTakenError } from '../../core/errors'
 import type { FriendlyModel, SlugColumn } from '../../core/friendly-model'
-import { idOf } from '../../core/identity'
+import { idOf, parseIds } from '../../core/identity'
+import type { Awaitable } from '../../core/options'
 import { delegateName, type Row } from '../../core/schema'
+import { RetryState } from '../../core/slugs/retry-state'
 import { historyOf } from '../../plugins/history'
 import type { Connection } from '../../prisma/connection'
 import { keyFilter, keyFilters, narrow, selectOf, uniqueWhere } from '../../prisma/filters'
+import { lockGivingWay } from '../../prisma/give-way'
 import { clientIn, hasQueryExtension, transactionOf, type Client, type Request } from '../../prisma/internals'
 import { endProbe, type Probe } from '../../prisma/probes'
 import { RecordReader, type ReadOptions } from '../../prisma/record-reader'
-import { lockRecords } from '../../prisma/records'
+import { lockRecords, readLockable } from '../../prisma/records'
 import { Session, type Caller } from '../../prisma/session'
 import { withoutDrafts, type Finder } from '../../prisma/without-drafts'
 import { withRetries, type Job } from '../../prisma/writes/retry'
@@ -38,7 +41,17 @@ export interface Handle {
 }
 
 /** `permitted` has those of the records that the client may update, locked and as they are stored, by id. */
-type UpdateJob<T> = (permitted: ReadonlyMap<string, Row>, ...rest: Parameters<Job<T>>) => Promise<T>
+type UpdateJob<T> = (permitted: ReadonlyMap<string, Row>, ...rest: Parameters<Job<T>>) => Awaitable<T>
+
+/** Gives those of some keys that the client's filter lets it update. */
+type Allowed = (session: Session) => Awaitable<readonly Row[]>
+
+export interface UpdateSettings {
+  /** The job writes nothing, so it gets no transaction, and no record is locked. */
+  readonly dryRun?: boolean
+  /** The job runs under `givingWay`. */
+  readonly givesWay?: boolean
+}
 
 export class Access {
   readonly connection: Connection
@@ -106,8 +119,6 @@ export class Access {
       outer && outer !== (client as object) ? outer : transaction ? clientIn(client, transaction) : client
     const run = (transaction = caller.transaction) =>
       job(new Session({ ...caller, transaction, sourceClient }))
-    const isIntercepted =
-      outer !== (client as object) || hasQueryExtension(client, delegateName(model.name), 'findFirst')
     const probe = (kind: 'read' | 'unique') =>
       this.#probe([], (where) => this.delegate.findFirst({ where, select: selectOf(model.key.fields) }), {
         kind,
@@ -118,7 +129,8 @@ export class Access {
         }),
       })
     try {
-      if (!isIntercepted || !main.name || !this.connection.dialect.rowSecurity) return await run()
+      if (!this.#isIntercepted('findFirst') || !main.name || !this.connection.dialect.rowSecurity)
+        return await run()
       let outcome = await probe('read')
       // A cache has answered, so the settings were not made. This probe gets past the cache, and leaves nothing in it.
       if (outcome.kind === 'answered' && (await new Session(caller).hasRowSecurity(model.name)))
@@ -160,15 +172,24 @@ export class Access {
    * Runs a job that changes the URLs of some records, in one transaction. An `updateMany` asks the client which of
    * them it may update. That call is never run, so it changes no record and fires no trigger.
    */
-  async update<T>(records: readonly Row[], job: UpdateJob<T>): Promise<T> {
+  async update<T>(records: readonly Row[], job: UpdateJob<T>, how: UpdateSettings = {}): Promise<T> {
     const { model } = this
-    const distinct = new Map(records.map((record) => [model.idOf(record), model.keyOf(record)]))
-    const batches = chunks(await this.readable([...distinct.values()]), this.#batchSize)
-    const last = batches.pop() ?? []
-    const earlier: Row[] = []
-    for (const batch of batches)
-      earlier.push(...(await this.#update(batch, [], (rows) => Promise.resolve([...rows.values()]))))
-    return this.#update(last, earlier, job).catch((error: unknown) => this.#concealHolder(error))
+    const keys = parseIds(
+      model.model,
+      records.map((record) => model.idOf(record)),
+    )
+    try {
+      if (!this.#isIntercepted('findMany') && !this.#isIntercepted('updateMany'))
+        return await this.#runUpdate(undefined, keys, () => keys, job, how)
+      const batches = chunks(await this.readable(keys), this.#batchSize)
+      const last = batches.pop() ?? []
+      const earlier: Row[] = []
+      for (const batch of batches)
+        earlier.push(...(await this.#askAndUpdate(batch, [], (rows) => [...rows.values()], { dryRun: true })))
+      return await this.#askAndUpdate(last, earlier, job, how)
+    } catch (error) {
+      return this.#concealHolder(error)
+    }
   }
 
   /**
@@ -207,32 +228,69 @@ export class Access {
     return this.model.model.key.fields.length > 1 ? 200 : this.connection.dialect.maxFilterValues
   }
 
+  /** Whether an extension or a proxy can see, and so restrict, an operation on the model. */
+  #isIntercepted(operation: string): boolean {
+    const { client, outer } = this.handle
+    return (
+      outer !== (client as object) ||
+      hasQueryExtension(client, delegateName(this.model.model.name), operation)
+    )
+  }
+
   /** Asks about `keys`. The client has permitted `earlier` already. */
-  async #update<T>(keys: readonly Row[], earlier: readonly Row[], job: UpdateJob<T>): Promise<T> {
-    const { model, announced } = this.model
-    const run = (
-      transaction: Caller['transaction'],
-      allowed: (session: Session) => Promise<readonly Row[]>,
-    ) =>
-      this.#inTransaction(transaction, async (session, retries) => {
-        // Row-level security lets a locking read see only the rows that may be updated.
-        const locked = await lockRecords(session, model, announced, [...earlier, ...keys])
-        const ids = new Set([...earlier, ...(await allowed(session))].map((key) => this.model.idOf(key)))
-        const permitted = new Map([...locked].filter(([id]) => ids.has(id)))
-        return { value: await job(permitted, session, retries), reply: () => ({ count: 0 }) }
-      })
+  async #askAndUpdate<T>(
+    keys: readonly Row[],
+    earlier: readonly Row[],
+    job: UpdateJob<T>,
+    how: UpdateSettings,
+  ): Promise<T> {
+    const { model } = this.model
+    const run = (transaction: Caller['transaction'], allowed: Allowed) =>
+      this.#runUpdate(
+        transaction,
+        [...earlier, ...keys],
+        async (session) => [...earlier, ...(await allowed(session))],
+        job,
+        how,
+      )
     const send = (marked: Row) =>
       this.delegate.updateMany({ where: { AND: [{ OR: [keyFilter(model, keys), marked] }] }, data: {} })
     const outcome = await this.#probe(keys, send, {
       kind: 'unique',
       is: ({ action }, hasToken) => hasToken && action.startsWith('updateMany'),
-      serve: ({ transaction, request: { args } }) =>
-        run(transaction, (session) => session.findMany(model, model.key.fields, { where: args?.where })),
+      serve: async ({ transaction, request: { args } }) => ({
+        value: await run(transaction, (session) =>
+          session.findMany(model, model.key.fields, { where: args?.where }),
+        ),
+        reply: () => ({ count: 0 }),
+      }),
     })
     if (outcome.kind === 'served') return outcome.value
     // An extension has answered the call by itself, so its count is all that there is to go by.
-    const allowed = isObject(outcome.result) && outcome.result.count === keys.length ? keys : []
-    return (await run(undefined, () => Promise.resolve(allowed))).value
+    return run(undefined, () =>
+      isObject(outcome.result) && outcome.result.count === keys.length ? keys : [],
+    )
+  }
+
+  #runUpdate<T>(
+    transaction: Caller['transaction'],
+    keys: readonly Row[],
+    allowed: Allowed,
+    job: UpdateJob<T>,
+    { dryRun, givesWay }: UpdateSettings,
+  ): Promise<T> {
+    const { model, announced } = this.model
+    const caller = this.unrestricted()
+    // Row-level security lets each of these see only the rows that may be updated.
+    const read = dryRun ? readLockable : givesWay && !caller.transaction ? lockGivingWay : lockRecords
+    const work: Job<T> = async (session, retries) => {
+      const stored = await read(session, model, announced, keys)
+      const ids = new Set((await allowed(session)).map((key) => this.model.idOf(key)))
+      return job(new Map([...stored].filter(([id]) => ids.has(id))), session, retries)
+    }
+    return dryRun
+      ? work(new Session({ ...caller, transaction: transaction ?? caller.transaction }), new RetryState())
+      : this.#inTransaction(transaction, work)
   }
 
   async #inTransaction<T>(transaction: Caller['transaction'], job: Job<T>): Promise<T> {

@@ -11,10 +11,10 @@ import { pendingSlugOf } from '../../core/slugs/pending-slug'
 import { chooseSlugs } from '../../core/slugs/choose'
 import { evict } from '../../core/slugs/holders'
 import { ID_SHAPED } from '../../plugins/finders'
-import { pathConflicts, type Slugged } from '../../plugins/history'
+import { pathConflicts, type PathRivalry, type PathSource, type Slugged } from '../../plugins/history'
 import type { Session } from '../../prisma/session'
 import { isPathAlias, needsFragment, pathIn, storedAlias } from '../../text/path-alias'
-import type { Access } from '../access/access'
+import type { Access, UpdateSettings } from '../access/access'
 import { asRecord, notFound, requireHistory, requireInScope } from '../access/arguments'
 import type { SearchOptions } from './find'
 
@@ -46,10 +46,11 @@ export async function alias(access: Access, entries: readonly unknown[], { local
   await addAliases(access, model.columnFor(locale), aliases, { isAllOrNothing: true, scope })
 }
 
-export interface AliasSettings {
+export interface AliasSettings extends UpdateSettings {
   /** The first refusal is thrown, and no alias is added. */
   readonly isAllOrNothing?: boolean
-  readonly dryRun?: boolean
+  /** Further aliases that these must not compete with, beside those of their records' own scopes. */
+  readonly rivals?: readonly PathSource[]
   /** The scope that the caller takes the records to be in. */
   readonly scope?: Row
   /** Runs in the same transaction, once the refusals are known. */
@@ -81,7 +82,10 @@ export function addAliases(
       }
       for (const batch of chunks([...versions.keys()], BATCH_SIZE)) {
         const availability = new Availability(column, { store: session, retries, dryRun: settings.dryRun })
-        const errors = await refusalsAmong(batch, availability, session, access.allColumns)
+        const errors = await refusalsAmong(batch, availability, session, {
+          ...settings,
+          columns: access.allColumns,
+        })
         for (const [version, error] of errors) refuse(versions.get(version) as Alias, error)
         if (settings.dryRun) continue
         const accepted = batch.flatMap((version) =>
@@ -93,6 +97,7 @@ export function addAliases(
       if (!settings.dryRun) await settings.andThen?.(session, refusals)
       return refusals
     },
+    settings,
   )
 }
 
@@ -109,11 +114,11 @@ async function refusalsAmong(
   aliases: readonly Slugged[],
   availability: Availability,
   session: Session,
-  allColumns: readonly SlugColumn[],
+  rivalry: PathRivalry,
 ): Promise<Map<Slugged, Error>> {
   const { column, retries } = availability
   const paths = aliases.filter(({ slug }) => isPathAlias(slug))
-  const errors = new Map<Slugged, Error>(await pathConflicts(session, column, allColumns, paths))
+  const errors = new Map<Slugged, Error>(await pathConflicts(session, column, paths, rivalry))
   const aliasOf = new Map<Slugged, Slugged>()
   for (const alias of aliases) {
     const obstacle = column.hooks.map((hooks) => hooks.obstacleTo?.(alias)).find(Boolean)

@@ -5,6 +5,7 @@ import { readScope } from '../../core/finding/find'
 import { parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { Pruner, type FreedSlug } from '../../plugins/history'
+import { givingWay } from '../../prisma/give-way'
 import { Session } from '../../prisma/session'
 import type { Access } from '../access/access'
 import { asRecord, requireHistory } from '../access/arguments'
@@ -16,6 +17,9 @@ export interface PruneSettings {
   scope?: Row
   dryRun?: boolean
 }
+
+/** Whose slugs may go. */
+type Owners = Record<'existing' | 'deleted', boolean>
 
 /** Records for each transaction. */
 const BATCH_SIZE = 1000
@@ -50,31 +54,32 @@ export async function prune(
   let count = 0
 
   /** The slugs of a record that exists go only if the client may update it. */
-  async function pruneAll(
-    pruner: Pruner,
-    ids: readonly string[],
-    of: { existing: boolean; deleted: boolean },
-  ) {
+  const pruneBatch = (pruner: Pruner, ids: readonly string[], of: Owners) =>
+    access.update(
+      of.existing ? parseIds(model.model, ids) : [],
+      async (permitted, session) => {
+        if (!dryRun) session.readPastSnapshot()
+        // A record counts as deleted only if it is so both before and after its rows are read. In between, a merge can
+        // hand those rows to another record, and a new record can get the id.
+        const deleted = await access.deleted(
+          session,
+          of.deleted ? ids.filter((id) => !permitted.has(id)) : [],
+        )
+        const ownersNow = async () => {
+          const stillDeleted = await access.deleted(session, [...deleted])
+          return new Map<string, Row | null>([
+            ...permitted,
+            ...[...stillDeleted].map((id) => [id, null] as const),
+          ])
+        }
+        return pruner.prune(ids, ownersNow, session, dryRun)
+      },
+      { dryRun, givesWay: true },
+    )
+
+  async function pruneAll(pruner: Pruner, ids: readonly string[], of: Owners) {
     for (const batch of chunks(ids, BATCH_SIZE)) {
-      const freed = await access.update(
-        of.existing ? parseIds(model.model, batch) : [],
-        (permitted, session) => {
-          session.readPastSnapshot()
-          const ownersNow = async () => {
-            const deleted = of.deleted
-              ? await access.deleted(
-                  session,
-                  batch.filter((id) => !permitted.has(id)),
-                )
-              : []
-            return new Map<string, Row | null>([
-              ...permitted,
-              ...[...deleted].map((id) => [id, null] as const),
-            ])
-          }
-          return pruner.prune(batch, ownersNow, session, dryRun)
-        },
-      )
+      const freed = (await givingWay(reader.caller, batch, (part) => pruneBatch(pruner, part, of))).flat()
       count += freed.length
       onFreed?.(freed)
     }

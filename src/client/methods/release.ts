@@ -1,7 +1,7 @@
 // `friendly.release`: frees an old slug.
 import { isKey, readScope } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
-import { parseId } from '../../core/identity'
+import { parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { findHolders, isHistory, type Holder } from '../../core/slugs/holders'
 import type { Session } from '../../prisma/session'
@@ -23,22 +23,26 @@ async function releaseExactly(access: Access, column: SlugColumn, slug: unknown,
   const scope = readScope(column, scopeValues)
   if (!scope || typeof slug !== 'string' || !isKey(slug) || !column.name) return false
 
-  /** The ids of the records that the slug leads to. A deleted one has no say. */
+  /** The ids of the records that the slug leads to, and those of them that are deleted, and so have no say. */
   const ownersIn = async (session: Session) => {
     const holders = [...(await findHolders(session, column, [{ scope, slug }])).values()].flat()
     // A plugin of the user's can keep old slugs too.
     const isOurs = ({ place, isNeeded }: Holder) =>
       isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isNeeded
     const ids = holders.filter(isOurs).flatMap(({ owner }) => owner ?? [])
-    const deleted = await access.deleted(session, ids)
-    return ids.filter((id) => !deleted.has(id))
+    return { ids, deleted: await access.deleted(session, ids) }
   }
-  const owners = (await access.lookUp(ownersIn)).map((id) => parseId(column.model, id))
+  const before = await access.lookUp(ownersIn)
   return access.update(
-    owners.filter((key) => key !== undefined),
+    parseIds(
+      column.model,
+      before.ids.filter((id) => !before.deleted.has(id)),
+    ),
     async (permitted, session) => {
       session.readPastSnapshot()
-      if ((await ownersIn(session)).some((id) => !permitted.has(id))) return false
+      const { ids, deleted } = await ownersIn(session)
+      // A record that has only just been deleted may have been merged, and its slug is then another record's.
+      if (!ids.every((id) => permitted.has(id) || (deleted.has(id) && before.deleted.has(id)))) return false
       let isReleased = false
       for (const hooks of column.hooks) if (await hooks.release?.(slug, scope, session)) isReleased = true
       return isReleased

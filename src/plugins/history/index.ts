@@ -19,16 +19,16 @@ import { repairDeleted } from './maintenance/repair-deleted'
 import { repairRows, type Repairs } from './maintenance/repair-rows'
 import { mergeNotesOn } from './merge-notes'
 import { hasHistory, historyOptions, keepsSlugs } from './options'
-import { reserve, type Reservation } from './reservations'
+import { reserve, type SlugToReserve } from './reservations'
 import { HistoryRows } from './rows'
 import { HistoryTable } from './table'
 import { deletedAmong } from './tombstones'
 
-export type { Job, Repairs, Reservation }
+export type { Job, Repairs, SlugToReserve }
 export type { PublicSlug } from './listing'
 export type { Slugged } from './needs'
-export { pathConflicts } from './path-conflicts'
-export { findPaths, type PathRow, type PathSearch, type PathSource } from './paths'
+export { pathConflicts, type PathRivalry } from './path-conflicts'
+export { findPaths, knowsWholeScope, type PathRow, type PathSearch, type PathSource } from './paths'
 export { history } from './plugin'
 export { Pruner, type FreedSlug } from './maintenance/prune'
 export { findHistoryModel, HISTORY_MODEL, RETIRED_AT_LINE, retiredAtOf } from './table'
@@ -79,7 +79,7 @@ export class History {
   }
 
   /** Keeps those of the slugs that are free from every record, and returns the other reservations. */
-  reserve(reservations: readonly Reservation[], store: Store): Promise<Reservation[]> {
+  reserve(reservations: readonly SlugToReserve[], store: Store): Promise<SlugToReserve[]> {
     return reserve(this.column, this.#rows, reservations, store)
   }
 

@@ -9,7 +9,7 @@ import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
 import type { Slugged } from './needs'
 import { hasHistory, keepsSlugs } from './options'
-import { findPaths, type PathSource } from './paths'
+import { findPaths, knowsWholeScope, type PathSource } from './paths'
 import { HistoryTable } from './table'
 
 /** A request in the narrower of two scopes is in the wider one too, so those share their paths. */
@@ -22,25 +22,44 @@ function asRival(own: SlugColumn, { values }: Scope, column: SlugColumn): PathSo
   return isNested ? { column, known: Object.fromEntries(shared) } : []
 }
 
-/** The aliases whose paths a record has in another of `columns`. Others who add paths then wait for this transaction. */
+export interface PathRivalry {
+  /** The slug columns of every model. */
+  readonly columns: readonly SlugColumn[]
+  /**
+   * All the aliases that one request can see. On `/:team/:board`, those of every team's boards compete, although each
+   * team is a scope of its own.
+   */
+  readonly rivals?: readonly PathSource[]
+  readonly dryRun?: boolean
+}
+
+/** The aliases whose paths another record has. Others who add paths then wait for this transaction. */
 export async function pathConflicts(
   store: Store & { readonly coordinator: Coordinator },
   own: SlugColumn,
-  columns: readonly SlugColumn[],
   aliases: readonly Slugged[],
+  { columns, rivals = [], dryRun }: PathRivalry,
 ): Promise<Map<Slugged, SlugTakenError>> {
   const conflicts = new Map<Slugged, SlugTakenError>()
   const others = columns.filter((column) => column !== own && hasHistory(column.target))
-  if (aliases.length === 0 || others.length === 0 || !hasHistory(own.target)) return conflicts
-  if (!(await store.coordinator.lockTable(own.target.schema.model(new HistoryTable(own.target).model)))) {
+  const spansScopes = rivals.some((source) => !knowsWholeScope(source))
+  if (aliases.length === 0 || (others.length === 0 && !spansScopes) || !hasHistory(own.target))
+    return conflicts
+  const table = own.target.schema.model(new HistoryTable(own.target).model)
+  if (!dryRun && !(await store.coordinator.lockTable(table)) && others.length > 0) {
     const problem =
       'under RepeatableRead, nothing can keep a whole path to one model. Use another isolation level.'
     throw new UnsupportedWriteError({ model: own.model.name }, problem)
   }
   const foldPath = (path: string) => store.fold(foldCase(path))
-  for (const group of groupBy(aliases, ({ scope }) => scope.text).values()) {
+  const searches = [...groupBy(aliases, ({ scope }) => scope.text).values()].map((group) => ({
+    group: group as readonly Slugged[],
+    sources: others.flatMap((column) => asRival(own, group[0].scope, column)) as readonly PathSource[],
+  }))
+  for (const { group, sources } of spansScopes
+    ? [...searches, { group: aliases, sources: rivals }]
+    : searches) {
     const wanted = groupBy(group, ({ slug }) => foldPath(slug))
-    const sources = others.flatMap((column) => asRival(own, group[0].scope, column))
     const { rows } = await findPaths(sources, { paths: group.map(({ slug }) => slug), latest: true }, store)
     for (const [{ column }, held] of groupBy(rows, ({ source }) => source)) {
       const { model } = column

@@ -16,6 +16,9 @@ export interface PathSource {
   readonly known: Row
 }
 
+export const knowsWholeScope = ({ column, known }: PathSource) =>
+  column.scope.every(({ name }) => name in known)
+
 export interface PathRow<Source> {
   readonly source: Source
   readonly path: string
@@ -52,8 +55,7 @@ export async function findPaths<Source extends PathSource>(
   const byType = new Map(sources.map((source) => [slugSeries(source.column.target).type, source]))
 
   // Sources whose whole scope is known share one branch, so the texts are sent twice at most.
-  const isWhole = ({ column, known }: Source) => column.scope.every(({ name }) => name in known)
-  const branches = [...groupBy(sources, isWhole)].map(([whole, group]) => {
+  const branches = [...groupBy(sources, knowsWholeScope)].map(([whole, group]) => {
     const scopes = whole
       ? group.flatMap(({ column, known }) => table.inScope(column.scopeOf(known).text)[table.scope])
       : []
@@ -75,7 +77,7 @@ export async function findPaths<Source extends PathSource>(
     const source = byType.get(table.typeOf(text))
     if (!source) return []
     const { slug, recordId, scope, rowId } = table.parse(slugSeries(source.column.target), text, store.fold)
-    const isInScope = isWhole(source)
+    const isInScope = knowsWholeScope(source)
       ? store.fold(scope) === store.fold(source.column.scopeOf(source.known).text)
       : fits(source, scope)
     return isInScope && recordId !== undefined

@@ -12,13 +12,13 @@ import { scopedSlugKey } from './needs'
 import { hasHistory, keepsSlugs } from './options'
 import { HistoryRows } from './rows'
 
-export interface Reservation extends ScopedSlug {
+export interface SlugToReserve extends ScopedSlug {
   /** The alias's path, up to the segment with the slug. */
   readonly path: string
 }
 
 /** The reservations for one slug. */
-type Group = readonly [Reservation, ...Reservation[]]
+type Group = readonly [SlugToReserve, ...SlugToReserve[]]
 
 const scopedSlugOf = ({ slug, scope }: HistoryRow) => ({ slug, scope: { text: scope } })
 
@@ -31,7 +31,7 @@ const deferredRows = (target: Target) => new HistoryRows(target, deferredSeries(
 export async function reserve(
   column: SlugColumn,
   history: HistoryRows,
-  wanted: readonly Reservation[],
+  wanted: readonly SlugToReserve[],
   store: Store,
 ) {
   const holders = await findHolders(store, column, wanted)

@@ -190,26 +190,40 @@ export abstract class SqlTables {
 
   /** Locks rows until the transaction ends, in key order, and returns their fields `names` as they are now. */
   lock(model: Model, keys: readonly Row[], names: readonly string[]): Promise<TextRow[]> {
-    const [first = '', ...others] = model.key.fields
-    const filters =
-      others.length > 0
-        ? keys.map((key) => pick(key, model.key.fields))
-        : [{ [first]: keys.map((key) => key[first]) }]
-    return this.lockWhere(model, filters, names)
+    return this.lockWhere(model, filtersFor(model, keys), names)
   }
 
   /** Like `lock`, for the rows that match any of the filters. */
-  async lockWhere(model: Model, filters: readonly Filter[], names: readonly string[]): Promise<TextRow[]> {
+  lockWhere(model: Model, filters: readonly Filter[], names: readonly string[]): Promise<TextRow[]> {
+    return this.#inKeyOrder(model, filters, names, { lock: this.dialect.rowLock })
+  }
+
+  /** The rows that `lock` would return, with no lock taken. Row-level security shows it only those that may be updated. */
+  async readLockable(model: Model, keys: readonly Row[], names: readonly string[]): Promise<TextRow[]> {
+    const policy = keys.length > 0 ? await this.dialect.updatePolicy?.(model, this.run) : undefined
+    return this.#inKeyOrder(model, filtersFor(model, keys), names, { policy })
+  }
+
+  async #inKeyOrder(
+    model: Model,
+    filters: readonly Filter[],
+    names: readonly string[],
+    { lock = '', policy }: { lock?: string; policy?: string },
+  ): Promise<TextRow[]> {
     const table = this.database.table(model.name)
     const { maxParameters } = this.dialect
     const queries = filters.map((where) => ({ model: model.name, fields: names, where }))
     const groups = pack(queries, maxParameters, maxParameters)
     const select = () => `SELECT ${table.asText(names, names.length || 1).join(', ')} FROM ${table.name}`
-    const order = `ORDER BY ${table.columns(model.key.fields)} ${this.dialect.rowLock ?? ''}`
+    const order = `ORDER BY ${table.columns(model.key.fields)} ${lock}`
     const locked: unknown[][][] = []
     for (const group of groups) {
       const where = (bind: Bind) => group.map(({ where }) => `(${table.where(where, bind)})`).join(' OR ')
-      locked.push(await this.run((bind) => `${select()} WHERE ${where(bind)} ${order}`))
+      locked.push(
+        await this.run(
+          (bind) => `${select()} WHERE ${policy ? `${policy} AND ` : ''}(${where(bind)}) ${order}`,
+        ),
+      )
     }
     return locked.flat() as TextRow[]
   }
@@ -311,6 +325,13 @@ export abstract class SqlTables {
     const result = this.#execute(build)
     return model === this.database.historyModel ? result.catch(asLostSlug) : result
   }
+}
+
+function filtersFor({ key: { fields } }: Model, keys: readonly Row[]): Filter[] {
+  const [first = '', ...others] = fields
+  return others.length > 0
+    ? keys.map((key) => pick(key, fields))
+    : [{ [first]: keys.map((key) => key[first]) }]
 }
 
 export function asLostSlug(cause: unknown): never {

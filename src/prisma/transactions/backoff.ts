@@ -5,8 +5,8 @@ const MAX_PAUSE_MS = 60
 const BUSY_TIMEOUT_MS = 5000
 
 /** Waits for a random time that grows with the attempt, so that rivals stop meeting. */
-export function backOff(attempt: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, Math.random() * Math.min(2 ** attempt, MAX_PAUSE_MS)))
+export function backOff(attempt: number, longest = MAX_PAUSE_MS): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, Math.random() * Math.min(2 ** attempt, longest)))
 }
 
 /** Runs `work` again while another process has locked the database, and in the end throws the database's error. */

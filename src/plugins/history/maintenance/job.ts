@@ -11,8 +11,14 @@ export interface Job {
   readonly model: FriendlyModel
   /** For reading, outside any transaction of the job's. */
   readonly store: Store
-  /** Runs one batch in a transaction, and again if it loses a race. A dry run gets no transaction. */
-  readonly batch: <T>(work: (store: Store) => Promise<T>) => Promise<T>
+  /**
+   * Works through some items in one transaction or, to give way to other writers, in several. Returns the result of
+   * each. A dry run gets no transaction.
+   */
+  readonly batch: <Item, T>(
+    items: readonly Item[],
+    work: (part: readonly Item[], store: Store) => Promise<T>,
+  ) => Promise<T[]>
   /** The caller's filter on the records. */
   readonly where?: Row
   readonly dryRun?: boolean

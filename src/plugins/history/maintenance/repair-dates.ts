@@ -1,5 +1,6 @@
 // Dates the old slugs that were left before the table had `retired_at`, or by a release that does not write it. The
 // true date is not known, so each gets today's: a slug may be freed late, but never early.
+import { groupBy } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
 import { formDetector } from '../format'
 import { HistoryRows } from '../rows'
@@ -24,13 +25,16 @@ export async function repairDates(
     const deleted = where ? new Set<string>() : await deletedAmong(model.main.target, missing, store)
     const known = slugs.filter(({ recordId }) => records.has(recordId) || deleted.has(recordId))
     const isCurrent = (row: OwnedRow) => isCurrentRow(column, row, records.get(row.recordId), store)
-    const undated = known.filter((row) => row.retiredAt === null && !isCurrent(row))
-    // Raw SQL can give a record an old slug back.
-    const returned = known.filter((row) => row.retiredAt !== null && isCurrent(row))
-    if (undated.length + returned.length === 0) continue
-    await batch(async ({ tables }) => {
-      await tables.update(table.model, history.byRowId(undated), table.retirement(new Date()))
-      await tables.update(table.model, history.byRowId(returned), table.retirement(null))
+    // Raw SQL can give a record an old slug back, so a current slug can have a date to take off.
+    const wrong = known.filter((row) => (row.retiredAt === null) !== isCurrent(row))
+    if (wrong.length === 0) continue
+    await batch(wrong, async (part, { tables }) => {
+      for (const [isReturned, group] of groupBy(part, isCurrent))
+        await tables.update(
+          table.model,
+          history.byRowId(group),
+          table.retirement(isReturned ? null : new Date()),
+        )
     })
   }
 }

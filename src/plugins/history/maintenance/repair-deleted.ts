@@ -13,8 +13,8 @@ export async function repairDeleted(job: Job, { model, target, urlSpaces }: Slug
     return
   for await (const rows of ownedPages(new HistoryRows(target), job.store)) {
     const ids = rows.map(({ recordId }) => recordId).filter((id) => parseId(model, id))
-    await job.batch(async (store) => {
-      const gone = [...(await store.tables.gone(model.name, ids))]
+    await job.batch(ids, async (part, store) => {
+      const gone = [...(await store.tables.gone(model.name, part))]
       const marked = await withTombstone(target, gone, store)
       await addTombstones(
         target,

@@ -31,13 +31,14 @@ export async function repairRows(job: Job, column: SlugColumn): Promise<Repairs>
         (row) => hasOutdatedScope(column, row) || lowerCaseFormOf(history, row.stored, job.store),
       )
       if (rows.length === 0) continue
-      const { carriedOver, skipped } = await job.batch((store) =>
-        repairPage({ ...job, store, column, history }, rows),
+      const parts = await job.batch(rows, (part, store) =>
+        repairPage({ ...job, store, column, history }, part),
       )
       // Claims repeat the model's own rows.
-      if (history !== own) continue
-      total.carriedOver += carriedOver
-      total.skipped.push(...skipped)
+      for (const { carriedOver, skipped } of history === own ? parts : []) {
+        total.carriedOver += carriedOver
+        total.skipped.push(...skipped)
+      }
     }
   }
   return total

@@ -67,6 +67,8 @@ export interface Writer {
 export interface Server {
   readonly schemaName: string | undefined
   readonly hasSnapshotIsolation: boolean
+  /** As opposed to MariaDB. */
+  readonly isMysql: boolean
 }
 
 /** All that differs between databases. */
@@ -99,7 +101,9 @@ export interface Dialect {
   readonly scansForOr?: boolean
 
   /** Rewrites a statement of ours just before it is sent. */
-  adapt?(statement: Statement, isInCallersTransaction: boolean): Statement
+  adapt?(statement: Statement, how: { isInCallersTransaction: boolean; waits: boolean }): Statement
+  /** Makes the rest of the transaction fail instead of waiting for a lock. Missing where writers take turns anyway. */
+  stopWaiting?(writer: Writer): Promise<void>
   quote(name: string): string
   table(model: Model): string
   placeholder(position: number): string
@@ -138,6 +142,8 @@ export interface Dialect {
   coordinatorFor(writer: Writer): Coordinator
   /** Missing where there is no row-level security. Whether the table has it, and whether it binds this connection. */
   rowSecurity?(model: Model, run: RunSql): Promise<{ isEnabled: boolean; isActive: boolean }>
+  /** The condition that row-level security puts on the rows that this connection may update, if it puts any. */
+  updatePolicy?(model: Model, run: RunSql): Promise<string | undefined>
   /** Whether a unique violation came from an index on this column. Indexes can have any name. */
   violates(violation: UniqueViolation, model: Model, field: Field, run: RunSql): Promise<boolean>
 }

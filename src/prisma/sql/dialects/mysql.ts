@@ -26,13 +26,26 @@ export function mysql(server: Server): Dialect {
 
     // Under `innodb_snapshot_isolation`, locking a row that is newer than the snapshot ends the transaction. Ours lock
     // and write such rows on purpose. The caller's own statements keep the setting.
-    adapt(statement, isInCallersTransaction) {
+    adapt(statement, { isInCallersTransaction, waits }) {
       const { kind, text } = statement
+      if (!waits && server.isMysql)
+        return {
+          ...statement,
+          text: text
+            .replaceAll(' LOCK IN SHARE MODE', ' FOR SHARE')
+            .replace(/ FOR (UPDATE|SHARE)/g, '$& NOWAIT'),
+        }
       const meetsLatestRows =
         kind === 'execute' ? isInCallersTransaction : / (FOR UPDATE|LOCK IN SHARE MODE)/.test(text)
       return server.hasSnapshotIsolation && meetsLatestRows
         ? { ...statement, text: `SET STATEMENT innodb_snapshot_isolation=OFF FOR ${text}` }
         : statement
+    },
+    // The least that MySQL allows is a second, so its locking reads get NOWAIT too. The setting outlives the transaction.
+    async stopWaiting(writer) {
+      const [[usual] = []] = await writer.run(() => 'SELECT @@innodb_lock_wait_timeout')
+      const setTo = (seconds: number) => () => `SET SESSION innodb_lock_wait_timeout = ${seconds}`
+      await writer.holdUntilEnd(setTo(server.isMysql ? 1 : 0), setTo(Number(usual)))
     },
     quote,
     table,

@@ -180,6 +180,24 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
       return { isEnabled: row?.[0] === true, isActive: row?.[1] === true }
     },
 
+    async updatePolicy(model, run) {
+      const rows = await run(
+        (bind) =>
+          `SELECT polpermissive, pg_get_expr(polqual, polrelid) FROM (SELECT ${bind(table(model))}::text::regclass AS oid) AS own LEFT JOIN pg_policy ON polrelid = own.oid AND polcmd IN ('w', '*') AND polqual IS NOT NULL AND EXISTS (SELECT FROM unnest(polroles) AS role WHERE CASE role WHEN 0 THEN true ELSE pg_has_role(role, 'USAGE') END) WHERE row_security_active(own.oid)`,
+      )
+      const conditions = (isPermissive: boolean) =>
+        rows.flatMap(([permissive, condition]) =>
+          permissive === isPermissive ? `(${String(condition)})` : [],
+        )
+      // One of the permissive policies must hold, and all of the restrictive ones.
+      const permitted = `(${conditions(true).join(' OR ') || 'false'})`
+      return rows.length > 0 ? [permitted, ...conditions(false)].join(' AND ') : undefined
+    },
+
+    // The timeout also covers the brief locks that PostgreSQL takes for itself, as when it extends a table.
+    stopWaiting: async (writer) =>
+      void (await writer.run(() => "SELECT set_config('lock_timeout', '20ms', true)")),
+
     async violates({ index, columns }, model, { column }, run) {
       if (index === undefined) return columns?.includes(column) ?? false
       // Each key column or expression, and not what the index only includes or is limited by.

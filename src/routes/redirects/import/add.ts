@@ -1,9 +1,11 @@
 // Stores the aliases of an import, with the reservations that keep their paths from later records.
+import type { AliasVerdict } from '../../../client/methods/import-aliases'
 import { groupBy } from '../../../core/collections'
-import { quote, SlugTakenError } from '../../../core/errors'
-import { historyOf, type Reservation } from '../../../plugins/history'
+import { quote } from '../../../core/errors'
+import { historyOf } from '../../../plugins/history'
 import { finder, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
+import { aliasSources } from '../aliases'
 import { releaseAliases } from '../release'
 import type { Addition } from './judge'
 import { kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
@@ -16,39 +18,33 @@ import { NO_RECORD, type Target } from './targets'
  * the added rows for which a slug could not be reserved.
  */
 export async function add(
+  site: Site,
   additions: readonly Addition[],
   outcomes: (Outcome | undefined)[],
   options: LookupOptions & { readonly dryRun?: boolean },
 ) {
-  const unreserved = new Set<Reservation>()
+  const unreserved: Addition[] = []
+  const settings = { dryRun: options.dryRun, rivals: aliasSources(site.routes, options) }
   for (const [column, group] of groupBy(additions, ({ target }) => target.column)) {
-    const aliases = new Map(
-      group.map((addition) => [{ record: addition.target.key, slug: addition.row.alias }, addition]),
-    )
-    const refusals = await finder(options, group[0].target.modelName).addAliases(
-      column,
-      [...aliases.keys()],
-      {
-        dryRun: options.dryRun,
-        async andThen(store, refusals) {
-          const exposed = [...aliases].flatMap(([alias, { exposed }]) => (refusals.has(alias) ? [] : exposed))
-          for (const [other, slugs] of groupBy(exposed, ({ column }) => column))
-            for (const slug of (await historyOf(other)?.reserve(slugs, store)) ?? []) unreserved.add(slug)
-        },
-      },
-    )
-    for (const [alias, { index, row, target, exposed }] of aliases) {
-      const error = refusals.get(alias)
+    const aliases = group.map(({ target, row, exposed }) => ({
+      record: target.key,
+      slug: row.alias,
+      exposed,
+    }))
+    const verdicts = await finder(options, group[0].target.modelName).importAliases(column, aliases, settings)
+    for (const [at, addition] of group.entries()) {
+      const { index, row, target, exposed } = addition
+      const verdict = verdicts[at] as AliasVerdict
+      if (outcomes[index]) continue
       const warnings = exposed.flatMap((slug) => takeoverWarning(slug, target) ?? [])
-      outcomes[index] ??= error
-        ? skipped(reasonFor(error))
-        : kept('added', target, [...row.warnings, ...warnings])
+      outcomes[index] =
+        verdict.kind === 'added'
+          ? kept('added', target, [...row.warnings, ...warnings])
+          : skipped(reasonFor(verdict))
+      if (verdict.kind === 'added' && verdict.isExposed) unreserved.push(addition)
     }
   }
-  return additions.filter(
-    ({ index, exposed }) =>
-      outcomes[index]?.result === 'added' && exposed.some((slug) => unreserved.has(slug)),
-  )
+  return unreserved
 }
 
 /** Another request may have given a record one of the paths since `judge` saw it free. That row's alias goes again. */
@@ -84,8 +80,7 @@ function takeoverWarning({ column, slug, elsewhere }: PathState['exposed'][numbe
     : `Another ${name} has the slug ${quote(slug)}, and would take this path over by moving here.`
 }
 
-function reasonFor(error: Error): Skip {
-  if (error instanceof SlugTakenError) return TAKEN
-  // A record that the client may not update is as a missing one.
-  return (error as { code?: string }).code === 'P2025' ? NO_RECORD : skip('invalid', error.message)
+function reasonFor(verdict: AliasVerdict): Skip {
+  if (verdict.kind === 'invalid') return skip('invalid', verdict.message)
+  return verdict.kind === 'taken' ? TAKEN : NO_RECORD
 }

@@ -48,7 +48,7 @@ export async function importRedirects(
   const earlier: Given = new Map()
   for (const batch of chunks(valid, BATCH_SIZE)) {
     const additions = await judge(site, batch, chains, earlier, outcomes, options)
-    const unreserved = await add(additions, outcomes, options)
+    const unreserved = await add(site, additions, outcomes, options)
     await withdrawLost(site, unreserved, outcomes, options)
     await options.onProgress?.({ done: (batch.at(-1)?.index ?? 0) + 1, total: rows.length })
   }

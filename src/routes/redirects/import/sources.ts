@@ -2,7 +2,7 @@
 import { groupBy } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
 import { asStored } from '../../../plugins/chosen'
-import { findPaths, historyOf, type Reservation } from '../../../plugins/history'
+import { findPaths, historyOf, type SlugToReserve } from '../../../plugins/history'
 import { foldCase } from '../../../text/letter-case'
 import { pathText } from '../../../text/path-alias'
 import { finder, readerFor, type LookupOptions } from '../../records/options'
@@ -52,7 +52,7 @@ export interface PathState {
   readonly isBelowHidden?: boolean
   readonly error?: Error
   /** The slugs with which a new record would take the path over. */
-  readonly exposed: readonly (Reservation & { readonly column: SlugColumn; readonly elsewhere?: string })[]
+  readonly exposed: readonly (SlugToReserve & { readonly column: SlugColumn; readonly elsewhere?: string })[]
 }
 
 /** An alias with a query beats every record's path, so only the others need asking about. */
