@@ -108,8 +108,12 @@ export interface SlugRequest<R = Row> {
 }
 
 /**
- * Exactly `slug`, and if that is taken an error, or else `orNumber` with a number. Or `keep` if that is free, and
- * else the best of `candidates`.
+ * What a record wants, in one of two forms:
+ *
+ * - `{ slug }` asks for exactly that slug, and the write fails if the slug is taken. With `orNumber: 'plan'`, the record
+ *   gets `plan--2` or the next free number instead of the error.
+ * - `{ candidates }` asks for the first free candidate, or else for one with a number. If the slug `keep` is free, the
+ *   record gets that slug and no candidate.
  */
 export type Proposal =
   { slug: string | null; orNumber?: string } | { candidates: readonly string[]; keep?: string }
@@ -184,7 +188,8 @@ export interface Tables {
   insert(model: string, rows: readonly Row[]): Promise<void>
   /** Inserts a row, unless one matches `where` or none matches `provided`. Says whether it did. */
   insertUnless(model: string, row: Row, where: Filter, provided?: Filter): Promise<boolean>
-  update(model: string, where: Filter, data: Row): Promise<void>
+  /** Like `delete`, it returns the number of rows. */
+  update(model: string, where: Filter, data: Row): Promise<number>
   /** Sets the same fields of many rows, each found by its key, to values of its own. */
   updateEach(model: string, changes: readonly { key: Row; values: Row }[]): Promise<void>
   delete(model: string, where: Filter): Promise<number>

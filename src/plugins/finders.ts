@@ -45,6 +45,12 @@ function idField({ model }: Target): Field | undefined {
   return field && ['Int', 'BigInt', 'String'].includes(field.type) ? field : undefined
 }
 
+/** `undefined` if the model's ids can be any string. */
+export function hasShapeOfId(target: Target, slug: string): boolean | undefined {
+  const id = idField(target)
+  return id && shapeOf(id)?.test(slug)
+}
+
 /** The id of a number, which no URL can give, so that code can find by id whatever `param` is. */
 const numericId = (key: string | number | bigint) =>
   typeof key === 'string' ? undefined : { id: String(key), only: true }

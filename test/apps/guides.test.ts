@@ -42,6 +42,8 @@ test('user names', async () => {
   ]
   expect(await changeName(kim.id, 'kim-l')).toMatchObject({ user: { login: 'kim-l' } })
   expect(await changeName(other.id, 'Kim')).toHaveProperty('error')
+  expect(await changeName(other.id, 'kim-l')).toHaveProperty('error')
+  expect(await db.user.friendly.find(String(kim.id))).toBeNull()
   expect([await freeOldNames(), (await checkName('kim', other.id)).available]).toEqual([0, false])
   await prisma.friendlyIdSlug.updateMany({
     where: { slug: 'kim' },

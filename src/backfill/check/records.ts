@@ -1,11 +1,12 @@
 // Checks each record's current slugs.
 import type { SlugColumn } from '../../core/friendly-model'
-import { idValue } from '../../core/identity'
+import { onlyBlocks } from '../../core/history-support'
+import { idValue, parseId, parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { findHolders, uniquenessKey, markVacant, type Holder } from '../../core/slugs/holders'
 import { propose } from '../../core/slugs/propose'
 import { requestOf } from '../../core/slugs/proposal-result'
-import { ID_SHAPED } from '../../plugins/finders'
+import { hasShapeOfId, ID_SHAPED } from '../../plugins/finders'
 import { historyOf } from '../../plugins/history'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
@@ -27,7 +28,8 @@ export async function checkRecords(
     // Slugs that differ only in letter case are reported from history.
     const all = alike.filter(
       (holder) =>
-        !holder.isNeeded && (!column.ignoresCase || session.fold(holder.slug) === session.fold(slug ?? '')),
+        !onlyBlocks(holder) &&
+        (!column.ignoresCase || session.fold(holder.slug) === session.fold(slug ?? '')),
     )
     const isCurrent = ({ place }: Holder) => place.model === model && place.field === column.name
     const isOwn = ({ place, owner }: Holder) => place.owner?.model === model && owner === id
@@ -44,7 +46,12 @@ export async function checkRecords(
     lists.map(({ rivals }) => rivals),
   )
 
-  for (const [index, { record, slug }] of versions.entries()) {
+  const shadowed = await idsAmong(
+    session,
+    column,
+    scopedSlugs.map(({ slug }) => slug),
+  )
+  for (const [index, { id, record, slug }] of versions.entries()) {
     const note = (kind: ProblemKind) => report(kind, column, idValue(column.model, record), slug)
     if (slug === null) {
       if (await lacksSlug(session, column, record)) note('empty')
@@ -52,12 +59,34 @@ export async function checkRecords(
     }
     const reservation = column.reserves(slug)
     if (reservation) note(reservation.reason === ID_SHAPED.reason ? 'id-shaped' : 'reserved')
+    else if (shadowed.has(slug) && slug !== id) note('id-shaped')
 
     const { current = [], own = [], rivals = [] } = lists[index] ?? {}
     const isRecorded = history?.isRecorded(record, own) ?? true
     if (current.length > 0 || rivals.some(({ vacant }) => !vacant)) note('duplicate')
     else if (!isRecorded && !isDraft(column.target, record)) note('missing-history')
   }
+}
+
+/** In a column that the application writes, no slug is refused for being an id. These slugs are, or could become, ids. */
+async function idsAmong(
+  session: Session,
+  column: SlugColumn,
+  slugs: readonly string[],
+): Promise<Set<string>> {
+  const asIds = column.has('propose')
+    ? []
+    : slugs.filter((slug) => column.idIn(slug)?.only === false && column.idIn(slug)?.id === slug)
+  const isShaped = (slug: string) => hasShapeOfId(column.target, slug)
+  const keys = parseIds(
+    column.model,
+    asIds.filter((slug) => isShaped(slug) === undefined),
+  )
+  const existing = await session.findByKeys(column.model, column.model.key.fields, keys)
+  return new Set([
+    ...asIds.filter((slug) => isShaped(slug) && parseId(column.model, slug)),
+    ...existing.map((key) => column.versionOf(key).id),
+  ])
 }
 
 /** A null source leaves a slug null by design, and a column with no `from` is the application's affair. */

@@ -1,6 +1,7 @@
 // `friendly.release`: frees an old slug.
 import { isKey, readScope } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
+import { onlyBlocks } from '../../core/history-support'
 import { parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { findHolders, isHistory, type Holder } from '../../core/slugs/holders'
@@ -27,9 +28,11 @@ async function releaseExactly(access: Access, column: SlugColumn, slug: unknown,
   const ownersIn = async (session: Session) => {
     const holders = [...(await findHolders(session, column, [{ scope, slug }])).values()].flat()
     // A plugin of the user's can keep old slugs too.
-    const isOurs = ({ place, isNeeded }: Holder) =>
-      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo && !isNeeded
-    const ids = holders.filter(isOurs).flatMap(({ owner }) => owner ?? [])
+    const isOurs = ({ place }: Holder) =>
+      isHistory(place) && place.owner?.model === column.model.name && !place.appliesTo
+    const ids = holders
+      .filter((holder) => isOurs(holder) && !onlyBlocks(holder))
+      .flatMap(({ owner }) => owner ?? [])
     return { ids, deleted: await access.deleted(session, ids) }
   }
   const before = await access.lookUp(ownersIn)

@@ -70,7 +70,7 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   const follow = async (holder: KeyHolder): Promise<Outcome> => {
     const { place, owner = '' } = holder
     const outcome = await byId(owner, place.finds ? 'history' : 'slug', place.finds === 'anywhere')
-    if (holder.mayBeId && outcome.record && column.slugOf(outcome.record) !== key) {
+    if (holder.kind === 'slug-or-id' && outcome.record && column.slugOf(outcome.record) !== key) {
       if (id?.id === owner) return { ...outcome, matchedBy: 'id' }
       // Where ids find nothing, the row of a record that never had a slug must not either.
       if (model.main.slugOf(outcome.record) === null) return {}
@@ -81,11 +81,12 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
     return { holder, ...outcome, ...(isCurrent && { matchedBy: 'slug' as const }) }
   }
   const holders = await search.lookUp(key)
-  // If no record was loaded, the column itself has been asked. If one was, by its id, another may have the slug.
+  // If the first query asked for the slug and loaded nothing, the lookup's rows from the column itself are hidden
+  // records. If that query loaded a record by its id, another record may still have the key as its slug.
   const hasMissed = !record && (!asId || search.canAskBoth)
   const isAsked = ({ place }: KeyHolder) =>
     hasMissed && place.model === column.model.name && place.field === column.name
-  const holder = holders.find((holder) => beats(holder.kind, 'id') && !isAsked(holder))
+  const holder = holders.find((holder) => beats(holder.match, 'id') && !isAsked(holder))
   // A slug that belongs to a record leads to that record or to nothing.
   if (holder) return follow(holder)
   if (asId && (record || !match.key)) {
@@ -93,7 +94,7 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
     const outcome = await byId(id.id, 'id')
     if (outcome.record) return outcome
   }
-  const looser = holders.find(({ kind }) => beats('id', kind))
+  const looser = holders.find(({ match }) => beats('id', match))
   if (looser) return follow(looser)
   return id ? afterMove(id.id) : {}
 }

@@ -2,14 +2,15 @@
 import { foldCase } from '../../text/letter-case'
 import { groupBy } from '../collections'
 import type { FriendlyModel, SlugColumn } from '../friendly-model'
+import { onlyBlocks } from '../history-support'
 import type { Place, Scope, TextRow } from '../plugin'
 import { holdersIn, queryOf, storedIn, type Holder } from '../slugs/holders'
 import type { Store } from '../slugs/store'
-import { byKind, type MatchKind } from './precedence'
+import { byMatch, type MatchKind } from './precedence'
 
-export interface KeyHolder extends Holder {
+export type KeyHolder = Holder & {
   readonly column: SlugColumn
-  readonly kind: MatchKind
+  readonly match: MatchKind
 }
 
 /**
@@ -70,8 +71,8 @@ export async function lookUpKeys(
   const holdersOf = (rows: TextRow[][], suffix: '' | '-in-other-case') =>
     sources.flatMap(({ place, column, kind }, index) =>
       holdersIn(column, place, rows[index], fold)
-        .filter(({ isNeeded }) => !isNeeded)
-        .map((holder): KeyHolder => ({ ...holder, column, kind: `${kind}${suffix}` })),
+        .filter((holder) => !onlyBlocks(holder))
+        .map((holder): KeyHolder => ({ ...holder, column, match: `${kind}${suffix}` })),
     )
   const exact = groupBy(holdersOf(results.exact, ''), ({ slug }) => slug)
   if (letterCases === 'exact') return keys.map((key) => exact.get(key) ?? [])
@@ -82,7 +83,7 @@ export async function lookUpKeys(
   return keys.map((key) => {
     const forms = [...spellingsToTry(model, key), ...(history ? formsIn(history, [key]) : [])]
     const twins = [...new Set(forms.map(foldCase))].flatMap((form) => anyCase.get(form) ?? [])
-    return [...(exact.get(key) ?? []), ...twins].sort(byKind)
+    return [...(exact.get(key) ?? []), ...twins].sort(byMatch)
   })
 }
 

@@ -22,5 +22,5 @@ export type MatchKind = (typeof MATCH_KINDS)[number]
 export const beats = (a: MatchKind, b: MatchKind) => MATCH_KINDS.indexOf(a) < MATCH_KINDS.indexOf(b)
 
 /** For `sort`, best first. */
-export const byKind = (a: { kind: MatchKind }, b: { kind: MatchKind }) =>
-  MATCH_KINDS.indexOf(a.kind) - MATCH_KINDS.indexOf(b.kind)
+export const byMatch = (a: { match: MatchKind }, b: { match: MatchKind }) =>
+  MATCH_KINDS.indexOf(a.match) - MATCH_KINDS.indexOf(b.match)

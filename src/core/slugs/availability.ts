@@ -1,6 +1,7 @@
 import type { RetryState } from './retry-state'
 import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
+import { onlyBlocks, type EncodedPlace } from '../history-support'
 import { findHolders, uniquenessKey, type ScopedSlug, type Holder, type View } from './holders'
 import { hasUnknown, idValue, parseId, scopeOf } from '../identity'
 import type { Scope } from '../plugin'
@@ -84,7 +85,7 @@ export class Availability {
 
   /** Whether the slug has a row that only keeps records from it, and may no longer be needed. */
   mayBeFreed({ scope }: PendingSlug, slug: string): boolean {
-    return this.#known.get(this.uniquenessKey({ scope, slug }))?.some(({ isNeeded }) => isNeeded) ?? false
+    return this.#known.get(this.uniquenessKey({ scope, slug }))?.some(onlyBlocks) ?? false
   }
 
   /** Frees the slug of such rows, if nothing else keeps the record from it. */
@@ -92,8 +93,9 @@ export class Availability {
     const blocking = this.holders({ scope: pending.scope, slug }).filter((holder) =>
       this.#blocks(pending, holder, true),
     )
-    if (!blocking.every(({ isNeeded }) => isNeeded)) return
-    for (const holder of blocking) holder.vacant = !(await holder.isNeeded?.(this.store))
+    if (!blocking.every(onlyBlocks)) return
+    for (const holder of blocking)
+      holder.vacant = !(await (holder.place as EncodedPlace).isNeeded(holder, this.store))
   }
 
   /** After a wait for other writers, a slug is believed to be free only after a look at the latest rows. */
@@ -127,7 +129,10 @@ export class Availability {
     if (!all?.length) return true
     // Two records can have had slugs that differ only in case. Each can return to its own.
     const exact = this.column.ignoresCase ? all.filter(({ row }) => row[0] === slug) : all
-    const holders = exact.some((holder) => this.#owns(pending, holder)) ? exact : all
+    // Its own column proves no such past: a write checks what the application gave only once that is stored there.
+    const isPast = ({ place }: Holder) =>
+      place.model !== this.column.model.name || place.field !== this.column.name
+    const holders = exact.some((holder) => isPast(holder) && this.#owns(pending, holder)) ? exact : all
     return !holders.some((holder) => this.#blocks(pending, holder, isWanted))
   }
 

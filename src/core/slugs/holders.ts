@@ -1,7 +1,7 @@
 import { commonCases, foldCase, isAlike } from '../../text/letter-case'
 import { entryOf, groupBy } from '../collections'
 import type { SlugColumn } from '../friendly-model'
-import { codecOf, type DecodedRow, type Fold } from '../history-support'
+import { codecOf, onlyBlocks, type DecodedRow, type Fold } from '../history-support'
 import { fromSqlText, joinId } from '../identity'
 import type { Place, Query, Scope, TextRow } from '../plugin'
 import { fieldOf } from '../schema'
@@ -13,11 +13,10 @@ export interface ScopedSlug {
 }
 
 /** A row that has a slug. */
-export interface Holder extends Omit<DecodedRow, 'isNeeded'> {
+export type Holder = DecodedRow & {
   readonly place: Place
   /** The slug as it is stored, and then the fields of the owner. */
   readonly row: TextRow
-  readonly isNeeded?: (store: Store) => Promise<boolean>
   /** Its owner is gone, so it holds nothing. */
   vacant?: boolean
 }
@@ -51,7 +50,7 @@ export function holdersIn(
     const id = fields && joinId(fields.map((field, index) => fromSqlText(field, row[index + 1] ?? null)))
     if (id?.startsWith(prefix) === false) continue
     const [slug, owner] = [row[0] ?? '', id?.slice(prefix.length)]
-    holders.push({ place, row, slug, owner, ...codec?.decode(slug, owner, fold) } as Holder)
+    holders.push({ place, row, ...(codec?.decode(slug, owner, fold) ?? { kind: 'plain', slug, owner }) })
   }
   return holders
 }
@@ -73,7 +72,7 @@ export function storedIn(
  */
 export type View = 'usual' | 'latest' | 'lowerCased'
 
-interface Search {
+interface PlaceSearch {
   readonly place: Place
   readonly scope: Scope
   readonly slugs: readonly string[]
@@ -84,10 +83,10 @@ interface Search {
  * seen. So unusual slugs are looked for in every case, and a single ordinary one in the commonest, which costs no more.
  * Without history there are no such rows at all.
  */
-async function read(store: Store, column: SlugColumn, searches: readonly Search[], view: View) {
+async function read(store: Store, column: SlugColumn, searches: readonly PlaceSearch[], view: View) {
   const seesTwins = !column.ignoresCase || store.fold('A') === 'a'
   const hasForms = column.isGuardedByHistory
-  const mayMissTwins = ({ place }: Search) =>
+  const mayMissTwins = ({ place }: PlaceSearch) =>
     !seesTwins && (!hasForms || (view === 'usual' && isHistory(place)))
   const isAlone = searches.every(({ slugs, scope }) => slugs.length <= 2 && scope === searches[0]?.scope)
   const queries = searches.map((search) => {
@@ -130,7 +129,7 @@ export async function findHolders(
   await learnCollation(store, column, scopedSlugs)
   const found = new Map<string, Holder[]>()
   for (const scoped of scopedSlugs) found.set(uniquenessKey(store, column, scoped), [])
-  const searches: Search[] = []
+  const searches: PlaceSearch[] = []
   for (const group of groupBy(scopedSlugs, (scoped) => scoped.scope.text).values()) {
     const { scope } = group[0]
     const forms = new Set(group.map(({ slug }) => slug))
@@ -164,7 +163,7 @@ export async function findHolders(
 /** Marks the holders whose owner is gone, in those lists that have no other kind. */
 export async function markVacant(store: Store, lists: Iterable<Holder[]>): Promise<void> {
   const doubtful = [...lists]
-    .map((list) => list.filter(({ isNeeded }) => !isNeeded))
+    .map((list) => list.filter((holder) => !onlyBlocks(holder)))
     .filter((list) => list.every((holder) => holder.place.freedWithOwner))
     .flat()
   for (const [model, holders] of groupBy(doubtful, (holder) => holder.place.owner?.model)) {

@@ -88,7 +88,13 @@ export class RetryState {
     for (const tried of blameGiven ? suspects : generated) {
       const [place] = tried.column.places(tried.scope)
       this.lostIn(tried.column).set(uniquenessKey(store, tried.column, tried), [
-        { place: { ...place, generatedOnly: false }, row: [], slug: tried.slug, owner: undefined },
+        {
+          kind: 'plain',
+          place: { ...place, generatedOnly: false },
+          row: [],
+          slug: tried.slug,
+          owner: undefined,
+        },
       ])
     }
   }

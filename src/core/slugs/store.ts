@@ -43,10 +43,10 @@ export interface Store extends Context {
   /** The rows of a query in the order of the unique field `orderBy`, which it must select, `size` at a time. */
   readPages(query: Query, orderBy: string, size: number): AsyncGenerator<TextRow[]>
   /**
-   * Runs some updates and then `work`. Where they can, the updates travel in the first statement of `work`, so that
-   * statement must not change the same rows, and may not see the updates.
+   * Runs `work` and some updates of other rows. Where they can, the updates travel in the first statement of `work`.
+   * Elsewhere they follow it, unless it returns false: in InnoDB, an update that finds no row locks a gap of the index.
    */
-  updateAlongWith(updates: readonly Update[], work: () => Promise<void>): Promise<void>
+  updateAlongWith(updates: readonly Update[], work: () => Promise<boolean>): Promise<boolean>
   /** The stored records with these keys, past every extension. `where` is a filter of the caller's. */
   findByKeys(
     model: Model,

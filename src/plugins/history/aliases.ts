@@ -16,9 +16,10 @@ export async function missingAliases(history: HistoryRows, aliases: readonly Ver
   const spelling = (slug: string) => (ignoresAccents(fold) ? foldCase(slug) : slug)
   const distinct = groupBy(wanted, ({ scope, slug }) => scopedSlugKey({ scope, slug: spelling(slug) }))
   // Only a date tells an alias from the lower-case form of another slug, so an undated row is written again.
-  const hasDates = history.table.retiredAt !== undefined && history.series.holds === 'slugs'
   const needsDate = (row: HistoryRow, record: Row) =>
-    hasDates && row.retiredAt === null && spelling(row.slug) !== spelling(history.currentSlugOf(record) ?? '')
+    history.hasDates &&
+    row.retiredAt === null &&
+    spelling(row.slug) !== spelling(history.currentSlugOf(record) ?? '')
   return [...distinct.values()]
     .map(([first]) => first)
     .filter(({ id, scope, slug, record }) =>

@@ -39,7 +39,10 @@ export function withDrafts(history: HistoryRows, recorder: Recorder): Recorder {
     record: () => Promise<void>,
   ) {
     const [publicKeys, currentKeys] = [anyCaseKeys(published), anyCaseKeys(after)]
-    for (const row of await rowsOf(before, store)) if (!row.isDraft) publicKeys.add(anyCaseKey(row))
+    // A record that became public with no write still has the mark on its slug, which raw SQL may since have replaced.
+    const publicIds = new Set<string | undefined>(before.filter(isPublic).map(({ id }) => id))
+    for (const row of await rowsOf(before, store))
+      if (!row.isDraft || publicIds.has(row.recordId)) publicKeys.add(anyCaseKey(row))
     await record()
     const rows = await rowsOf([...before, ...after], store)
     const nowPublic = rows.filter((row) => row.isDraft && publicKeys.has(anyCaseKey(row)))

@@ -133,13 +133,12 @@ const RESERVED_IN_INTEGER = '-2147483648'
 /** The `path` of a reservation that is for several paths, or whose path does not fit. It stays until the slug is released. */
 export const UNNAMED_PATH = '/'
 
+export const reservationOwner = (path: string, { integerOwner }: Layout) =>
+  integerOwner ? RESERVED_IN_INTEGER : RESERVED_FOR + path
+
 export function encode(series: Series, row: RowContent, table: Layout): StoredRow {
   if (row.kind === 'reservation')
-    return {
-      slug: row.slug,
-      scope: row.scope,
-      owner: table.integerOwner ? RESERVED_IN_INTEGER : RESERVED_FOR + row.path,
-    }
+    return { slug: row.slug, scope: row.scope, owner: reservationOwner(row.path, table) }
   const owner = storedOwner(series, row.recordId ?? '')
   if (row.kind === 'merge-note')
     return { slug: row.slug, owner, scope: mergeNotePrefix(row.scope) + row.mergedId }

@@ -37,7 +37,10 @@ export interface Forms {
 
 export const NO_FORMS: Forms = { added: [], replaced: [] }
 
-/** The forms that these changes need rows for. A form that another record had before this one stays that record's. */
+/**
+ * The lower-case forms that these changes need rows for. If stored data has one record with `About` and another with
+ * `about`, the row for `about` stays the second record's.
+ */
 export async function missingForms(
   history: HistoryRows,
   changes: readonly Change[],

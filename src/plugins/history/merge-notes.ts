@@ -2,7 +2,7 @@
 // a note of the id that it came from, so that a path through the slug still reaches the children that it had.
 import type { EncodedPlace } from '../../core/history-support'
 import { parseId, scopeOf } from '../../core/identity'
-import type { Scope, Target, Version } from '../../core/plugin'
+import type { Context, Scope, Target, Version } from '../../core/plugin'
 import { fieldOf, type Field } from '../../core/schema'
 import type { Store } from '../../core/slugs/store'
 import { scopeFields } from '../scoped'
@@ -32,8 +32,9 @@ export function childrenOf({ model }: Target, all: readonly Target[]): Child[] {
 }
 
 /**
- * The notes of a column, each as held by the merged record. So not even the record that has the slug in its history can
- * make it current, which would give its own children the paths of others.
+ * After the city `buda` is merged into `pest`, Pest has the old slug `buda`. If Pest made that its current slug,
+ * `/buda/inn` would lead to Pest's inn instead of Buda's. So in this place a note's owner is the merged record, which
+ * keeps the slug from every record that is left.
  */
 export function mergeNotePlace(
   { table, target, series }: HistoryRows,
@@ -49,20 +50,21 @@ export function mergeNotePlace(
     codec: {
       storedForms,
       decode: (stored, mergedId, fold) => ({
+        kind: 'merge-note',
         slug: decode(series, { slug: stored, owner: '', scope: '' }, table, fold).slug,
         owner: mergedId,
-        isNeeded: (store: Store) => hadChildren(target, mergedId ?? '', children, store),
       }),
     },
+    isNeeded: ({ owner = '' }, context) => hadChildren(target, owner, children, context),
   }
   return place
 }
 
 /**
- * Whether any child has had a slug under this parent. Where its id does not tell their scope, that is assumed. No index
- * starts with `scope`, so this can read all of the children's history.
+ * Whether any child has had a slug under this parent. If a child's scope has more in it than the parent's id, its rows
+ * cannot be looked up, and the answer is yes. No index starts with `scope`, so this can read all the children's history.
  */
-async function hadChildren({ model }: Target, id: string, children: readonly Child[], store: Store) {
+async function hadChildren({ model }: Target, id: string, children: readonly Child[], store: Context) {
   const record = parseId(model, id)
   const isUntold = ({ target, relation: { fields, references } }: Child) =>
     scopeFields(target).length > fields.length || references.some((name) => record?.[name] === undefined)

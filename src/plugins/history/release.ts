@@ -1,6 +1,7 @@
 import type { Context, Filter, Query, Scope } from '../../core/plugin'
 import { foldCase } from '../../text/letter-case'
 import { ignoresAccents, storedForms, UNNAMED_PATH, type HistoryRow } from './format'
+import { neededAmong } from './reservation-needs'
 import type { HistoryRows } from './rows'
 
 /** Each query reads rows that keep these slugs from being freed, such as the records that have them now. */
@@ -27,8 +28,8 @@ export async function release(
   const owned = await twinsWith(history.ownedBy(named.flatMap(({ recordId }) => recordId ?? [])))
   const reservations = named.filter((row) => row.kind === 'reservation')
   // A reservation stays while its imported redirect exists. `routes.release` ends that, and checks the caller's rights.
-  const paths = reservations.map(({ path }) => path).filter((path) => path !== UNNAMED_PATH)
-  if ((await history.withAliases(paths, context)).size > 0) return []
+  const forOnePath = reservations.filter(({ path }) => path !== UNNAMED_PATH)
+  if ((await neededAmong(history, forOnePath, context)).size > 0) return []
   const twins = [...owned, ...reservations]
   const forms = [...new Set([slug, ...twins.map(({ stored }) => stored)])]
   const kept = (await tables.read(keepers(forms, scope)))

@@ -7,9 +7,10 @@ import type { Target } from '../../core/plugin'
 import { evict, findHolders, uniquenessKey, type Holder, type ScopedSlug } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
-import { deferredSeries, encode, UNNAMED_PATH, type HistoryRow } from './format'
+import { deferredSeries, reservationOwner, UNNAMED_PATH, type HistoryRow } from './format'
 import { scopedSlugKey } from './needs'
 import { hasHistory, keepsSlugs } from './options'
+import { neededAmong } from './reservation-needs'
 import { HistoryRows } from './rows'
 
 export interface SlugToReserve extends ScopedSlug {
@@ -52,7 +53,7 @@ export async function reserve(
     store,
   )
 
-  const isOldSlug = (holder: Holder) => holder.place.finds !== undefined && !isReservation(holder)
+  const isOldSlug = (holder: Holder) => holder.place.finds !== undefined && holder.kind !== 'reservation'
   const kept = keepsSlugs(column.target) ? groups.filter(([key]) => holders.get(key)?.some(isOldSlug)) : []
   await write(
     deferredRows(column.target),
@@ -63,10 +64,9 @@ export async function reserve(
   return groups.flatMap((entry) => (reserved.has(entry) ? [] : entry[1]))
 }
 
-const isReservation = ({ place, isNeeded }: Holder) => place.finds !== undefined && isNeeded !== undefined
-
 /** Whether the table has room for a reservation of the holder's slug. */
-const leavesRoom = (holder: Holder) => holder.place.appliesTo !== undefined || isReservation(holder)
+const leavesRoom = (holder: Holder) =>
+  holder.place.appliesTo !== undefined || (holder.kind === 'reservation' && holder.place.finds !== undefined)
 
 /** Writes one row for each slug. A row that an earlier import left for another path is replaced. */
 async function write(history: HistoryRows, groups: readonly Group[], store: Store) {
@@ -86,16 +86,13 @@ async function write(history: HistoryRows, groups: readonly Group[], store: Stor
     return earlier?.path === reservation.path ? [] : { ...reservation, earlier }
   })
   const replaced = changes.flatMap(({ earlier }) => earlier ?? [])
-  const inUse = await history.withAliases(
-    replaced.map(({ path }) => path),
-    store,
-  )
+  const inUse = await neededAmong(history, replaced, store)
   const rows = changes.map(({ slug, scope, path, earlier }) => ({
     kind: 'reservation' as const,
     slug,
     scope: scope.text,
     recordId: undefined,
-    path: earlier && inUse.has(earlier.path) ? UNNAMED_PATH : path,
+    path: earlier && inUse.has(earlier) ? UNNAMED_PATH : path,
   }))
   await history.delete(replaced, store)
   await store.tables.insert(table.model, table.values(series, rows))
@@ -122,19 +119,13 @@ export async function dropLapsedReservations(
   if (paths.length === 0) return
   for (const { target } of columns.filter(({ target }) => hasHistory(target))) {
     const history = new HistoryRows(target, undefined, { companions: [deferredSeries(target)] })
-    const { table, series } = history
-    const ownerFor = (path: string) =>
-      encode(series, { kind: 'reservation', slug: '', scope: '', recordId: undefined, path }, table).owner
-    const owners = [...new Set(paths.map((path) => ownerFor(foldCase(path))))]
+    const owners = [...new Set(paths.map((path) => reservationOwner(foldCase(path), history.table)))]
     const rows = (await history.read([history.allOf(owners)], store)).filter(
       (row) => row.kind === 'reservation',
     )
-    const inUse = await history.withAliases(
-      rows.map(({ path }) => path),
-      store,
-    )
+    const inUse = await neededAmong(history, rows, store)
     await history.delete(
-      rows.filter(({ path }) => !inUse.has(path)),
+      rows.filter((row) => !inUse.has(row)),
       store,
     )
   }

@@ -1,5 +1,4 @@
-import { chunks, groupBy } from '../../core/collections'
-import { Range } from '../../core/conditions'
+import { groupBy } from '../../core/collections'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { EncodedPlace } from '../../core/history-support'
 import type { Context, Filter, Query, Scope, Target, Version } from '../../core/plugin'
@@ -12,16 +11,15 @@ import {
   slugSeries,
   storedForms,
   storedOwner,
-  UNNAMED_PATH,
   type HistoryRow,
   type Series,
 } from './format'
 import { scopedSlugKey, type ScopedText, type Slugged } from './needs'
 import { historyOptions, keepsSlugs, type HistoryOption } from './options'
+import { neededAmong } from './reservation-needs'
 import { HistoryTable } from './table'
 
 const PAGE_SIZE = 2000
-const RETIRED_AT_ONCE = 5000
 
 interface Settings {
   /** Other series whose rows go wherever a record's rows in this one go. */
@@ -58,32 +56,16 @@ export class HistoryRows {
           this.table,
           fold,
         )
-        if (row.kind === 'reservation')
-          return {
-            slug: row.slug,
-            owner: undefined,
-            isNeeded: async (store: Store) => (await this.withAliases([row.path], store)).size > 0,
-          }
-        return { slug: row.slug, owner, mayBeId: writesIdRows && row.slug === owner }
+        const { slug } = row
+        if (row.kind === 'reservation') return { kind: row.kind, slug, owner: undefined, path: row.path }
+        const isId = writesIdRows && slug === owner
+        return {
+          kind: isId ? 'slug-or-id' : (row.kind as 'slug' | 'path' | 'disowned' | 'claim'),
+          slug,
+          owner,
+        }
       },
     }
-  }
-
-  /** The paths that any model has an alias for, or an alias below. `UNNAMED_PATH` always counts. */
-  async withAliases(paths: readonly string[], { tables }: Context): Promise<Set<string>> {
-    const { model, slug } = this.table
-    // `0` comes after `/` in binary and in linguistic orders.
-    const conditions = paths.flatMap((path) => [path, new Range(`${path}/`, `${path}0`)])
-    const found = await tables.read(
-      conditions.map((condition) => ({ model, fields: [], limit: 1, where: { [slug]: condition } })),
-      // An alias that is newer than the transaction's snapshot needs its reservation too.
-      { latest: true },
-    )
-    return new Set(
-      paths.filter(
-        (path, index) => path === UNNAMED_PATH || found.slice(2 * index, 2 * index + 2).flat().length > 0,
-      ),
-    )
   }
 
   /** These rows, as the core reads them to see whether a slug is taken. */
@@ -97,6 +79,9 @@ export class HistoryRows {
       freedWithOwner: !keepsSlugs(target),
       unique: !(table.nullScope && scope.text === ''),
       codec: this.#codec,
+      isNeeded: async (row, context) =>
+        row.kind !== 'reservation' ||
+        (await neededAmong(this, [{ path: row.path, scope: scope.text }], context)).size > 0,
     }
   }
 
@@ -174,19 +159,17 @@ export class HistoryRows {
     return this.table.values(this.series, rows)
   }
 
-  /** The updates that date the rows of slugs that are being left. They must run before the new slugs get their rows. */
-  retirementOf(left: readonly Slugged[], { fold }: Context): Update[] {
-    const { table, series } = this
-    if (!table.retiredAt || series.holds !== 'slugs') return []
-    return chunks(left, RETIRED_AT_ONCE).map((group) => {
-      const where = {
-        [table.type]: series.type,
-        [table.scope]: [...new Set(group.flatMap(({ scope }) => table.inScope(scope.text)[table.scope]))],
-        [table.slug]: [...new Set(group.flatMap(({ slug }) => storedForms(slug, fold)))],
-        [table.owner]: group.map(({ id }) => id),
-      }
-      return { model: table.model, where, data: table.retirement(new Date()) }
-    })
+  /** Whether these rows say when a slug was left. */
+  get hasDates(): boolean {
+    return this.table.retiredAt !== undefined && this.series.holds === 'slugs'
+  }
+
+  /** The update, if any is needed, that dates the rows of slugs which are being left. */
+  retirementOf(where: Filter): Update[] {
+    const isEmpty = Object.values(where).some((value) => Array.isArray(value) && value.length === 0)
+    return this.hasDates && !isEmpty
+      ? [{ model: this.table.model, where, data: this.table.retirement(new Date()) }]
+      : []
   }
 
   /** Deleting by row id takes no gap lock, and spares a new row that a record gets for the same slug meanwhile. */

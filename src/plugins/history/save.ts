@@ -2,7 +2,8 @@
 import { SlugLost } from '../../core/errors'
 import type { Change, Filter, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
-import { noRecord, storedOwner } from './format'
+import { foldCase } from '../../text/letter-case'
+import { noRecord, storedForms, storedOwner } from './format'
 import { missingForms, NO_FORMS, type Forms } from './letter-case'
 import { hasSlug, scopedSlugKey, leftBy, neededBy, withTags, type Need, type Slugged } from './needs'
 import { keepsSlugs } from './options'
@@ -13,24 +14,27 @@ export async function saveChanges(
   changes: readonly Change[],
   store: Store,
 ): Promise<void> {
-  const { table } = history
   const forms = await missingForms(history, changes, store)
-  const created = changes.filter(({ before }) => !before).map(({ after }) => after)
-  const updated = changes.filter(({ before }) => before)
-
   const [only] = changes
   const isSimple = only && changes.length === 1 && forms === NO_FORMS
-  await store.updateAlongWith(history.retirementOf(changes.flatMap(leftBy), store), async () => {
-    if (isSimple && (await addInOneStatement(history, only, store))) return
-    await disownReusedIds(history, created, store)
-    await followChangedIds(history, updated, store)
-    const missing = await makeRoom(history, updated, store, forms)
+  if (!isSimple || !(await saveInOneStatement(history, only, store)))
+    await saveAll(history, changes, forms, store)
+  if (history.table.nullScope) await verifyNullScope(history, changes, store)
+}
+
+async function saveAll(history: HistoryRows, changes: readonly Change[], forms: Forms, store: Store) {
+  const created = changes.filter(({ before }) => !before).map(({ after }) => after)
+  const updated = changes.filter(({ before }) => before)
+  await disownReusedIds(history, created, store)
+  await followChangedIds(history, updated, store)
+  const { missing, left } = await makeRoom(history, updated, store, forms)
+  await store.updateAlongWith(history.retirementOf(history.byRowId(left)), async () => {
     await store.tables.insert(
-      table.model,
+      history.table.model,
       history.values([...missing, ...created.filter(hasSlug), ...forms.added]),
     )
+    return true
   })
-  if (table.nullScope) await verifyNullScope(history, changes, store)
 }
 
 export const leavingItsSlug = (before: Version): Change => ({ before, after: { ...before, slug: null } })
@@ -48,24 +52,25 @@ export async function saveDeletions(
   await saveChanges(history, records.map(leavingItsSlug), store)
 }
 
-/** Records the usual create or rename in one statement, which does nothing if there is more to do. */
-async function addInOneStatement(
-  history: HistoryRows,
-  { before, after }: Change,
-  { tables, contended }: Store,
-) {
-  if (!hasSlug(after)) return false
+/** Records the usual create, rename or delete in one statement. Returns false if there is more to do. */
+async function saveInOneStatement(history: HistoryRows, { before, after }: Change, store: Store) {
+  const { tables, contended, fold } = store
   const { model, slug, owner } = history.table
-  const [row = {}] = history.values([after])
-  if (!before) return tables.insertUnless(model, row, history.allOf([after.id]))
+  const [row] = hasSlug(after) ? history.values([after]) : []
+  if (!before) return row !== undefined && tables.insertUnless(model, row, history.allOf([after.id]))
   if (!hasSlug(before) || before.id !== after.id || contended) return false
+  // A slug that may be stored with a tag has no one filter for its row alone.
+  if (history.hasDates && storedForms(before.slug, fold).length > 1) return false
   const rowsOf = (version: Slugged, filter?: Filter) => ({
     ...history.inScope(version.scope.text),
     ...filter,
     [slug]: version.slug,
   })
   const outgoing = rowsOf(before, { [owner]: storedOwner(history.series, before.id) })
-  return tables.insertUnless(model, row, rowsOf(after), outgoing)
+  const dating = leftBy({ before, after }).length > 0 ? history.retirementOf(outgoing) : []
+  if (row && hasSlug(after))
+    return store.updateAlongWith(dating, () => tables.insertUnless(model, row, rowsOf(after), outgoing))
+  return dating[0] !== undefined && (await tables.update(model, outgoing, dating[0].data)) > 0
 }
 
 /** An id can be reused, and the new record must not inherit the URLs of the deleted one. */
@@ -107,13 +112,11 @@ async function followChangedIds(
   )
 }
 
-/** Deletes the rows that are in the way of those that the changes need, and returns the needed ones, oldest first. */
-async function makeRoom(
-  history: HistoryRows,
-  changes: readonly Change[],
-  store: Store,
-  forms: Forms = NO_FORMS,
-) {
+/**
+ * Deletes the rows that are in the way of those that the changes need. Returns the `missing` rows, oldest first, and the
+ * stored rows of the slugs that are being `left`.
+ */
+async function makeRoom(history: HistoryRows, changes: readonly Change[], store: Store, forms: Forms) {
   const wanted = neededBy(changes, store)
   const entries = await history.entries(wanted, store)
   const rowsFor = (version: Slugged) => entries.get(store.fold(scopedSlugKey(version))) ?? []
@@ -136,8 +139,17 @@ async function makeRoom(
     )
   if (needs.some((need) => need.isNew && !canReplace(need))) throw new SlugLost()
   const missing = needs.filter(canReplace)
-  await history.delete([...missing.flatMap(rowsFor), ...forms.replaced], store)
-  return missing
+  const replaced = new Set([...missing.flatMap(rowsFor), ...forms.replaced].map(({ rowId }) => rowId))
+  await history.delete(
+    [...replaced].map((rowId) => ({ rowId })),
+    store,
+  )
+  const ownRowsOf = (need: Need) =>
+    storedForms(need.slug, store.fold)
+      .flatMap((slug) => rowsFor({ ...need, slug }))
+      .filter((row) => row.recordId === need.id && foldCase(row.slug) === foldCase(need.slug))
+  const outgoing = history.hasDates ? wanted.filter(({ isNew, isRetired }) => isRetired && !isNew) : []
+  return { missing, left: outgoing.flatMap(ownRowsOf).filter(({ rowId }) => !replaced.has(rowId)) }
 }
 
 /**

@@ -141,22 +141,22 @@ export abstract class SqlTables {
     return count > 0
   }
 
-  async update(model: string, filter: Filter, data: Row): Promise<void> {
+  async update(model: string, filter: Filter, data: Row): Promise<number> {
     const table = this.database.table(model)
-    for (const where of split(filter, this.dialect.maxParameters)) {
-      await this.#execute((bind) => updateOf(table, where, data, bind))
-    }
+    let count = 0
+    for (const where of split(filter, this.dialect.maxParameters))
+      count += await this.#execute((bind) => updateOf(table, where, data, bind))
+    return count
   }
 
-  async updateAlongWith(updates: readonly Update[], work: () => Promise<void>): Promise<void> {
-    const flush = async () => {
-      for (const { model, where, data } of this.#waiting.splice(0)) await this.update(model, where, data)
-    }
-    this.#waiting.push(...updates)
+  async updateAlongWith(updates: readonly Update[], work: () => Promise<boolean>): Promise<boolean> {
+    const { updatesInWith } = this.dialect
+    if (updatesInWith) this.#waiting.push(...updates)
     try {
-      if (!this.dialect.updatesInWith) await flush()
-      await work()
-      await flush()
+      if (!(await work())) return false
+      for (const { model, where, data } of updatesInWith ? this.#waiting.splice(0) : updates)
+        await this.update(model, where, data)
+      return true
     } finally {
       this.#waiting.length = 0
     }

@@ -166,7 +166,7 @@ async function ownersOf(
     : []
   const holders = keys.map((_, index): KeyHolder | undefined =>
     rows[index]?.find(
-      ({ kind, owner }) => beats(kind, 'path-alias') && (!named[index]?.only || owner === named[index].id),
+      ({ match, owner }) => beats(match, 'path-alias') && (!named[index]?.only || owner === named[index].id),
     ),
   )
   const ids = keys.map((_, index) => holders[index]?.owner ?? named[index]?.id)

@@ -59,7 +59,7 @@ async function releaseOldSlug(
 ): Promise<boolean> {
   const { result, isWhole, oldSlug } = (await matchRoutes(routes, target, options)) ?? {}
   if (!oldSlug || !isWhole || !result || result.status === 'found') return false
-  const { column, slug, kind } = oldSlug.holder
+  const { column, slug, match: kind } = oldSlug.holder
   if (isExactOnly && !beats(kind, 'path-alias')) return false
   return finder(options, delegateName(column.model.name)).release(slug, column, oldSlug.scope)
 }

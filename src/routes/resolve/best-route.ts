@@ -1,6 +1,6 @@
 // Decides which route matches a path best.
 import { groupBy } from '../../core/collections'
-import { beats, byKind, type MatchKind } from '../../core/finding/precedence'
+import { beats, byMatch, type MatchKind } from '../../core/finding/precedence'
 import { rivalFor } from '../paths/build'
 import { splitTarget } from '../paths/encoding'
 import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/match'
@@ -105,7 +105,10 @@ async function bestMatch(
     if (isCurrent || (isFound && kind === 'slug')) return match
     matches.push(match)
   }
-  return matches.sort((a, b) => byKind(a, b) || STATES.indexOf(a.state) - STATES.indexOf(b.state))[0]
+  return matches.sort(
+    (a, b) =>
+      byMatch({ match: a.kind }, { match: b.kind }) || STATES.indexOf(a.state) - STATES.indexOf(b.state),
+  )[0]
 }
 
 /** Whether the match alone shows that the path is a record's own, current or old, with nothing after it. */

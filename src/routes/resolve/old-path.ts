@@ -84,7 +84,7 @@ async function matchOf(
   const oldSlug = holder?.place.finds && { holder, scope }
   if (found) {
     const { record } = found
-    const kind = holder?.kind ?? (found.matchedBy === 'id' ? 'id' : 'slug')
+    const kind = holder?.match ?? (found.matchedBy === 'id' ? 'id' : 'slug')
     const isOwnKey =
       found.param === key ||
       beats(kind, 'path-alias') ||
@@ -99,7 +99,7 @@ async function matchOf(
     }
   }
   if (!holder) return undefined
-  const { kind, place, owner = '' } = holder
+  const { match: kind, place, owner = '' } = holder
   const isExact = beats(kind, 'path-alias') || (kind === 'slug-in-other-case' && holder.slug === key)
   if (place.finds !== undefined && !place.freedWithOwner && (await internals.isDeleted(owner)))
     return {
@@ -173,7 +173,7 @@ export async function judgeBySlug(
   const { id, only: isSurelyId } = segment.step.model.main.idIn(segment.key) ?? {}
   const holder = await slugBesideId(segment, link, options)
   if (!holder) return match
-  const { kind, owner } = holder
+  const { match: kind, owner } = holder
   if (match) return owner === id ? { ...match, kind, isOwnKey: true } : match
   // Under 'slug-id', `plan--2` may be record -2 of this model, or another model's numbered slug.
   if (!isSurelyId && owner !== id) return undefined

@@ -1,6 +1,7 @@
 // Checks each row of a column's own history.
 import { entryOf } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
+import { onlyBlocks } from '../../../core/history-support'
 import type { ProblemKind, Report } from '../../../core/problems'
 import { findHolders, uniquenessKey, type ScopedSlug } from '../../../core/slugs/holders'
 import type { Store } from '../../../core/slugs/store'
@@ -35,7 +36,7 @@ export async function checkRows(store: Store, column: SlugColumn, report: Report
       const key = uniquenessKey(store, column, form)
       const twins = (holders.get(key) ?? []).filter(
         (holder) =>
-          holder.row[0] !== row.stored && !holder.vacant && !holder.place.appliesTo && !holder.isNeeded,
+          holder.row[0] !== row.stored && !holder.vacant && !holder.place.appliesTo && !onlyBlocks(holder),
       )
       const owners =
         twins.length > 0 ? twins.map(({ owner }) => owner) : [entryOf(withoutForm, key, () => row.recordId)]

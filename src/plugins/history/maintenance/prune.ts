@@ -146,7 +146,10 @@ export class Pruner {
     )
   }
 
-  /** Of one slug in all its letter cases, the rows that go. The lower-case one guards the others, so it goes last. */
+  /**
+   * The rows to delete, out of one record's `About`, `ABOUT` and `about`. The lower-case row keeps other records from all
+   * those spellings, so it stays for as long as any of them does.
+   */
   #goingAmong(
     column: SlugColumn,
     history: HistoryRows,
