@@ -16,7 +16,7 @@ import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/mat
 import { keyPairs } from '../records/ancestors'
 import { finder, type LookupOptions } from '../records/options'
 import { optionsFor } from '../resolve/best-route'
-import { linkOf, scopeValuesOf, segmentsOf, type Segment } from '../resolve/segments'
+import { linkOf, scopeValuesOf, segmentsOf, type Segment } from '../walk/segments'
 import type { Route, Step } from '../table/compile'
 import { agrees } from '../table/scope-params'
 

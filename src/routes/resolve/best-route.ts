@@ -7,7 +7,7 @@ import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/mat
 import type { LookupOptions } from '../records/options'
 import { LOCALE, type Route } from '../table/compile'
 import { agrees } from '../table/scope-params'
-import { recordsOfPath, type PathRecords } from './records-of-path'
+import { recordsOfPath, type PathRecords } from '../walk'
 import { resultOf, type Result } from './result'
 
 export interface RouteMatch {

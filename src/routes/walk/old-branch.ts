@@ -7,7 +7,7 @@ import { parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { MAX_DEPTH } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
-import type { ReadAhead } from './old-path'
+import type { ReadAhead } from './find-segment'
 import { fixedValuesOf, hasValues, keyTo, scopeValuesOf, type Segment } from './segments'
 
 /** `segments` are the rest of the path, and `firstLink` has the foreign keys of the first one's record. */

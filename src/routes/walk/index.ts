@@ -9,7 +9,7 @@ import { isLineage, loadParents, type Lineage } from '../records/parents'
 import type { Step } from '../table/compile'
 import { loadCurrentPath } from './current-path'
 import { readBranchAhead } from './old-branch'
-import { findUnder, judgeBySlug, type ReadAhead, type SegmentMatch } from './old-path'
+import { findUnder, judgeBySlug, type ReadAhead, type SegmentMatch } from './find-segment'
 import { keyTo, linkOf, segmentsOf, type Segment } from './segments'
 
 export type PathRecords = {

@@ -10,7 +10,7 @@ import type { ChainLink } from '../../prisma/sql/chain'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
 import { finder, readerFor, type LookupOptions } from '../records/options'
 import type { Step } from '../table/compile'
-import { hasOwnSlug, type SegmentMatch } from './old-path'
+import { hasOwnSlug, type SegmentMatch } from './find-segment'
 import { fixedValuesOf, hasValues, keyTo, linkOf, type Segment } from './segments'
 
 /** What the record of one segment must have, apart from its foreign key to the record before. */
