@@ -7,7 +7,7 @@ import { redirects } from './redirects'
 import { create, fresh, plainRow, rowWithoutSlug, times } from './rows'
 import { singleWrites } from './single-writes'
 import { comparison, stage, type Stage } from './stage'
-import { prepared, released } from './variants'
+import { prepared, released, releasedInBulk } from './variants'
 
 const fillTags = (on: Stage, count) => on.fill('Tag', 'name, slug', "'Row', CONCAT('row-', n)", count)
 
@@ -262,6 +262,7 @@ export const CASES = {
   redirects,
   prepared,
   released,
+  releasedInBulk,
   alternatives,
 }
 

@@ -1,4 +1,5 @@
-// The same calls on two set-ups of the library: with prepared statements and without, and today's against 0.3.0.
+// The same calls on two set-ups of the library: with prepared statements and without, and today's against 0.4.0.
+import assert from 'node:assert/strict'
 import { createHash } from 'node:crypto'
 import * as today from '../src'
 import * as todaysRoutes from '../src/routes'
@@ -17,7 +18,11 @@ async function compare(on: Stage, label: string, setups: Record<'value' | 'base'
     const db = (await connect(on.database, options)).$extends(
       library.friendlyId({ models: MODELS, defaults: { from: 'name', history: true } }),
     )
-    sides[side] = { db, routes: routes.defineRoutes(db, { restaurant: '/:city/:restaurant' }) }
+    sides[side] = {
+      db,
+      routes: routes.defineRoutes(db, { restaurant: '/:city/:restaurant' }),
+      flat: routes.defineRoutes(db, { tag: '/tags/:tag' }, { pathAliases: true }),
+    }
   }
   const { db } = sides.base
   await db.tag.friendly.backfill()
@@ -25,12 +30,17 @@ async function compare(on: Stage, label: string, setups: Record<'value' | 'base'
   await db.tag.update({ where: { id }, data: { name: 'Current' } })
   const city = await db.city.create({ data: { name: 'Town', restaurants: { create: { name: 'Inn' } } } })
   await db.city.update({ where: { id: city.id }, data: { name: 'City' } })
+  await db.tag.friendly.alias({ id }, '/2019/old.html')
   await on.execute('ANALYZE')
 
   const calls = {
     '`find`, current slug': ({ db }) => db.tag.friendly.find('current'),
     '`find`, old slug': ({ db }) => db.tag.friendly.find('old'),
     '`find`, no record': ({ db }) => db.tag.friendly.find('missing'),
+    '`resolve`, current path': ({ flat }) => flat.resolve('/tags/current'),
+    '`resolve`, old path': ({ flat }) => flat.resolve('/tags/old'),
+    '`resolve`, no record': ({ flat }) => flat.resolve('/tags/missing'),
+    '`resolve`, whole-path alias': ({ flat }) => flat.resolve('/2019/old.html'),
     '`resolve`, nested': ({ routes }) => routes.resolve('/city/inn'),
     '`resolve`, nested, old path': ({ routes }) => routes.resolve('/town/inn'),
     '`create`, history': ({ db }) => create(db),
@@ -53,10 +63,65 @@ export async function prepared(on: Stage) {
 }
 
 export async function released(on: Stage) {
-  const library = on.kind === 'postgresql' && (await importReleased('41f503c'))
+  const library = on.kind === 'postgresql' && (await importReleased('c6e2d3b'))
   if (library)
-    await compare(on, 'against 0.3.0', {
+    await compare(on, 'against 0.4.0', {
       value: {},
-      base: { library, routes: await importReleased('41f503c', 'routes') },
+      base: { library, routes: await importReleased('c6e2d3b', 'routes') },
     })
+}
+
+const ROWS = 5000
+
+/** An import, a list and a prune of as many rows, by today's code and by 0.4.0's. */
+export async function releasedInBulk(on: Stage) {
+  const library = on.kind === 'postgresql' && (await importReleased('c6e2d3b'))
+  if (!library) return
+  await on.fill('Tag', 'id, name, slug', "n, 'Row', CONCAT('row-', n)", ROWS)
+  await on.fill(
+    'friendly_id_slugs',
+    'slug, sluggable_type, sluggable_id',
+    "CONCAT('row-', n), 'Tag', CONCAT('', n)",
+    ROWS,
+  )
+  const sides = {}
+  for (const [side, [{ friendlyId }, { defineRoutes }]] of Object.entries({
+    value: [today, todaysRoutes],
+    base: [library, await importReleased('c6e2d3b', 'routes')],
+  })) {
+    const db = (await connect(on.database)).$extends(
+      friendlyId({ models: { tag: { from: 'name', history: true } } }),
+    )
+    sides[side] = { db, routes: defineRoutes(db, { tag: '/tags/:tag' }, { pathAliases: true }) }
+  }
+  const rows = Array.from({ length: ROWS }, (_, index) => ({
+    from: `/archive/${index}.html`,
+    to: `/tags/row-${index + 1}`,
+  }))
+  const withRows = (prefix?: string) => async () => {
+    await on.execute(`DELETE FROM friendly_id_slugs WHERE retired_at IS NOT NULL`)
+    const columns = 'slug, sluggable_type, sluggable_id, retired_at'
+    await on.fill(
+      'friendly_id_slugs',
+      columns,
+      `CONCAT('${prefix}', n), 'Tag', CONCAT('', n), '2020-01-01'`,
+      prefix ? ROWS : 0,
+    )
+  }
+  async function list({ routes }) {
+    let count = 0
+    for await (const { status } of routes.redirects()) count += Number(status === 301)
+    assert.equal(count, ROWS)
+  }
+  for (const [name, before, call, atMost] of [
+    ['`importRedirects`', withRows(), ({ routes }) => routes.importRedirects(rows), 0.67],
+    ['`redirects`, old slugs', withRows('old-'), list, 1],
+    ['`redirects`, whole-path aliases', withRows('/old/'), list, 1],
+    ['`prune`', withRows('old-'), ({ db }) => db.tag.friendly.prune({ retiredBefore: new Date() }), 1],
+  ] as const) {
+    const contender = (side: string) => ({ before, run: () => call(sides[side]) })
+    const medians = await race({ value: contender('value'), base: contender('base') }, 5, 1)
+    report({ name: `${name}, ${ROWS} rows, against 0.4.0`, ...medians, atMost })
+  }
+  for (const { db } of Object.values(sides)) await db.$disconnect()
 }

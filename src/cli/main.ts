@@ -5,6 +5,7 @@ import { isObject } from '../core/collections'
 import { messageOf } from '../core/errors'
 import { backfill } from './backfill'
 import { check } from './check'
+import { explain } from './explain'
 import { init } from './init'
 import { EXIT, reserveStdout, sayJson, warn, writeResult } from './output'
 import { prune } from './prune'
@@ -120,14 +121,24 @@ modelCommand('prune', 'free old slugs, so that they stop redirecting and other r
   .addHelpText('after', '\nExample:\n  friendly-id prune user --older-than 90d --dry-run')
   .action(exiting(prune))
 
-const redirects = program.command('redirects').description("import or export the site's redirects")
-
-const redirectsCommand = (name: string, description: string) =>
-  withRouteTable(withClient(redirects.command(name).description(description))).option(
+const withFilter = (command: Command) =>
+  withRouteTable(withClient(command)).option(
     '--where <json>',
     `only the records that match, by model, such as '{"post":{"published":true}}'`,
     parseFilter,
   )
+
+withFilter(command('explain', 'say why a URL redirects, or gives 404; only reads'))
+  .argument('<url>', 'a path or a whole URL')
+  .option('--no-drafts', 'hide drafts, as `drafts: false` does')
+  .option('--locale <tag>', 'the locale, for a route without :locale')
+  .addHelpText('after', '\nExample:\n  friendly-id explain https://example.com/posts/hello-world')
+  .action(exiting(explain))
+
+const redirects = program.command('redirects').description("import or export the site's redirects")
+
+const redirectsCommand = (name: string, description: string) =>
+  withFilter(redirects.command(name).description(description))
 
 redirectsCommand('import', 'make each old path in a file redirect to the record at its new path')
   .argument('<file>', "CSV or TSV, Netlify's _redirects, or vercel.json")

@@ -5,13 +5,10 @@ import type { FriendlyModel } from '../core/friendly-model'
 import { paramOf } from '../core/finding/param'
 import type { Row } from '../core/schema'
 import { selectOf } from '../prisma/filters'
-import { Session } from '../prisma/session'
-import { keysAlong } from '../prisma/sql/chain'
 import type { Access } from './access/access'
 import { alias } from './methods/alias'
-import { importAliases } from './methods/import-aliases'
 import { available } from './methods/available'
-import { isDeleted, mergedParentsOf } from './methods/owners'
+import { lookupsOf } from './lookups'
 import { history } from './methods/history'
 import { INTERNALS, type FriendlyInternals } from './introspect'
 import { optionsOf, type MethodName } from './method-options'
@@ -20,7 +17,7 @@ import { asRecord } from './access/arguments'
 import { checkPrune, prune } from './methods/prune'
 import { release } from './methods/release'
 import { searchMany } from './methods/find-many'
-import { orDecoded, prepare, search, type SearchOptions } from './methods/find'
+import { orDecoded, search, type SearchOptions } from './methods/find'
 import { suggest } from './methods/suggest'
 import type { Found } from './types'
 
@@ -104,20 +101,11 @@ export class Friendly {
     const access = this.#access
     return {
       model: this.#model,
-      access,
+      lookups: (view, lockstep) => lookupsOf(access, view, lockstep),
       backfill: this.backfill,
       caller: () => access.unrestricted(),
-      search: (...args) => search(access, ...args),
-      holdersOf: async (slug, options, letterCases) =>
-        (await prepare(access, options)?.lookUp([slug], letterCases))?.[0] ?? [],
-      keysAlong: (links) => access.lookUp((session) => keysAlong(session, links)),
-      historyStore: () => new Session(access.unrestricted()),
-      release: (slug, column, scope) => release(access, column, slug, scope),
-      importAliases: (...args) => importAliases(access, ...args),
       checkPrune: (options) => checkPrune(access, options),
       prune: (options, onFreed) => prune(access, options, onFreed),
-      isDeleted: (id) => isDeleted(access, id),
-      mergedParentsOf: (rows) => mergedParentsOf(access, rows),
     }
   }
 }

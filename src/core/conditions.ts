@@ -12,3 +12,8 @@ export class Range {
     readonly high: unknown,
   ) {}
 }
+
+/** A text that has these parts in their order, with anything between them. */
+export class Like {
+  constructor(readonly parts: readonly string[]) {}
+}

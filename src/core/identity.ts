@@ -193,3 +193,18 @@ export function isSameValue(field: Field, a: unknown, b: unknown): boolean {
     ? canonicalJson(a) === canonicalJson(b)
     : valueText(field, a) === valueText(field, b)
 }
+
+/** Equal for two sets of values that are the same in each field of the model. It is never stored. */
+export function valuesKey({ fields }: Model, values: Row): string {
+  let key = ''
+  for (const name in values) {
+    const [field, value] = [fields.get(name), values[name]]
+    if (!field || value === undefined) continue
+    // A visitor's `{ not: 1 }` must not pass for the text that it prints as.
+    const isScalar = value !== null && (!isObject(value) || 'toFixed' in value) && !Array.isArray(value)
+    key += isScalar
+      ? `${name}=${JSON.stringify(valueText(field, value))},`
+      : `${name}:${value === null ? '' : '?'},`
+  }
+  return key
+}

@@ -1,10 +1,10 @@
 // Reads one model's records through a user's client, so that its restrictions apply. Routes say what they want in the
 // terms below, and build no Prisma arguments themselves.
-import { chunks } from '../core/collections'
+import { chunks, listOf, pick } from '../core/collections'
 import type { FriendlyModel } from '../core/friendly-model'
 import { oppositeOf, scalarNames, type Field, type Row } from '../core/schema'
 import type { Connection } from './connection'
-import { keyFilter, narrow, relatedTo } from './filters'
+import { keyFilter, narrow, relatedTo, selectOf } from './filters'
 import type { Finder } from './without-drafts'
 
 /** A record matches if all of the given parts hold. */
@@ -83,8 +83,10 @@ export class RecordReader {
     }
   }
 
-  async first(criteria: Criteria): Promise<Row | undefined> {
-    return (await this.finder().findFirst(this.#args(conditionsOf(criteria)))) ?? undefined
+  /** The keys of at most `take` records. */
+  async keys(criteria: Criteria, take: number): Promise<Row[]> {
+    const select = selectOf(this.model.model.key.fields)
+    return this.finder().findMany({ where: narrow(this.#where, ...conditionsOf(criteria)), select, take })
   }
 
   async all(criteria: Criteria): Promise<Row[]> {
@@ -93,6 +95,15 @@ export class RecordReader {
 
   /** The records that have one of `keys` in the unique fields `names`. */
   async byKeys(names: readonly string[], keys: readonly Row[], criteria: Criteria = {}): Promise<Row[]> {
+    const [only, other] = keys
+    // Prisma compiles this faster than a list.
+    if (only && !other) {
+      const conditions = conditionsOf({
+        ...criteria,
+        values: [pick(only, names), ...(criteria.values ?? [])],
+      })
+      return listOf((await this.finder().findFirst(this.#args(conditions))) ?? undefined) as Row[]
+    }
     const index = { ...this.model.model, key: { name: '', fields: names } }
     const found: Row[][] = []
     for (const batch of chunks(keys, names.length > 1 ? 200 : this.connection.dialect.maxFilterValues))

@@ -5,16 +5,18 @@ import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
 import { isRealClient } from '../prisma/internals'
 import { refusePrisma8 } from '../prisma/prisma-8'
+import { explain } from './explain'
 import { checkOwnPath, decorate, pathOf, routeFor } from './paths/build'
 import { candidatesFor, formatCandidatesFor } from './paths/match'
 import { checkSettings } from './table/validate'
 import { subjectOf, type UrlOptions } from './paths/subject'
 import { load } from './records/load'
-import type { LookupOptions } from './records/options'
+import { withLookups, type CallOptions, type LookupOptions } from './records/options'
 import { methodRules, type MethodName } from './method-options'
 import { checkAliases } from './redirects/check'
 import { importRedirects } from './redirects/import'
 import { listRedirects } from './redirects/list'
+import { unlistedRedirects } from './redirects/list/unlisted'
 import { releasePath } from './redirects/release'
 import { ROUTES_INTERNALS, type RoutesInternals } from './introspect'
 import { resolve } from './resolve'
@@ -47,12 +49,12 @@ export function defineRoutes<C extends object, Names extends string>(
       (rules ??= methodRules([...configuredModels(db).keys()]))[method],
     )
   function lookupOptions(method: MethodName, given: unknown): LookupOptions {
-    const options: Partial<LookupOptions> = optionsOf(method, given)
-    return {
+    const options: Partial<CallOptions> = optionsOf(method, given)
+    return withLookups({
       ...options,
       client: options.client ?? db,
       scope: isObject(options.scope) ? options.scope : undefined,
-    }
+    })
   }
   refusePrisma8(db)
   // In a test, the client may be a mock, or stand for a transaction that has yet to begin.
@@ -92,7 +94,9 @@ export function defineRoutes<C extends object, Names extends string>(
       )
     },
     resolve: async (path: string, options?: unknown) =>
-      resolve(site(), path, lookupOptions('resolve', options)),
+      (await resolve(site(), path, lookupOptions('resolve', options))).result,
+    explain: async (path: unknown, options?: unknown) =>
+      explain(site(), path, lookupOptions('explain', options)),
     importRedirects: async (rows: unknown, options?: unknown) =>
       importRedirects(site(), rows, lookupOptions('importRedirects', options)),
     async *redirects(options?: unknown) {
@@ -105,7 +109,9 @@ export function defineRoutes<C extends object, Names extends string>(
     client: db,
     modelNames: known && [...configuredModels(db).keys()],
     patternOf: (path) => candidatesFor(routes(), path)[0]?.pattern.text,
-    checkAliases: (model, scope, report) => checkAliases(site(), model, { client: db, scope }, report),
+    checkAliases: (model, scope, report) =>
+      checkAliases(site(), model, withLookups({ client: db, scope }), report),
+    unlistedRedirects: () => unlistedRedirects(routes()),
   }
   return Object.defineProperty(api, ROUTES_INTERNALS, { value: internals }) as Routes<C, Names>
 }

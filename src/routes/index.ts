@@ -1,6 +1,7 @@
 export { defineRoutes } from './define'
 export { reservedPaths } from './reserved-paths'
 export type {
+  Explanation,
   FoundRoute,
   PathOptions,
   Redirect,

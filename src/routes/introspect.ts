@@ -10,6 +10,8 @@ export interface RoutesInternals {
   readonly modelNames: readonly string[] | undefined
   /** The pattern of the first route that a path fits, such as `/posts/:post`. */
   patternOf(path: string): string | undefined
+  /** The kinds of redirect that the routes have and `redirects` cannot list. */
+  unlistedRedirects(): string[]
   checkAliases(model: FriendlyModel, scope: Row | undefined, report: Report): Promise<void>
 }
 

@@ -62,6 +62,7 @@ export function methodRules(models: readonly string[]): Record<MethodName, CallR
     load: reading,
     matches: { own: {} },
     resolve: reading,
+    explain: reading,
     importRedirects: { own: { ...managing, dryRun: BOOLEAN, onProgress: FUNCTION } },
     redirects: {
       comeFirst: true,

@@ -111,6 +111,44 @@ export type Resolution<C, Names = string, I = object> =
   | { status: 'gone' }
   | { status: 'notFound' }
 
+/** Why a path, or one of its segments, leads where it does. docs/troubleshooting.md has an example of each. */
+export type Reason =
+  | 'current'
+  | 'old-slug'
+  | 'id'
+  | 'letter-case'
+  | 'alias'
+  | 'merged'
+  | 'moved'
+  | 'other-locale'
+  | 'other-form'
+  | 'deleted'
+  | 'hidden'
+  | 'wrong-parent'
+  | 'no-record'
+  | 'no-route'
+
+/** One segment of a path that names a record. */
+export interface ExplainedSegment {
+  /** The segment, percent-decoded. */
+  key: string
+  /** The model that the segment was looked up in, by its name on the client. */
+  model: string
+  reason: Reason
+  /** Present if the segment leads to a record that the client can read. An object for a composite key. */
+  id?: unknown
+}
+
+export interface Explanation<C, Names = string, I = object> {
+  /** What `resolve` returns. */
+  result: Resolution<C, Names, I>
+  reason: Reason
+  /** A sentence or two for an editor, with the remedy if there is one. It is plain text, and can name hidden records. */
+  message: string
+  /** The segments in their order, as far as they could be followed. Empty if no route fits, or an alias beats them all. */
+  trace: ExplainedSegment[]
+}
+
 /** Why a row of an import was skipped. */
 export type SkipReason = 'taken' | 'no-record' | 'external' | 'pattern' | 'cycle' | 'status' | 'invalid'
 
@@ -177,6 +215,11 @@ export interface Routes<C, Names extends string = string> {
     path: string,
     options?: ResolveOptions<C, Prisma.Exact<I, Includes<C>>>,
   ): Promise<Resolution<C, Names, I>>
+  /** Says why a path or a whole URL redirects, or gives 404. */
+  explain<I = Includes<C>>(
+    path: string,
+    options?: ResolveOptions<C, Prisma.Exact<I, Includes<C>>>,
+  ): Promise<Explanation<C, Names, I>>
   /** Makes each row's `from` redirect to the record that its `to` leads to. Needs `pathAliases`. */
   importRedirects(rows: Iterable<RedirectRow>, options?: ImportOptions<C>): Promise<RedirectVerdict[]>
   /** The site's redirects, in the order in which a host must try them. */

@@ -6,6 +6,14 @@ import { provider } from './suite'
 
 const fold = (slug) => slug?.toLowerCase()
 
+const REASONS = {
+  // A record that can have no path of its own yet is served wherever it was asked for.
+  found: ['current', 'id', 'old-slug', 'alias', 'merged', 'moved', 'other-form'],
+  moved: ['old-slug', 'id', 'letter-case', 'alias', 'merged', 'moved', 'other-locale', 'other-form'],
+  gone: ['deleted'],
+  notFound: ['no-record', 'wrong-parent', 'no-route'],
+}
+
 export class Ledger {
   /** By path, its locale and, for each of its segments, the record and the slug that it had. */
   #given = new Map()
@@ -13,6 +21,7 @@ export class Ledger {
   #wholePaths = new Map()
   #slugsSeen = new Set()
   #mergedInto = new Map()
+  #checks = 0
   /** By model, its records. */
   rows = {}
 
@@ -213,6 +222,26 @@ export class Ledger {
       await this.#verify(path, '', { name, locale, leadsTo, or })
     }
     await this.#verifyListedRedirects()
+    await this.#verifyOtherViews()
+  }
+
+  /** `explain` and `drafts: false` agree with `resolve`, for the path that was given out last and for one other. */
+  async #verifyOtherViews() {
+    const paths = [...this.#given.keys(), ...this.wholePaths]
+    for (const path of new Set([paths.at(-1), paths[this.#checks++ % paths.length]].filter(Boolean))) {
+      const { result, reason } = await this.routes.explain(path)
+      expect(result, path).toEqual(await this.routes.resolve(path))
+      expect(REASONS[result.status], path).toContain(reason)
+
+      const shown = await this.routes.resolve(path, { drafts: false })
+      if (shown.record) expect(this.#isDraftPath(shown.location ?? path), path).toBe(false)
+      if (
+        result.status === 'found' &&
+        !this.#isDraftPath(path) &&
+        this.pathOf(result.model, result.record, result.locale)
+      )
+        expect(shown, path).toEqual(result)
+    }
   }
 
   /** A host that follows `routes.redirects` must send each path where `resolve` does, and leave current paths alone. */
@@ -235,6 +264,11 @@ export class Ledger {
       else if (status === 'moved' && !this.#showsDraft(path, location) && !this.#isByIdAlone(path))
         expect(follow(rules, path), context).toBe(location)
     }
+    // Also where no rule can be listed, a 410 must not keep a path from the middleware.
+    const ofRules = rules.flatMap(({ from, status }) => (status === 410 ? from : []))
+    for (const path of new Set([...this.#given.keys(), ...this.wholePaths, ...ofRules]))
+      if (follow(rules, path) === 410)
+        expect((await this.routes.resolve(path)).status, `${path} by ${JSON.stringify(rules)}`).toBe('gone')
   }
 
   /** History does not record a former parent that is not in the slug's scope. */

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { ROUTES_INTERNALS } from '../../routes/introspect'
 import { sayDatabase } from '../database'
 import { withRoutes, type RouteFlags } from '../load'
 import { EXIT, number, warn, writeResult } from '../output'
@@ -20,6 +21,11 @@ async function write(text: string): Promise<void> {
 export function exportRules(flags: RouteFlags & { format: keyof typeof FORMATS }): Promise<number> {
   return withRoutes(flags, async (routes, models) => {
     await sayDatabase(models)
+    const unlisted = routes[ROUTES_INTERNALS].unlistedRedirects()
+    if (unlisted.length > 0)
+      warn(
+        `warning: the export has no rules for ${unlisted.join(', or for ')}. Keep the middleware behind your host for those.`,
+      )
     const { start = '', between = '\n', end = '\n', limit, entriesFor } = FORMATS[flags.format]()
     let [text, count] = [start, 0]
     for await (const rule of routes.redirects({ scope: flags.scope, where: flags.where })) {

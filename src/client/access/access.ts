@@ -61,8 +61,14 @@ export class Access {
     private readonly installation: Installation,
     readonly model: FriendlyModel,
     private readonly handle: Handle,
+    private readonly readsPastSnapshot = false,
   ) {
     this.connection = installation.connection
+  }
+
+  /** The same, but `lookUp` shows the slugs that were taken after the snapshot of the caller's transaction. */
+  pastSnapshot(): Access {
+    return new Access(this.installation, this.model, this.handle, true)
   }
 
   /** Whatever is loaded through this, the client can read. */
@@ -117,8 +123,11 @@ export class Access {
     const { model, main } = this.model
     const sourceClient = (transaction: Caller['transaction']) =>
       outer && outer !== (client as object) ? outer : transaction ? clientIn(client, transaction) : client
-    const run = (transaction = caller.transaction) =>
-      job(new Session({ ...caller, transaction, sourceClient }))
+    const run = (transaction = caller.transaction) => {
+      const session = new Session({ ...caller, transaction, sourceClient })
+      if (this.readsPastSnapshot) session.readPastSnapshot()
+      return job(session)
+    }
     const probe = (kind: 'read' | 'unique') =>
       this.#probe([], (where) => this.delegate.findFirst({ where, select: selectOf(model.key.fields) }), {
         kind,
@@ -153,6 +162,7 @@ export class Access {
   async isRestricted(operation: 'findFirst' | 'updateMany'): Promise<boolean> {
     const session = new Session(this.unrestricted())
     if ((await this.connection.dialect.rowSecurity?.(this.model.model, session.run))?.isActive) return true
+    if (!this.#isIntercepted(operation)) return false
     const textOf = (filter: unknown) =>
       JSON.stringify(filter, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))
     const isRead = operation === 'findFirst'

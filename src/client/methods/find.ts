@@ -1,10 +1,9 @@
 // `friendly.find`: matches a key, and loads its record through the caller's own client.
 import { without } from '../../core/collections'
-import { find, readOtherKeys, readScope, type Match, type Search } from '../../core/finding/find'
+import { find, readOtherKeys, readScope, type Match, type KeyReader } from '../../core/finding/find'
 import { formerMembers, lookUpKeys, type KeyHolder, type LetterCases } from '../../core/finding/look-up'
 import type { SlugColumn } from '../../core/friendly-model'
 import { paramOf } from '../../core/finding/param'
-import { idOf } from '../../core/identity'
 import type { Scope } from '../../core/plugin'
 import type { Row } from '../../core/schema'
 import { narrow, widen } from '../../prisma/filters'
@@ -30,21 +29,25 @@ export interface SearchResult {
 }
 
 /** What all the keys of one call share. */
-export interface Query {
+export interface KeyQuery {
   readonly column: SlugColumn
   readonly scope: Scope
   readonly finder: Finder
   /** The arguments that load the records that match a filter, within the caller's. */
   readonly argsFor: (filter: Row) => Row
-  readonly lookUp: (keys: readonly string[], letterCases?: LetterCases) => Promise<KeyHolder[][]>
+  readonly lookUp: (keys: readonly string[]) => Promise<KeyHolder[][]>
   /** Which of these records have left the scope. Missing where `find` does not follow them. */
   readonly hasLeft?: (ids: readonly string[]) => Promise<boolean[]>
   /** Finds one key, with these ways to reach the database. */
-  readonly run: (key: unknown, ways: Omit<Search, 'column' | 'canAskBoth'>) => Promise<SearchResult>
+  readonly run: (key: unknown, ways: Omit<KeyReader, 'column' | 'canAskBoth'>) => Promise<SearchResult>
 }
 
 /** `undefined` if no record can be in the scope. */
-export function prepare(access: Access, options: SearchOptions): Query | undefined {
+export function prepare(
+  access: Access,
+  options: SearchOptions,
+  letterCases?: LetterCases,
+): KeyQuery | undefined {
   const { model } = access
   const { locale, select, include, omit } = options
   const scope = readScope(model.main, options.scope)
@@ -58,7 +61,7 @@ export function prepare(access: Access, options: SearchOptions): Query | undefin
   const followsMoves =
     column.scope.length > 0 && column.places(scope).some(({ finds }) => finds === 'anywhere')
 
-  const run: Query['run'] = async (key, ways) => {
+  const run: KeyQuery['run'] = async (key, ways) => {
     const outcome = await find(model, key, {
       column,
       canAskBoth: !access.connection.dialect.scansForOr,
@@ -88,14 +91,14 @@ export function prepare(access: Access, options: SearchOptions): Query | undefin
     run,
     hasLeft: followsMoves ? hasLeft : undefined,
     argsFor: (filter) => ({ ...shape, where: where ? narrow(where, filter) : filter }),
-    lookUp: (keys, letterCases) =>
+    lookUp: (keys) =>
       access.lookUp((session) => lookUpKeys(session, model, column, scope, keys, letterCases)),
   }
 }
 
 export const indexedOnly = ({ index }: SlugColumn): Row => index.filter((not) => ({ not }))
 
-function filterOf({ column, scope }: Query, { slug, key, anywhere, indexed }: Match): Row {
+function filterOf({ column, scope }: KeyQuery, { slug, key, anywhere, indexed }: Match): Row {
   const byKey = key && (anywhere ? key : { AND: [key, scope.values] })
   if (slug === undefined) return byKey ?? { OR: [] }
   const bySlug = { ...scope.values, [column.name]: slug }
@@ -103,46 +106,18 @@ function filterOf({ column, scope }: Query, { slug, key, anywhere, indexed }: Ma
   return byKey ? { OR: [bySlug, byKey] } : bySlug
 }
 
-/** The record that `filterOf` would load, among some that are loaded already. */
-function recordAmong(
-  records: readonly Row[],
-  { column, scope }: Query,
-  { slug, key, anywhere, indexed }: Match,
-) {
-  const inScope = records.filter((record) => anywhere === true || column.scopeOf(record).text === scope.text)
-  const hasSlug = (record: Row) => column.slugOf(record) === slug && (!indexed || column.index.admits(record))
-  const hasKey = (record: Row) => key && idOf(column.model, record) === idOf(column.model, key)
-  return inScope.find(hasSlug) ?? inScope.find(hasKey) ?? null
-}
+/** Loads the record that matches, through the caller's client. */
+export const loadOne = (query: KeyQuery, match: Match) =>
+  query.finder.findFirst(query.argsFor(filterOf(query, match)))
 
-/** The rows that have a key, and the records that the key can stand for, loaded under the caller's filter. */
-export interface Preloaded {
-  readonly holders: readonly KeyHolder[]
-  readonly records: readonly Row[]
-}
-
-/** How routes make a search cheaper. */
-export interface SearchSettings {
-  readonly letterCases?: LetterCases
-  readonly preloaded?: Preloaded
-}
-
-export async function search(
-  access: Access,
-  key: unknown,
-  options: SearchOptions,
-  { letterCases, preloaded }: SearchSettings = {},
-): Promise<SearchResult> {
+export async function search(access: Access, key: unknown, options: SearchOptions): Promise<SearchResult> {
   const query = prepare(access, options)
   if (!query) return { found: null }
   const { hasLeft } = query
   return query.run(key, {
     hasLeft: hasLeft && (async (id) => (await hasLeft([id])).includes(true)),
-    load: (match) =>
-      preloaded
-        ? Promise.resolve(recordAmong(preloaded.records, query, match))
-        : query.finder.findFirst(query.argsFor(filterOf(query, match))),
-    lookUp: async (key) => preloaded?.holders ?? (await query.lookUp([key], letterCases))[0] ?? [],
+    load: (match) => loadOne(query, match),
+    lookUp: async (key) => (await query.lookUp([key]))[0] ?? [],
   })
 }
 

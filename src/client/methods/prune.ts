@@ -85,14 +85,14 @@ export async function prune(
     }
   }
 
-  const ofOrphans = new Pruner(model, allColumns, { scope: scope?.text })
+  const ofOrphans = new Pruner(model, allColumns, { scope })
   const takesOrphans = orphans === true && ofOrphans.canHaveOrphans
   if (retiredBefore ?? record) {
     // No filter can be tried on a deleted record, so a restricted client must show by a scope that the kept slugs are
     // its own. If the model has no scope, the caller must name the record, as `release` must name the slug.
     const isNamed = scope !== undefined || (record !== undefined && model.main.scope.length === 0)
     const needsScope = !ofOrphans.canHaveOrphans && !isNamed && (await access.isRestricted('updateMany'))
-    const pruner = new Pruner(model, allColumns, { retiredBefore, scope: scope?.text })
+    const pruner = new Pruner(model, allColumns, { retiredBefore, scope })
     for await (const ids of record ? [[model.idOf(record)]] : pruner.candidates(reader))
       await pruneAll(pruner, ids, { existing: true, deleted: !needsScope && !takesOrphans })
     const ownScope =
@@ -102,7 +102,7 @@ export async function prune(
       readScope(model.main, record)
     if (ownScope)
       await pruneAll(
-        new Pruner(model, allColumns, { retiredBefore, scope: ownScope.text }),
+        new Pruner(model, allColumns, { retiredBefore, scope: ownScope }),
         [model.idOf(record)],
         { existing: false, deleted: true },
       )

@@ -20,7 +20,7 @@ export interface Match {
   readonly indexed?: boolean
 }
 
-export interface Search {
+export interface KeyReader {
   /** The column of the locale that was asked for. */
   readonly column: SlugColumn
   /** A match may have both a slug and a key, as the database can use an index for each. */
@@ -34,7 +34,7 @@ export interface Search {
 }
 
 /** `holder` is the row that had the key, even if its record was not found. */
-export type Outcome = ({ record: Row; matchedBy: MatchedBy } | { record?: undefined }) & {
+export type KeyMatch = ({ record: Row; matchedBy: MatchedBy } | { record?: undefined }) & {
   holder?: KeyHolder
 }
 
@@ -42,11 +42,11 @@ export type Outcome = ({ record: Row; matchedBy: MatchedBy } | { record?: undefi
 const UNSTORABLE = /[\0\p{Cs}]/u
 
 /** Tries a key as a current slug, an old slug and an id, in the order of `MATCH_KINDS`. */
-export async function find(model: FriendlyModel, key: unknown, search: Search): Promise<Outcome> {
+export async function find(model: FriendlyModel, key: unknown, search: KeyReader): Promise<KeyMatch> {
   if (!isKey(key)) return {}
   const { column } = search
   const id = model.main.idIn(key)
-  const byId = async (text: string, matchedBy: MatchedBy, anywhere = false): Promise<Outcome> => {
+  const byId = async (text: string, matchedBy: MatchedBy, anywhere = false): Promise<KeyMatch> => {
     const key = parseId(model.model, text)
     const record = key && (await search.load({ key, anywhere }))
     return record ? { record, matchedBy } : {}
@@ -67,7 +67,7 @@ export async function find(model: FriendlyModel, key: unknown, search: Search): 
   // A collation may ignore case, accents and trailing spaces, and an exact old slug comes before those.
   if (record && column.slugOf(record) === key) return { record, matchedBy: 'slug' }
 
-  const follow = async (holder: KeyHolder): Promise<Outcome> => {
+  const follow = async (holder: KeyHolder): Promise<KeyMatch> => {
     const { place, owner = '' } = holder
     const outcome = await byId(owner, place.finds ? 'history' : 'slug', place.finds === 'anywhere')
     if (holder.kind === 'slug-or-id' && outcome.record && column.slugOf(outcome.record) !== key) {

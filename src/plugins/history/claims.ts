@@ -10,7 +10,7 @@ import { hooksFor, recorderFor } from './hooks'
 import { hasSlug, scopedSlugKey, type Slugged } from './needs'
 import { hasHistory, keepsSlugs } from './options'
 import { release, type Keepers } from './release'
-import { HistoryRows } from './rows'
+import { HistoryRows, slugRows } from './rows'
 
 /** A model alone needs no claims in the space of its main slugs, which its own history guards. */
 export const hasClaims = ({ locale, own: { main, column } }: UrlSpace) =>
@@ -28,7 +28,7 @@ export async function claimPast(space: UrlSpace, ids: readonly string[], store: 
   const claims = claimRows(space)
   const past: Slugged[] = []
   for (const target of new Set([space.own.column, space.own.main])) {
-    const history = new HistoryRows(target)
+    const history = slugRows(target)
     for (const row of await history.read([history.ownedBy(ids)], store))
       if (isPublicRow(history, row))
         past.push({
@@ -42,7 +42,7 @@ export async function claimPast(space: UrlSpace, ids: readonly string[], store: 
 
   for (const key of (await claims.entries(past, store)).keys()) wanted.delete(key)
   for (const { column } of space.members) {
-    for (const [key, rows] of await new HistoryRows(column).entries(past, store)) {
+    for (const [key, rows] of await slugRows(column).entries(past, store)) {
       const isOwn =
         column === space.own.column && rows.every(({ recordId }) => recordId === wanted.get(key)?.[0].id)
       if (!isOwn) wanted.delete(key)
@@ -105,7 +105,7 @@ function ownHooks(space: UrlSpace, claims: HistoryRows): Hooks {
 function fallbackHooks(space: UrlSpace, claims: HistoryRows): Hooks {
   const { main, column } = space.own
   const recorder = recorderFor(claims)
-  const translations = new HistoryRows(column)
+  const translations = slugRows(column)
   const keepers: Keepers = (slugs, scope) => {
     const { model, field, where } = translations.place(scope)
     const inHistory = { model, fields: [field], where: { ...where, [field]: slugs } }
@@ -126,6 +126,6 @@ export const claimHooks = (space: UrlSpace, target: Target): Hooks =>
 
 /** The rows of a member's history that compete with the target's slugs in a URL space. */
 export const rivalRows = (space: UrlSpace, member: Member, target: Target): HistoryRows[] => [
-  ...(member.column !== target && hasHistory(member.column) ? [new HistoryRows(member.column)] : []),
+  ...(member.column !== target && hasHistory(member.column) ? [slugRows(member.column)] : []),
   ...(hasClaims(space) ? [claimRows(space, member)] : []),
 ]

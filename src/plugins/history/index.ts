@@ -3,14 +3,14 @@
 import { entryOf, groupBy } from '../../core/collections'
 import { configError } from '../../core/errors'
 import type { SlugColumn } from '../../core/friendly-model'
-import type { Scope, Target } from '../../core/plugin'
+import type { Place, Scope, Target } from '../../core/plugin'
 import type { Report } from '../../core/problems'
 import type { Row } from '../../core/schema'
 import type { Holder } from '../../core/slugs/holders'
 import type { Store } from '../../core/slugs/store'
 import { claimRows, hasClaims } from './claims'
 import { mergeNoteSeries } from './format'
-import { mergedSlugs, publicSlugs } from './listing'
+import { merges, publicSlugs, type SlugSelection } from './listing'
 import { checkRows } from './maintenance/check-rows'
 import { checkUrlSpaces } from './maintenance/check-url-spaces'
 import type { Job } from './maintenance/job'
@@ -18,17 +18,26 @@ import { repairDates } from './maintenance/repair-dates'
 import { repairDeleted } from './maintenance/repair-deleted'
 import { repairRows, type Repairs } from './maintenance/repair-rows'
 import { mergeNotesOn } from './merge-notes'
+import { originOf } from './origin'
 import { hasHistory, historyOptions, keepsSlugs } from './options'
 import { reserve, type SlugToReserve } from './reservations'
-import { HistoryRows } from './rows'
+import { slugRows, type HistoryRows } from './rows'
 import { HistoryTable } from './table'
 import { deletedAmong } from './tombstones'
 
 export type { Job, Repairs, SlugToReserve }
-export type { PublicSlug } from './listing'
+export type { PublicSlug, SlugSelection } from './listing'
+export type { SlugOrigin } from './origin'
 export type { Slugged } from './needs'
 export { pathConflicts, type PathRivalry } from './path-conflicts'
-export { findPaths, knowsWholeScope, type PathRow, type PathSearch, type PathSource } from './paths'
+export {
+  findManyPaths,
+  knowsWholeScope,
+  type FoundPaths,
+  type PathRow,
+  type PathSearch,
+  type PathSource,
+} from './paths'
 export { history } from './plugin'
 export { Pruner, type FreedSlug } from './maintenance/prune'
 export { findHistoryModel, HISTORY_MODEL, RETIRED_AT_LINE, retiredAtOf } from './table'
@@ -38,25 +47,24 @@ export class History {
   /** A deleted record's slugs stay taken, and its paths are gone. */
   readonly keepsSlugs: boolean
   readonly followsMoves: boolean
+  /** Whether a slug of this column can come from a merged parent. */
+  readonly hasMergedParents: boolean
   readonly #rows: HistoryRows
   readonly #claims: ReadonlyMap<unknown, HistoryRows>
 
   constructor(private readonly column: SlugColumn) {
     this.keepsSlugs = keepsSlugs(column.target)
     this.followsMoves = historyOptions(column.target).followMoves
-    this.#rows = new HistoryRows(column.target)
+    this.#rows = slugRows(column.target)
+    const isMergeNotes = ({ where }: Place) =>
+      where[this.#rows.table.type] === mergeNoteSeries(column.target).type
+    this.hasMergedParents = column.places(column.scopeOf({})).some(isMergeNotes)
     this.#claims = new Map(column.urlSpaces.filter(hasClaims).map((space) => [space, claimRows(space)]))
   }
 
   /** Those of `ids` whose records are deleted, as opposed to hidden. */
   deletedAmong(ids: readonly string[], store: Store): Promise<Set<string>> {
     return deletedAmong(this.column.target, ids, store)
-  }
-
-  /** Whether a slug of this column can come from a merged parent. */
-  hasMergedParents(scope: Scope): boolean {
-    const { table, target } = this.#rows
-    return this.column.places(scope).some(({ where }) => where[table.type] === mergeNoteSeries(target).type)
   }
 
   /** For each old slug, the id of the parent that had it, if that parent was merged into the slug's owner. */
@@ -68,14 +76,22 @@ export class History {
     return oldSlugs.map(({ scope }, index) => byKey.get(keyOf(scope.text, slugs[index]))?.[0].mergedId)
   }
 
-  /** The slugs and aliases that have been public, a page at a time. With `ids`, those of these records. */
-  publicSlugs(store: Store, ids?: readonly string[]) {
-    return publicSlugs(this.column, store, ids)
+  /** The slugs and aliases that have been public, a page at a time. */
+  publicSlugs(store: Store, selection: SlugSelection) {
+    return publicSlugs(this.column, store, selection, this.hasMergedParents)
   }
 
-  /** The slugs that came from a merged parent. */
-  mergedSlugs(store: Store) {
-    return mergedSlugs(this.column, store)
+  /** In which scopes these records have had a slug, drafts too. */
+  rowsOf(ids: readonly string[], store: Store): Promise<{ recordId: string | undefined; scope: string }[]> {
+    return this.#rows.read([this.#rows.ownedBy(ids)], store)
+  }
+
+  merges(store: Store, known: Row) {
+    return merges(this.column, store, known)
+  }
+
+  originOf(row: Parameters<typeof originOf>[1], store: Store) {
+    return originOf(this.column, row, store)
   }
 
   /** Keeps those of the slugs that are free from every record, and returns the other reservations. */

@@ -8,7 +8,7 @@ import type { Store } from '../../core/slugs/store'
 import { scopeFields } from '../scoped'
 import { decode, mergeNotePrefix, mergeNoteSeries, storedForms, type HistoryRow } from './format'
 import { hasHistory } from './options'
-import { HistoryRows } from './rows'
+import { HistoryRows, slugRows } from './rows'
 
 export type MergeNote = Extract<HistoryRow, { kind: 'merge-note' }>
 
@@ -74,7 +74,7 @@ async function hadChildren({ model }: Target, id: string, children: readonly Chi
     const columns = fields
       .map((name) => fieldOf(target.model, name))
       .sort((a, b) => (a.column < b.column ? -1 : 1))
-    const history = new HistoryRows(target)
+    const history = slugRows(target)
     return {
       model: history.table.model,
       fields: [],

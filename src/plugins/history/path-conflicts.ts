@@ -10,7 +10,7 @@ import { foldCase } from '../../text/letter-case'
 import type { Slugged } from './needs'
 import { hasHistory, keepsSlugs } from './options'
 import { findPaths, knowsWholeScope, type PathSource } from './paths'
-import { HistoryTable } from './table'
+import { slugRows } from './rows'
 
 /** A request in the narrower of two scopes is in the wider one too, so those share their paths. */
 function asRival(own: SlugColumn, { values }: Scope, column: SlugColumn): PathSource | [] {
@@ -45,7 +45,7 @@ export async function pathConflicts(
   const spansScopes = rivals.some((source) => !knowsWholeScope(source))
   if (aliases.length === 0 || (others.length === 0 && !spansScopes) || !hasHistory(own.target))
     return conflicts
-  const table = own.target.schema.model(new HistoryTable(own.target).model)
+  const table = own.target.schema.model(slugRows(own.target).table.model)
   if (!dryRun && !(await store.coordinator.lockTable(table)) && others.length > 0) {
     const problem =
       'under RepeatableRead, nothing can keep a whole path to one model. Use another isolation level.'

@@ -1,5 +1,5 @@
 // Reads the aliases that stand for whole paths. They are rows like any other, but one path is sought in all models.
-import { entryOf, groupBy } from '../../core/collections'
+import { groupBy } from '../../core/collections'
 import type { SlugColumn } from '../../core/friendly-model'
 import { parseScope, scopeOf } from '../../core/identity'
 import type { Query } from '../../core/plugin'
@@ -8,7 +8,7 @@ import type { Store } from '../../core/slugs/store'
 import { foldCase, type TextRange } from '../../text/letter-case'
 import { slugSeries, storedForms } from './format'
 import { hasHistory } from './options'
-import { HistoryTable } from './table'
+import { slugRows } from './rows'
 
 /** A column whose history is searched, with the values that are known of its scope. */
 export interface PathSource {
@@ -40,18 +40,48 @@ export interface PathSearch {
   readonly latest?: boolean
 }
 
-const tables = new WeakMap<SlugColumn, HistoryTable>()
+/** `overflow` has the aliases that were read from a range which met the search's `limit`. */
+export interface FoundPaths<Source> {
+  readonly rows: readonly PathRow<Source>[]
+  readonly overflow?: readonly string[]
+}
 
-/** The aliases that a search matches in any of the sources, by one statement. `overflow` is set if it met the `limit`. */
+/** The result of `findPaths` for each search. Those without ranges share one statement. */
+export async function findManyPaths<Source extends PathSource>(
+  sources: readonly Source[],
+  searches: readonly PathSearch[],
+  store: Store,
+) {
+  const shared = searches.length > 1 ? searches.filter(({ ranges }) => !ranges) : []
+  const together = {
+    paths: shared.flatMap(({ paths }) => paths),
+    anyCase: shared.flatMap(({ anyCase = [] }) => anyCase),
+  }
+  const keyOf = (path: string) => store.fold(foldCase(path))
+  const byPath = groupBy(
+    shared.length > 0 ? (await findPaths(sources, together, store)).rows : [],
+    ({ path }) => keyOf(path),
+  )
+  const results: FoundPaths<Source>[] = []
+  for (const search of searches)
+    results.push(
+      shared.length > 0 && !search.ranges
+        ? { rows: [...new Set(search.paths.map(keyOf))].flatMap((key) => byPath.get(key) ?? []) }
+        : await findPaths(sources, search, store),
+    )
+  return results
+}
+
+/** The aliases that a search matches in any of the sources, by one statement. */
 export async function findPaths<Source extends PathSource>(
   all: readonly Source[],
   { paths, anyCase = [], ranges = [], limit = Infinity, latest = false }: PathSearch,
   store: Store,
-): Promise<{ rows: PathRow<Source>[]; overflow?: string[] }> {
+): Promise<FoundPaths<Source>> {
   const sources = all.filter(({ column }) => hasHistory(column.target))
   const first = sources[0]?.column
   if (!first) return { rows: [] }
-  const table = entryOf(tables, first, () => new HistoryTable(first.target))
+  const table = slugRows(first.target).table
   const byType = new Map(sources.map((source) => [slugSeries(source.column.target).type, source]))
 
   // Sources whose whole scope is known share one branch, so the texts are sent twice at most.

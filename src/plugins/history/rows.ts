@@ -1,10 +1,13 @@
-import { groupBy } from '../../core/collections'
+import { chunks, entryOf, groupBy } from '../../core/collections'
+import { Like } from '../../core/conditions'
 import { UnsupportedWriteError } from '../../core/errors'
 import type { EncodedPlace } from '../../core/history-support'
 import type { Context, Filter, Query, Scope, Target, Version } from '../../core/plugin'
-import type { Row } from '../../core/schema'
+import { scopeOf } from '../../core/identity'
+import { fieldOf, type Row } from '../../core/schema'
 import type { Store, Update } from '../../core/slugs/store'
 import type { DraftOptions } from '../is-draft'
+import { scopeFields, type ScopeOptions } from '../scoped'
 import {
   decode,
   encodedForms,
@@ -36,7 +39,7 @@ export class HistoryRows {
   readonly #codec: EncodedPlace['codec']
 
   constructor(
-    readonly target: Target<DraftOptions & HistoryOption>,
+    readonly target: Target<DraftOptions & HistoryOption & ScopeOptions>,
     readonly series: Series = slugSeries(target),
     { companions = [], fallback = '' }: Settings = {},
   ) {
@@ -112,12 +115,33 @@ export class HistoryRows {
       .sort((a, b) => Number(a.rowId) - Number(b.rowId))
   }
 
-  /** All the rows, oldest first, a page at a time. */
-  async *pages(store: Store, filter: Filter = {}): AsyncGenerator<HistoryRow[]> {
+  /** The rows whose scope has the `known` values, oldest first, a page at a time. A page can have a few other rows. */
+  async *pages(store: Store, known: Row = {}): AsyncGenerator<HistoryRow[]> {
     const { table, series } = this
-    const query = table.query({ [table.type]: series.type, ...filter })
-    for await (const rows of store.readPages(query, table.id, PAGE_SIZE))
+    const where = { ...this.inScopesWith(known), [table.type]: series.type }
+    if (table.scope in where) {
+      // No index starts with `scope`, so the table is searched once, and not for each page.
+      const [found = []] = await store.tables.read([{ model: table.model, fields: [table.id], where }])
+      const rowIds = found
+        .map(([rowId]) => ({ rowId: rowId ?? '' }))
+        .sort((a, b) => Number(a.rowId) - Number(b.rowId))
+      for (const page of chunks(rowIds, PAGE_SIZE)) yield this.read([this.byRowId(page)], store)
+      return
+    }
+    for await (const rows of store.readPages(table.query(where), table.id, PAGE_SIZE))
       yield rows.map((row) => table.parse(series, row, store.fold))
+  }
+
+  /** Matches the scopes that have the `known` values. With `isOpenEnded`, anything can follow the scope. */
+  inScopesWith(known: Row, isOpenEnded = false): Filter {
+    const fields = [...new Set(scopeFields(this.target))].map((name) => fieldOf(this.target.model, name))
+    if (!fields.some(({ name }) => name in known)) return {}
+    // No scope has a NUL in it.
+    const pairs = fields
+      .sort((a, b) => (a.column < b.column ? -1 : 1))
+      .map((field) => (field.name in known ? scopeOf([field], known).text : `${field.column}:\0`))
+    const parts = (pairs.join() + (isOpenEnded ? ',\0' : '')).split('\0')
+    return { [this.table.scope]: parts.length === 1 ? parts[0] : new Like(parts) }
   }
 
   /** The rows that the table's index takes for these slugs, by `fold` of their `scopedSlugKey`. */
@@ -193,3 +217,8 @@ export class HistoryRows {
     return { model: target.model.name, fields: [field], where: { ...scope.values, [field]: slug } }
   }
 }
+
+const ownRows = new WeakMap<Target, HistoryRows>()
+
+/** A column's own slugs and aliases. */
+export const slugRows = (target: Target) => entryOf(ownRows, target, () => new HistoryRows(target))

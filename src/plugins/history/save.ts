@@ -56,8 +56,8 @@ export async function saveDeletions(
 async function saveInOneStatement(history: HistoryRows, { before, after }: Change, store: Store) {
   const { tables, contended, fold } = store
   const { model, slug, owner } = history.table
-  const [row] = hasSlug(after) ? history.values([after]) : []
-  if (!before) return row !== undefined && tables.insertUnless(model, row, history.allOf([after.id]))
+  const rowFor = (version: Slugged) => history.values([version])[0] ?? {}
+  if (!before) return hasSlug(after) && tables.insertUnless(model, rowFor(after), history.allOf([after.id]))
   if (!hasSlug(before) || before.id !== after.id || contended) return false
   // A slug that may be stored with a tag has no one filter for its row alone.
   if (history.hasDates && storedForms(before.slug, fold).length > 1) return false
@@ -68,8 +68,10 @@ async function saveInOneStatement(history: HistoryRows, { before, after }: Chang
   })
   const outgoing = rowsOf(before, { [owner]: storedOwner(history.series, before.id) })
   const dating = leftBy({ before, after }).length > 0 ? history.retirementOf(outgoing) : []
-  if (row && hasSlug(after))
-    return store.updateAlongWith(dating, () => tables.insertUnless(model, row, rowsOf(after), outgoing))
+  if (hasSlug(after))
+    return store.updateAlongWith(dating, () =>
+      tables.insertUnless(model, rowFor(after), rowsOf(after), outgoing),
+    )
   return dating[0] !== undefined && (await tables.update(model, outgoing, dating[0].data)) > 0
 }
 

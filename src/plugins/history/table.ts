@@ -197,6 +197,11 @@ export class HistoryTable {
     return { [retiredAt.name]: time && this.storedTime({ ...retiredAt, default: createdAt.default }, time) }
   }
 
+  /** The time in a row's `createdAt`. */
+  timeOf(text: string | null): Date | null {
+    return this.createdAt && text !== null ? parseTime(this.createdAt, text) : null
+  }
+
   retiredAtOf({ retiredAt }: HistoryRow): Date | null {
     return this.retiredAt && retiredAt !== null ? parseTime(this.retiredAt, retiredAt) : null
   }

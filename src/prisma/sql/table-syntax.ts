@@ -1,5 +1,5 @@
 import { entryOf } from '../../core/collections'
-import { Not, Range } from '../../core/conditions'
+import { Like, Not, Range } from '../../core/conditions'
 import type { Filter } from '../../core/plugin'
 import { fieldOf, type Field, type Model } from '../../core/schema'
 import type { Bind, Dialect } from './dialects/dialect'
@@ -67,6 +67,8 @@ export class TableSyntax {
       const column = name === lowerCased ? `lower(${this.column(name)})` : this.column(name)
       if (value instanceof Not)
         return `${column} ${value.value === null ? 'IS NOT NULL' : `<> ${this.value(name, value.value, bind)}`}`
+      if (value instanceof Like)
+        return `${column} LIKE ${bind(value.parts.map((part) => part.replace(/[!%_]/g, '!$&')).join('%'))} ESCAPE '!'`
       if (value instanceof Range) {
         const from = value.low === undefined ? '' : `${column} >= ${bind(value.low)} AND `
         return `${from}${column} < ${bind(value.high)}`

@@ -22,28 +22,40 @@ export interface Candidate {
   readonly format?: string
 }
 
+/** With `inAnyCase`, a parameter passes its constraint, or names an enum's value, in any letter case. */
+interface Matching {
+  readonly inAnyCase?: boolean
+}
+
 // Encodes what a caller left raw, but not a stray `%`, which must stay the error that it is.
 const pathIn = (target: string) => splitTarget(target).path.replace(/[^%]+/g, encodePath)
 
 /** The routes that could own a path, best first. */
-export const candidatesFor = (routes: readonly Route[], target: string) =>
-  inOrder(routes.flatMap((route) => matchOf(route, pathIn(target)) ?? []))
+export function candidatesFor(routes: readonly Route[], target: string, how: Matching = {}): Candidate[] {
+  const path = pathIn(target)
+  return inOrder(routes.flatMap((route) => matchOf(route, path, how) ?? []))
+}
 
 /** The routes that could own a path if it ends in one of their `formats`, best first. */
-export function formatCandidatesFor(routes: readonly Route[], target: string): Candidate[] {
+export function formatCandidatesFor(
+  routes: readonly Route[],
+  target: string,
+  how: Matching = {},
+): Candidate[] {
+  if (routes.every(({ formats }) => formats.length === 0)) return []
   const path = pathIn(target)
   const matches = routes.flatMap((route) => {
     const [format] = route.formats
       .filter((name) => path.endsWith(`.${name}`))
       .sort((a, b) => b.length - a.length)
     const stem = format === undefined ? '/' : path.slice(0, -format.length - 1)
-    const match = stem.endsWith('/') ? undefined : matchOf(route, stem)
+    const match = stem.endsWith('/') ? undefined : matchOf(route, stem, how)
     return match?.rest === '' ? { ...match, format } : []
   })
   return inOrder(matches)
 }
 
-function matchOf(route: Route, path: string): Candidate | undefined {
+function matchOf(route: Route, path: string, { inAnyCase }: Matching): Candidate | undefined {
   const { pattern } = route
   const match = pattern?.match(path)
   if (!pattern || !match) return undefined
@@ -53,7 +65,7 @@ function matchOf(route: Route, path: string): Candidate | undefined {
     if (value === undefined) return undefined
     params[name] = value
   }
-  const scope = scopeIn(pattern, params)
+  const scope = scopeIn(pattern, params, inAnyCase)
   if (!scope || (pattern.hasLocale && !(LOCALE in scope) && !isLocaleOf(route, params[LOCALE] ?? '')))
     return undefined
   const wildcard = pattern.steps.find(({ tree }) => tree)?.param
@@ -61,16 +73,23 @@ function matchOf(route: Route, path: string): Candidate | undefined {
   // One more than the limit leaves room for a trailing word, such as `edit`.
   if (branch.length > MAX_DEPTH + 1) return undefined
   const values = { ...params, ...(wildcard && { [wildcard]: branch.map((key) => percentDecode(key) ?? '') }) }
-  if (violatedBy(pattern, values) !== undefined) return undefined
+  if (violatedBy(pattern, values, inAnyCase) !== undefined) return undefined
   const head = wildcard ? match.path.replace(/\/$/, '') : match.path
   return { route, pattern, head, rest: path.slice(head.length), params, branch, scope }
 }
 
 /** The first parameter whose constraint refuses its value, or one of a wildcard's segments. */
-export const violatedBy = ({ constraints }: Pattern, params: Readonly<Record<string, string | string[]>>) =>
-  [...constraints].find(([name, allows]) => !listOf(params[name]).every(allows))?.[0]
+export const violatedBy = (
+  { constraints }: Pattern,
+  params: Readonly<Record<string, string | string[]>>,
+  inAnyCase = false,
+) =>
+  [...constraints].find(
+    ([name, allows]) => !listOf(params[name]).every((value) => allows(value, inAnyCase)),
+  )?.[0]
 
-function inOrder(matches: readonly Candidate[]): Candidate[] {
+function inOrder(matches: Candidate[]): Candidate[] {
+  if (matches.length < 2) return matches
   // A missing restaurant is not its city with a trailing part, but `restaurants/new` is.
   const isWord = ({ route, pattern, params }: Candidate) => {
     return isReservedWord(route, params[pattern.steps.at(-1)?.param ?? ''] ?? '')

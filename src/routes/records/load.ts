@@ -1,18 +1,18 @@
 // `routes.load`: gives records all that their paths are built from.
 import { pick } from '../../core/collections'
 import { InvalidArgumentError } from '../../core/errors'
-import { requireFields } from '../../core/identity'
+import { requireFields, valuesKey } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import type { Route, Step } from '../table/compile'
 import { conceal, reveal } from './concealed'
-import { readerFor, type LookupOptions } from './options'
-import { isLineage, labelOf, loadParents } from './parents'
+import type { LookupOptions } from './options'
+import { isLineage, loadParents } from './parents'
 
 /** Copies of the records, with the route's relations, parents and ancestors. */
 export async function load(route: Route, given: readonly Row[], options: LookupOptions): Promise<Row[]> {
   const { pattern, custom, modelName } = route
   const steps = custom ? [] : (pattern?.steps ?? [])
-  const { omitted } = readerFor(options, modelName)
+  const { omitted } = options.of(modelName)
   const lineages = await loadParents(steps, await completed(route, given.map(reveal), options), options)
   return lineages.map((lineage, index) => {
     if (!isLineage(lineage)) {
@@ -31,7 +31,7 @@ async function completed(
   records: readonly Row[],
   options: LookupOptions,
 ) {
-  const reader = readerFor(options, modelName, include)
+  const reader = options.of(modelName)
   const lacking = (record: Row) => reader.omitted.filter((name) => record[name] === undefined)
   if (!include && records.every((record) => lacking(record).length === 0)) return records
   // Where the client omits the id, another unique index tells the records apart.
@@ -40,15 +40,13 @@ async function completed(
   const { fields } =
     model.model.uniques.find(({ fields, where }) => !where && fields.every(isLoaded)) ?? model.model.key
   for (const record of records) requireFields(model.model, record, fields)
+  const keyOf = (record: Row) => valuesKey(model.model, pick(record, fields))
   const stored = new Map(
-    (await reader.byKeys(fields, records)).map((row) => [labelOf(model.model, fields, row), row]),
+    (await reader.readByKeys(fields, records, { include })).map((row) => [keyOf(row), row]),
   )
   return records.map((record) => ({
     ...record,
-    ...pick(stored.get(labelOf(model.model, fields, record)) ?? record, [
-      ...Object.keys(include ?? {}),
-      ...lacking(record),
-    ]),
+    ...pick(stored.get(keyOf(record)) ?? record, [...Object.keys(include ?? {}), ...lacking(record)]),
   }))
 }
 
@@ -64,5 +62,5 @@ function withoutOmitted(
   if (tree && copy[tree.name]) copy[tree.name] = withoutOmitted(steps, copy[tree.name] as Row, options)
   if (parent && copy[parent.name])
     copy[parent.name] = withoutOmitted(steps.slice(0, -1), copy[parent.name] as Row, options)
-  return conceal(copy, omitted ?? readerFor(options, name).omitted)
+  return conceal(copy, omitted ?? options.of(name).omitted)
 }

@@ -1,34 +1,73 @@
+// The options of one call, and its way to the client.
 import { internalsOf } from '../../client/introspect'
+import { Lockstep, type ModelLookups } from '../../client/lookups/interface'
+import { chunks, entryOf } from '../../core/collections'
 import type { Row } from '../../core/schema'
 
-/** The options of one call, as `ResolveOptions` describes them. */
-export interface LookupOptions {
+/** The first of these are as `ResolveOptions` describes them. */
+export interface CallOptions {
   readonly client: object
   readonly where?: Record<string, Row | undefined>
   readonly drafts?: boolean
   readonly include?: Record<string, Row | undefined>
   readonly scope?: Row
   readonly locale?: string
-  /** The values of the path's parameters that are fields of a scope. Unlike `scope`, they restrict no redirect. */
-  readonly scopeInPath?: Row
-  /** Many models or formats fit the path, so the lookup for each must send the database few bytes. */
-  readonly hasManyCandidates?: boolean
+  /** Looks a key up only as it is and in lower case, which takes less SQL than any letter case does. */
+  readonly letterCases?: 'lower' | 'lower-with-history'
   /** A record in a cycle, or too deep for a path, counts as hidden instead of causing an error. */
   readonly skipsBrokenTrees?: boolean
-  /** `pathOwners` sees the slugs that were taken after the snapshot of the caller's transaction. */
   readonly readsPastSnapshot?: boolean
 }
 
-export function finder({ client }: LookupOptions, name: string) {
-  const internals = internalsOf(client, name)
-  if (internals) return internals
-  throw new TypeError(`The client for this request has no \`${name}.friendly\`. Extend it with friendlyId.`)
+export interface LookupOptions extends CallOptions {
+  /** A model, by its name on the client. */
+  readonly of: (name: string) => ModelLookups
+  /** Runs tasks side by side, so that their lookups share statements. */
+  readonly each: Lockstep['each']
+  /** The path is one of many, which share their statements instead of each reading ahead. */
+  readonly isBatched?: boolean
+  /** The values of the path's parameters that are fields of a scope. Unlike `scope`, they restrict no redirect. */
+  readonly scopeInPath?: Row
 }
 
-/** Reads a model's records under the call's `where`, with the route's relations and those of the call's `include`. */
-export const readerFor = (options: LookupOptions, name: string, include?: Row) =>
-  finder(options, name).access.reader({
-    where: options.where?.[name],
-    drafts: options.drafts,
-    includes: [include, options.include?.[name]],
-  })
+export function withLookups(call: CallOptions): LookupOptions {
+  const { client, where, drafts, include, readsPastSnapshot } = call
+  const [lockstep, models] = [new Lockstep(), new Map<string, ModelLookups>()]
+  function lookupsOf(name: string): ModelLookups {
+    const internals = internalsOf(client, name)
+    if (internals)
+      return internals.lookups(
+        { where: where?.[name], drafts, include: include?.[name], readsPastSnapshot },
+        lockstep,
+      )
+    throw new TypeError(`The client for this request has no \`${name}.friendly\`. Extend it with friendlyId.`)
+  }
+  return {
+    ...call,
+    of: (name) => entryOf(models, name, () => lookupsOf(name)),
+    each: (...args) => lockstep.each(...args),
+  }
+}
+
+/** The same call, with nothing hidden but by its client and its `scope`. */
+export const unfiltered = ({ client, scope, locale }: CallOptions): CallOptions => ({ client, scope, locale })
+
+const BATCH_SIZE = 1000
+/** While the database answers one batch, the others are worked on. */
+const BATCHES_AT_ONCE = 3
+
+/** Runs a task for each of many inputs, with a few statements for each batch of them. */
+export async function inBatches<Input, Result>(
+  call: CallOptions,
+  inputs: readonly Input[],
+  task: (input: Input, options: LookupOptions) => Promise<Result>,
+) {
+  function run(batch: readonly Input[]) {
+    const options = { ...withLookups(call), isBatched: true }
+    return options.each(batch, (input) => task(input, options))
+  }
+  const results: Result[][] = []
+  for (const batches of chunks(chunks(inputs, BATCH_SIZE), BATCHES_AT_ONCE))
+    results.push(...(await Promise.all(batches.map(run))))
+  return results.flat()
+}

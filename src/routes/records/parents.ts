@@ -1,11 +1,12 @@
 // Loads the parents and ancestors that paths are built from, a level at a time for all records. Every route and method
 // gets them here, so the client, `where` and `scope` apply to them in the same way.
+import { pick } from '../../core/collections'
 import { scopeValue } from '../../core/finding/find'
-import { isSameValue, requireFields, scopeOf } from '../../core/identity'
+import { isSameValue, requireFields, valuesKey } from '../../core/identity'
 import { fieldOf, isForeignKey, type Field, type Model, type Row } from '../../core/schema'
 import type { Step } from '../table/compile'
 import { checkLine, hasNoParent, keyPairs, MAX_DEPTH, selfKeys } from './ancestors'
-import { readerFor, type LookupOptions } from './options'
+import type { LookupOptions } from './options'
 
 /** A record with the parents that its path names. */
 export interface Lineage {
@@ -28,7 +29,7 @@ export const isLineage = (result: Lineage | Hidden | undefined): result is Linea
   result !== undefined && 'linked' in result
 
 /** Whether the record has the `scope` option's value in each of these fields that the option names. */
-function agreesWithScope(
+export function agreesWithScope(
   { model: { model } }: Step,
   record: Row,
   names: readonly string[],
@@ -41,17 +42,10 @@ function agreesWithScope(
   })
 }
 
-const scopingFields = ({ model: { model, main } }: Step) =>
+export const scopingFields = ({ model: { model, main } }: Step) =>
   [...model.fields.values()]
     .filter((field) => main.scope.includes(field) || isForeignKey(model, field.name))
     .map(({ name }) => name)
-
-/** Equal for two records with the same values in these fields. */
-export const labelOf = (model: Model, names: readonly string[], record: Row) =>
-  scopeOf(
-    names.map((name) => fieldOf(model, name)),
-    record,
-  ).text
 
 /** The records of one step that can be seen, by the fields that a relation refers to. */
 class Parents {
@@ -85,11 +79,9 @@ class Parents {
       if (!hasNoParent(record, this.relation) && !this.#asked.has(this.#label(key))) keys.push(key)
       this.#asked.add(this.#label(key))
     }
-    if (keys.length > 0) {
-      const reader = readerFor(this.options, this.step.name)
-      const only = keys.length === 1 ? [await reader.first({ values: keys })] : undefined
-      this.#add(only?.filter((record) => record !== undefined) ?? (await reader.byKeys(this.#names, keys)))
-    }
+    const search = this.relation === this.step.tree ? ({ include: false } as const) : {}
+    if (keys.length > 0)
+      this.#add(await this.options.of(this.step.name).readByKeys(this.#names, keys, search))
     return [...new Set(records.map((record) => this.of(record)))].filter(
       (parent) => parent !== null && parent !== undefined,
     )
@@ -109,7 +101,7 @@ class Parents {
   }
 
   #label(key: Row): string {
-    return labelOf(this.#model, this.#names, key)
+    return valuesKey(this.#model, pick(key, this.#names))
   }
 }
 
@@ -122,7 +114,7 @@ const under = (record: Row, { name }: Field, parent: Row | null): Row => ({
 async function withAncestors(step: Step, records: readonly Row[], options: LookupOptions, known?: Known) {
   const { tree } = step
   if (!tree) return records
-  const ancestors = new Parents(step, tree, { ...options, include: undefined }, known)
+  const ancestors = new Parents(step, tree, options, known)
   let level = records
   for (let depth = 0; depth < MAX_DEPTH && level.length > 0; depth++)
     level = await ancestors.load(step.model.model, level)
@@ -147,8 +139,8 @@ export async function loadParents(
   known?: Known,
 ): Promise<(Lineage | Hidden)[]> {
   const [step, above] = [steps.at(-1), steps.at(-2)]
-  if (!step) return records.map((record) => ({ records: [record], linked: record }))
-  const { parent: relation, tree } = step
+  const { parent: relation, tree } = step ?? {}
+  if (!step || (!relation && !tree)) return records.map((record) => ({ records: [record], linked: record }))
   const withTree = await withAncestors(step, records, options, known)
   const parents = above && relation && new Parents(above, relation, options, known)
   const loaded = (await parents?.load(step.model.model, records)) ?? []

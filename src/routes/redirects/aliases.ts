@@ -1,19 +1,20 @@
 // Resolves a request by an alias that stands for its whole path, as `/2019/04/launch.html` or `/?p=123` does.
-import { groupBy } from '../../core/collections'
+import { entryOf, groupBy } from '../../core/collections'
 import { readOtherKeys, scopeValue } from '../../core/finding/find'
 import type { MatchKind } from '../../core/finding/precedence'
 import { parseIds, scopeValuesIn } from '../../core/identity'
 import type { Row } from '../../core/schema'
-import { findPaths, historyOf, type PathRow, type PathSearch, type PathSource } from '../../plugins/history'
+import { historyOf, knowsWholeScope, type PathRow, type PathSource } from '../../plugins/history'
 import { foldCase } from '../../text/letter-case'
 import { percentDecode } from '../../text/percent-decode'
 import { constraintAgainst, pathOf, rivalFor, routesOf } from '../paths/build'
 import { sameSite, splitTarget } from '../paths/encoding'
 import { keyPairs, selfKeys } from '../records/ancestors'
-import { finder, readerFor, type LookupOptions } from '../records/options'
+import type { CallOptions, LookupOptions } from '../records/options'
 import { isLineage, loadParents, type Lineage } from '../records/parents'
 import { describe, type Result } from '../resolve/result'
 import type { Route } from '../table/compile'
+import type { Trace } from '../walk/trace'
 import { AliasSearch } from './match-query'
 
 export interface Source extends PathSource {
@@ -22,15 +23,21 @@ export interface Source extends PathSource {
 }
 
 export interface Alias extends PathRow<Source> {
-  readonly kind: Extract<MatchKind, 'query-alias' | 'path-alias'>
+  readonly match: Extract<MatchKind, 'query-alias' | 'path-alias'>
   /** The request's query without the alias's own parameters. */
   readonly search: string
 }
 
+export const matchOf = (alias: string): Alias['match'] => (alias.includes('?') ? 'query-alias' : 'path-alias')
+
+const sourcesByCall = new WeakMap<CallOptions, Source[]>()
+
 /** The columns whose aliases a call can see. */
-export const aliasSources = (routes: readonly Route[], options: LookupOptions) =>
-  [...new Set(routes.map(({ model }) => model))].flatMap((model) =>
-    sourcesOf(routesOf(routes, model)[0] as Route, options),
+export const aliasSources = (routes: readonly Route[], options: CallOptions) =>
+  entryOf(sourcesByCall, options, () =>
+    [...new Set(routes.map(({ model }) => model))].flatMap((model) =>
+      sourcesOf(routesOf(routes, model)[0] as Route, options),
+    ),
   )
 
 /** The fields of a route's model that its path gives. */
@@ -41,7 +48,7 @@ export const fieldsInPath = ({ pattern, model }: Route) => [
 ]
 
 /** A model's columns, unless its scope has a field that neither its path nor the `scope` option gives. */
-export function sourcesOf(route: Route, { scope = {} }: LookupOptions): Source[] {
+export function sourcesOf(route: Route, { scope = {} }: CallOptions): Source[] {
   const { model } = route
   const inPath = fieldsInPath(route)
   const known: Row = {}
@@ -68,25 +75,22 @@ export async function findAliases(
   const sources = aliasSources(routes, options)
   const [first] = sources
   if (!first || !target.startsWith('/')) return []
-  const isWhole = ({ column, known }: Source) => column.scope.length === Object.keys(known).length
-  const search = new AliasSearch(target, groupBy(sources, isWhole).size)
+  const search = new AliasSearch(target, groupBy(sources, knowsWholeScope).size)
   const rows: PathRow<Source>[] = []
-  for (let next: PathSearch | undefined = search.first(); next;) {
-    const asked: PathSearch = next
-    const found = await finder(options, first.route.modelName).access.lookUp((store) =>
-      findPaths(sources, asked, store),
-    )
+  for (let next = search.first(); next;) {
+    const found = await options.of(first.route.modelName).findPaths(sources, next)
     for (const row of found.rows) rows.push(row)
     next = found.overflow && search.next(found.overflow)
   }
 
+  if (rows.length === 0) return []
   const byText = groupBy(rows, ({ path }) => foldCase(path))
   const aliases = search
     .matchesAmong([...new Set(rows.map(({ path }) => path))])
     .flatMap(({ text, search }) =>
       (byText.get(foldCase(text)) ?? [])
         .toSorted((a, b) => Number(b.path === text) - Number(a.path === text) || a.order - b.order)
-        .map((row): Alias => ({ ...row, search, kind: text.includes('?') ? 'query-alias' : 'path-alias' })),
+        .map((row): Alias => ({ ...row, search, match: matchOf(text) })),
     )
   const label = ({ source, owner }: Alias) => `${source.route.modelName} ${source.column.name} ${owner}`
   return [...groupBy(aliases, label).values()].map(([best]) => best)
@@ -99,67 +103,70 @@ export interface Destination extends Lineage {
   readonly path: string
 }
 
-/** By id, where the aliases of these records lead. A record that cannot be seen, or has no path, is left out. */
-export async function destinationsOf(
+/**
+ * Where the aliases of a record lead. `undefined` if the record cannot be seen, or has no path. `walked` is a trace that
+ * has found this record, and saves loading it again.
+ */
+export async function destinationOf(
   routes: readonly Route[],
-  source: Source,
-  ids: readonly string[],
+  { column, known, route: first }: Source,
+  id: string,
   options: LookupOptions,
-) {
-  const { column, known } = source
-  const { model, modelName } = source.route
+  walked?: Trace,
+): Promise<Destination | undefined> {
+  const { model, modelName } = first
   const locale = column.target.translation ?? options.locale
   const otherKeys = readOtherKeys(model.main, options.scope)
-  const destinations = new Map<string, Destination>()
-  let keys = otherKeys ? parseIds(model.model, ids) : []
-  const values = [historyOf(column)?.followsMoves ? {} : known, otherKeys ?? {}]
-  for (const route of routesOf(routes, model)) {
-    if (keys.length === 0) break
-    const steps = route.pattern?.steps ?? []
-    const reader = readerFor(options, modelName, route.include)
-    const records =
-      keys.length === 1
-        ? [await reader.first({ values: [...keys, ...values] })].filter((record) => record !== undefined)
-        : await reader.byKeys(model.model.key.fields, keys, { values })
-    const lineages = await loadParents(steps, records, options)
-    keys = records.flatMap((record, index): Row[] => {
-      const lineage = lineages[index]
-      if (!isLineage(lineage) || rivalFor(route, lineage.linked, locale)) return []
-      // Each language, or each kind of record, can have a route of its own.
-      if (lineage.records.length < steps.length || constraintAgainst(route, lineage.linked, locale))
-        return [model.keyOf(record)]
-      destinations.set(model.idOf(record), {
-        ...lineage,
-        route,
-        locale,
-        path: pathOf(route, lineage.linked, locale),
-      })
-      return []
-    })
+  const keys = otherKeys ? parseIds(model.model, [id]) : []
+  const values = { ...(!historyOf(column)?.followsMoves && known), ...otherKeys }
+  async function lineageOn({ pattern, include }: Route) {
+    const records = await options.of(modelName).readByKeys(model.model.key.fields, keys, { values, include })
+    return (await loadParents(pattern?.steps ?? [], records, options))[0]
   }
-  return destinations
+  for (const route of routesOf(routes, model)) {
+    const lineage =
+      walked?.kind === 'found' && walked.candidate.route === route ? walked : await lineageOn(route)
+    if (!isLineage(lineage) || rivalFor(route, lineage.linked, locale)) return undefined
+    const { records, linked } = lineage
+    // Each language, or each kind of record, can have a route of its own.
+    if (records.length >= (route.pattern?.steps.length ?? 0) && !constraintAgainst(route, linked, locale))
+      return { records, linked, route, locale, path: pathOf(route, linked, locale) }
+  }
+  return undefined
+}
+
+export interface FollowedAlias {
+  readonly alias: Alias
+  readonly result: Result
+  /** Missing if the record is deleted. */
+  readonly destination?: Destination
 }
 
 /** `undefined` if the alias's record cannot be seen. */
 export async function followAlias(
   routes: readonly Route[],
-  { source, owner, search }: Alias,
+  alias: Alias,
   target: string,
   options: LookupOptions,
-): Promise<Result | undefined> {
-  const destination = (await destinationsOf(routes, source, [owner], options)).get(owner)
+): Promise<FollowedAlias | undefined> {
+  const { source, owner, search } = alias
+  const destination = await destinationOf(routes, source, owner, options)
   if (!destination) {
     const isGone =
-      historyOf(source.column)?.keepsSlugs && (await finder(options, source.route.modelName).isDeleted(owner))
-    return isGone ? { status: 'gone' } : undefined
+      historyOf(source.column)?.keepsSlugs && (await options.of(source.route.modelName).isDeleted(owner))
+    return isGone ? { alias, result: { status: 'gone' } } : undefined
   }
   const { route, locale } = destination
   const location = sameSite(destination.path, search)
-  const match = describe(route, destination, { ...options, locale })
+  const match = describe(route, destination, options, locale)
   // A function's path has no route that would have come first, and must not be sent to itself.
   const { path, search: asked } = splitTarget(target)
   const isHere =
     percentDecode(splitTarget(location).path) === percentDecode(path) &&
     search.length >= asked.replace(/^\?$/, '').length
-  return isHere ? { status: 'found', ...match } : { status: 'moved', location, ...match }
+  return {
+    alias,
+    destination,
+    result: isHere ? { status: 'found', ...match } : { status: 'moved', location, ...match },
+  }
 }

@@ -4,12 +4,11 @@ import type { FriendlyModel } from '../../core/friendly-model'
 import { idValue, parseIds, scopeValuesIn } from '../../core/identity'
 import type { Report } from '../../core/problems'
 import { delegateName } from '../../core/schema'
-import { findHolders, uniquenessKey } from '../../core/slugs/holders'
-import { historyOf, type PublicSlug } from '../../plugins/history'
-import { isPathAlias, pathIn } from '../../text/path-alias'
+import type { PublicSlug } from '../../plugins/history'
+import { pathIn } from '../../text/path-alias'
 import { routesOf } from '../paths/build'
 import { encodeTarget } from '../paths/encoding'
-import { finder, type LookupOptions } from '../records/options'
+import type { LookupOptions } from '../records/options'
 import type { Site } from '../resolve'
 import { fieldsInPath } from './aliases'
 import { pathStates, type PathState } from './import/sources'
@@ -27,7 +26,6 @@ export async function checkAliases(
   report: Report,
 ): Promise<void> {
   const [route] = routesOf(site.routes, model)
-  const store = finder(base, delegateName(model.model.name)).historyStore()
   for (const column of model.columns) {
     const note = (kind: 'dead-alias' | 'exposed-alias', { recordId, slug }: PublicSlug) =>
       report(
@@ -36,8 +34,8 @@ export async function checkAliases(
         parseIds(model.model, [recordId]).map((key) => idValue(model.model, key))[0] ?? recordId,
         slug,
       )
-    for await (const page of historyOf(column)?.publicSlugs(store) ?? []) {
-      const aliases = page.filter(({ slug }) => isPathAlias(slug) || isMalformed(slug))
+    for await (const page of base.of(delegateName(model.model.name)).publicSlugs(column, {})) {
+      const aliases = page.filter(({ kind, slug }) => kind === 'path' || isMalformed(slug))
       const canFire = ({ slug }: PublicSlug) => route && site.pathAliases && !isMalformed(slug)
       for (const row of aliases) if (!canFire(row)) note('dead-alias', row)
 
@@ -48,45 +46,27 @@ export async function checkAliases(
         aliases.filter(canFire),
         (row) => column.scopeOf(scopeOf(row)).text,
       ).values()) {
-        const options = { ...base, scope: { ...scopeOf(rows[0]), ...base.scope } }
+        const call = { ...base, scope: { ...scopeOf(rows[0]), ...base.scope } }
         const states = await pathStates(
           site,
-          rows.map(({ slug }) => ({ from: encodeTarget(slug) })),
-          options,
+          rows.map(({ slug }) => encodeTarget(slug)),
+          call,
         )
-        const isExposed = await exposedAmong(states, base)
+        const exposed = await base.each(states, (state) => isExposed(state, base))
         rows.forEach((row, index) => {
           const state = states[index] as PathState
-          const isOwnRedirect =
-            state.owner?.modelName === route?.modelName && state.owner?.id === row.recordId
-          if (state.owner && !isOwnRedirect) note('dead-alias', row)
-          else if (!state.owner && isExposed(state)) note('exposed-alias', row)
+          if (state.kind === 'owned' && (state.modelName !== route?.modelName || state.id !== row.recordId))
+            note('dead-alias', row)
+          else if (exposed[index]) note('exposed-alias', row)
         })
       }
     }
   }
 }
 
-/** Tells the paths that have a slug which nothing keeps from a new record. */
-async function exposedAmong(
-  states: readonly PathState[],
-  options: LookupOptions,
-): Promise<(state: PathState) => boolean> {
-  const free = new Set<object>()
-  for (const [column, slugs] of groupBy(
-    states.flatMap(({ exposed }) => exposed),
-    ({ column }) => column,
-  )) {
-    await finder(options, delegateName(column.model.name)).access.lookUp(async (store) => {
-      const holders = await findHolders(store, column, slugs)
-      for (const slug of slugs)
-        if (
-          holders
-            .get(uniquenessKey(store, column, slug))
-            ?.every(({ vacant, place }) => vacant ?? place.appliesTo)
-        )
-          free.add(slug)
-    })
-  }
-  return ({ exposed }) => exposed.some((slug) => free.has(slug))
+/** Whether the path has a slug which nothing keeps from a new record. */
+async function isExposed(state: PathState, options: LookupOptions): Promise<boolean> {
+  for (const slug of state.kind === 'open' ? state.exposed : [])
+    if (await options.of(delegateName(slug.column.model.name)).isFree(slug.column, slug)) return true
+  return false
 }

@@ -27,7 +27,8 @@ const BUDGET = { base: 7000, perByte: 45, most: 128_000, perStatement: 1200, per
 /** The indexes of some of the sorted parameters, ascending. */
 type Choice = readonly number[]
 
-const sizeOf = (text: string) => new TextEncoder().encode(JSON.stringify(text)).length + 3
+const encoder = new TextEncoder()
+const sizeOf = (text: string) => encoder.encode(JSON.stringify(text)).length + 3
 const inBothCases = (text: string) => [...new Set([text, foldCase(text)])].filter(isKey)
 
 /** MySQL may hold a text that is not ASCII in several longer forms. */

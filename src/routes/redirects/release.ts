@@ -2,12 +2,12 @@
 import { InvalidArgumentError } from '../../core/errors'
 import { beats } from '../../core/finding/precedence'
 import { scopeValuesIn } from '../../core/identity'
-import { delegateName } from '../../core/schema'
 import { needsFragment } from '../../text/path-alias'
-import { finder, type LookupOptions } from '../records/options'
-import type { Site } from '../resolve'
-import { isOwnPath, matchRoutes } from '../resolve/best-route'
+import type { LookupOptions } from '../records/options'
+import { beatsRoute, type Site } from '../resolve'
+import { matchRoutes } from '../resolve/best-route'
 import type { Route } from '../table/compile'
+import { isWhole } from '../walk/trace'
 import { findAliases, followAlias } from './aliases'
 import { parseOrigin, readUrl } from './read-url'
 
@@ -32,23 +32,20 @@ export async function releasePath(site: Site, path: unknown, options: LookupOpti
 export async function releaseAliases(routes: readonly Route[], target: string, options: LookupOptions) {
   const aliases = await findAliases(routes, target, options)
   // An alias without the query is another redirect, which other requests need too.
-  const own = aliases.filter(({ search, kind }) => kind === aliases[0]?.kind && search === aliases[0].search)
+  const own = aliases.filter(
+    ({ search, match }) => match === aliases[0]?.match && search === aliases[0].search,
+  )
 
   let isReleased = false
   for (const alias of own) {
-    const { source, path, scope } = alias
+    const { source, path, scope, match } = alias
     const values = scopeValuesIn(source.column.scope, scope)
     if (!values || !(await followAlias(routes, alias, target, options))) continue
-    const wasActive = alias.kind === 'query-alias' || !(await isOwnedByRecord(routes, target, options))
-    if ((await finder(options, source.route.modelName).release(path, source.column, values)) && wasActive)
+    const wasActive = await beatsRoute(match, await matchRoutes(routes, target, options))
+    if ((await options.of(source.route.modelName).release(path, source.column, values)) && wasActive)
       isReleased = true
   }
   return isReleased
-}
-
-async function isOwnedByRecord(routes: readonly Route[], target: string, options: LookupOptions) {
-  const match = await matchRoutes(routes, target, options)
-  return match !== undefined && (await isOwnPath(match))
 }
 
 async function releaseOldSlug(
@@ -57,9 +54,10 @@ async function releaseOldSlug(
   options: LookupOptions,
   { isExactOnly }: { isExactOnly: boolean },
 ): Promise<boolean> {
-  const { result, isWhole, oldSlug } = (await matchRoutes(routes, target, options)) ?? {}
-  if (!oldSlug || !isWhole || !result || result.status === 'found') return false
-  const { column, slug, match: kind } = oldSlug.holder
-  if (isExactOnly && !beats(kind, 'path-alias')) return false
-  return finder(options, delegateName(column.model.name)).release(slug, column, oldSlug.scope)
+  const { trace, result } = (await matchRoutes(routes, target, options)) ?? {}
+  const { holder, scope = {}, segment } = trace?.findings.at(-1) ?? {}
+  if (!trace || !segment || !holder?.place.finds || !isWhole(trace) || !result || result.status === 'found')
+    return false
+  if (isExactOnly && !beats(holder.match, 'path-alias')) return false
+  return options.of(segment.step.name).release(holder.slug, holder.column, scope)
 }

@@ -5,121 +5,106 @@ import { rivalFor } from '../paths/build'
 import { splitTarget } from '../paths/encoding'
 import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/match'
 import type { LookupOptions } from '../records/options'
-import { LOCALE, type Route } from '../table/compile'
+import type { Route } from '../table/compile'
 import { agrees } from '../table/scope-params'
-import { recordsOfPath, type PathRecords } from '../walk'
+import { walk } from '../walk'
+import { isWhole, type Trace } from '../walk/trace'
 import { resultOf, type Result } from './result'
 
 export interface RouteMatch {
-  readonly kind: MatchKind
-  readonly state: PathRecords['state']
+  readonly trace: Trace
+  /** How the last segment fits its record. */
+  readonly match: MatchKind
   /** Missing for a hidden record. */
-  readonly result?: Result
+  readonly result: Result | undefined
   /** The path is the record's current one, with or without a `rest`. */
   readonly isCurrent: boolean
-  /** Nothing follows the record's own segment, but perhaps a slash or a format. */
-  readonly isWhole: boolean
-  readonly ownKeys: PathRecords['ownKeys']
-  readonly oldSlug: PathRecords['oldSlug']
 }
 
-/** Among matches of one kind, which only data from before a namespace can have. */
-const STATES: readonly PathRecords['state'][] = ['found', 'gone', 'hidden']
+/** Two models can both have a slug if it is older than their namespace. Then a record that can be shown comes first. */
+const BEST_FIRST: readonly Trace['kind'][] = ['found', 'gone', 'hidden']
 
 /** This many slug columns can be searched in every letter case within the 20 KB that a short URL may send the database. */
 const FEW_COLUMNS = 10
 
-/** The options for the lookups of one candidate, with the locale and the scope that its path gives. */
-export const optionsFor = ({ pattern, params, scope }: Candidate, options: LookupOptions): LookupOptions => ({
-  ...options,
-  locale: pattern.hasLocale ? params[LOCALE] : options.locale,
-  scopeInPath: scope,
-})
+/** The routes that fit a path as it is, and those that fit it without its format. Each entry's routes share a pattern. */
+export function rivalsFor(routes: readonly Route[], target: string, { scope }: LookupOptions) {
+  const [plain = [], withFormat = []] = [candidatesFor, formatCandidatesFor].map((among) =>
+    among(routes, target),
+  )
+  const grouped = (candidates: readonly Candidate[], judgesAll: boolean) => {
+    const possible = candidates.filter((candidate) => agrees(candidate.pattern, candidate.scope, scope))
+    return [...groupBy(possible, ({ pattern }) => pattern.shape).values()].map((rivals) => ({
+      rivals,
+      judgesBySlug: judgesAll || rivals.length > 1,
+    }))
+  }
+  // In `42-notes.md`, it matters whether `notes.md` is the record's slug.
+  return { plain: grouped(plain, withFormat.length > 0), withFormat: grouped(withFormat, false) }
+}
+
+type Rivals = ReturnType<typeof rivalsFor>['plain'][number]
+
+/** Walks a path under every route that fits all of it, best route first. */
+export async function walkWholePath(
+  routes: readonly Route[],
+  target: string,
+  options: LookupOptions,
+): Promise<Trace[]> {
+  const traces: Trace[] = []
+  for (const { rivals, judgesBySlug } of Object.values(rivalsFor(routes, target, options)).flat())
+    for (const candidate of rivals)
+      if (/^\/?$/.test(candidate.rest)) traces.push(await walk(candidate, options, judgesBySlug))
+  return traces
+}
 
 export async function matchRoutes(routes: readonly Route[], target: string, given: LookupOptions) {
   const { search } = splitTarget(target)
-  const [plain, withFormat] = [candidatesFor(routes, target), formatCandidatesFor(routes, target)]
-  const columns = [...plain, ...withFormat].flatMap(({ route }) => route.model.columns)
-  const options = { ...given, hasManyCandidates: columns.length > FEW_COLUMNS }
-  const [whole, stem] = await Promise.all([
-    // In `42-notes.md`, it matters whether `notes.md` is the record's slug.
-    firstMatch(plain, search, options, withFormat.length > 0),
-    firstMatch(withFormat, search, options, false),
-  ])
+  const { plain, withFormat } = rivalsFor(routes, target, given)
+  const columns = [...plain, ...withFormat].flatMap(({ rivals }) =>
+    rivals.flatMap(({ route }) => route.model.columns),
+  )
+  const options: LookupOptions =
+    columns.length > FEW_COLUMNS ? { letterCases: 'lower-with-history', ...given } : given
+  if (withFormat.length === 0) return firstMatch(plain, search, options)
+  const [whole, stem] = await options.each([plain, withFormat], (patterns) =>
+    firstMatch(patterns, search, options),
+  )
   // A slug that really ends in `.md` comes before the format.
   return whole && endsInSlug(whole) ? whole : (stem ?? whole)
 }
 
 /** The slug's owner wins, even if it is hidden or deleted. */
-const endsInSlug = ({ isWhole, isCurrent, kind }: RouteMatch) => isWhole && (isCurrent || kind !== 'id')
+const endsInSlug = ({ trace, isCurrent, match }: RouteMatch) =>
+  isWhole(trace) && (isCurrent || match !== 'id')
 
 /** Tries the patterns in their order. A slug under a later pattern still beats an id under an earlier one. */
-async function firstMatch(
-  candidates: readonly Candidate[],
-  search: string,
-  options: LookupOptions,
-  judgesBySlug: boolean,
-) {
-  const possible = candidates.filter(({ pattern, scope }) => agrees(pattern, scope, options.scope))
+async function firstMatch(patterns: readonly Rivals[], search: string, options: LookupOptions) {
   let fallback: RouteMatch | undefined
-  for (const rivals of groupBy(possible, ({ pattern }) => pattern.shape).values()) {
-    const match = await bestMatch(rivals, search, options, judgesBySlug || rivals.length > 1)
-    const status = match?.result?.status
-    if (match && (status === 'found' || (status === 'moved' && beats(match.kind, 'id')))) return match
-    if (match && !fallback?.result && (match.result ?? endsInSlug(match))) fallback = match
+  for (const rivals of patterns) {
+    const best = await bestMatch(rivals, search, options)
+    const status = best?.result?.status
+    if (best && (status === 'found' || (status === 'moved' && beats(best.match, 'id')))) return best
+    if (best && !fallback?.result && (best.result ?? endsInSlug(best))) fallback = best
   }
   return fallback
 }
 
 /** Compares the models that share one pattern. */
-async function bestMatch(
-  rivals: readonly Candidate[],
-  search: string,
-  all: LookupOptions,
-  judgesBySlug: boolean,
-) {
+async function bestMatch({ rivals, judgesBySlug }: Rivals, search: string, options: LookupOptions) {
   const matches: RouteMatch[] = []
   for (const candidate of rivals) {
-    const options = optionsFor(candidate, all)
-    const records = await recordsOfPath(candidate, options, judgesBySlug)
-    if (!records) continue
-    const { state, kind, ownKeys, oldSlug, unused } = records
-    const isFound = records.state === 'found'
-    const result = isFound
-      ? resultOf(candidate, records, options, search)
-      : state === 'gone'
-        ? { status: state }
-        : undefined
-    if (isFound && !result) continue
+    const trace = await walk(candidate, options, judgesBySlug)
+    const { match } = trace.findings.at(-1) ?? {}
+    const result = resultOf(trace, search)
+    if (!match || trace.kind === 'none' || (trace.kind === 'found' && !result)) continue
     const isCurrent =
-      isFound && result?.status === 'found' && !rivalFor(candidate.route, records.linked, options.locale)
-    const match = {
-      kind,
-      state,
-      result,
-      isCurrent,
-      isWhole: /^\/?$/.test(unused + candidate.rest),
-      ownKeys,
-      oldSlug,
-    }
-    if (isCurrent || (isFound && kind === 'slug')) return match
-    matches.push(match)
+      trace.kind === 'found' &&
+      result?.status === 'found' &&
+      !rivalFor(candidate.route, trace.linked, trace.options.locale)
+    if (isCurrent || (trace.kind === 'found' && match === 'slug')) return { trace, match, result, isCurrent }
+    matches.push({ trace, match, result, isCurrent })
   }
-  return matches.sort(
-    (a, b) =>
-      byMatch({ match: a.kind }, { match: b.kind }) || STATES.indexOf(a.state) - STATES.indexOf(b.state),
-  )[0]
-}
-
-/** Whether the match alone shows that the path is a record's own, current or old, with nothing after it. */
-export const isSurelyOwnPath = ({ state, isWhole, isCurrent, ownKeys }: RouteMatch) =>
-  isWhole && (isCurrent || (state !== 'gone' && ownKeys.every((isOwn) => isOwn === true)))
-
-/** Like `isSurelyOwnPath`, but a doubt is settled by a statement, as whether `7-plan` was ever record 7's key. */
-export async function isOwnPath(match: RouteMatch): Promise<boolean> {
-  const { state, isWhole, ownKeys } = match
-  if (isSurelyOwnPath(match)) return true
-  if (!isWhole || state === 'gone' || ownKeys.includes(false)) return false
-  for (const isOwn of ownKeys) if (typeof isOwn === 'function' && !(await isOwn())) return false
-  return true
+  const order = ({ trace }: RouteMatch) => BEST_FIRST.indexOf(trace.kind)
+  return matches.sort((a, b) => byMatch(a, b) || order(a) - order(b))[0]
 }

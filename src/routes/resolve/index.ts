@@ -1,9 +1,11 @@
 // One request, from its path to its result. docs/architecture.md follows an old URL through these stages.
 import { splitTarget } from '../paths/encoding'
 import type { LookupOptions } from '../records/options'
-import { findAliases, followAlias } from '../redirects/aliases'
+import { findAliases, followAlias, type Alias, type FollowedAlias } from '../redirects/aliases'
 import type { Route } from '../table/compile'
-import { isOwnPath, isSurelyOwnPath, matchRoutes } from './best-route'
+import { isOwnPath, isSurelyOwnPath } from '../walk/ownership'
+import { isWhole } from '../walk/trace'
+import { matchRoutes, type RouteMatch } from './best-route'
 import type { Result } from './result'
 
 /** A route table with its settings. */
@@ -13,25 +15,36 @@ export interface Site {
   readonly origin: string | undefined
 }
 
+/** What a request leads to, and by what. */
+export interface Decision {
+  readonly result: Result | { status: 'notFound' }
+  /** The best of the routes' matches. It gave the result, unless an alias did. */
+  readonly byRoute: RouteMatch | undefined
+  readonly byAlias?: FollowedAlias
+}
+
 /** Says whether a path is a record's canonical one, has moved, is gone or is not ours. `MATCH_KINDS` has the order. */
-export async function resolve(
-  site: Site,
-  target: string,
-  options: LookupOptions,
-): Promise<Result | { status: 'notFound' }> {
-  // 1. For each route that fits: load the current path, or else follow the old one, and then load today's parents.
+export async function resolve(site: Site, target: string, options: LookupOptions): Promise<Decision> {
+  // 1. Walk the path under each route that fits, and take the best match.
   const byRoute = await matchRoutes(site.routes, target, options)
 
   // 2. Look for whole-path aliases, unless none could beat that match.
   const hasQuery = splitTarget(target).search.length > 1
-  const canAliasWin = site.pathAliases && (hasQuery || !byRoute || !isSurelyOwnPath(byRoute))
-  const aliases = canAliasWin ? await findAliases(site.routes, target, options) : []
+  const isSurelyOwn = byRoute && (isCurrentPath(byRoute) || isSurelyOwnPath(byRoute.trace))
+  const aliases =
+    site.pathAliases && (hasQuery || !isSurelyOwn) ? await findAliases(site.routes, target, options) : []
 
-  // 3. An alias with a query wins, then a record's own path, then any other alias, and then a looser match.
+  // 3. Follow the first alias that beats the match, and whose record can be shown.
   for (const alias of aliases) {
-    if (alias.kind === 'path-alias' && byRoute && (await isOwnPath(byRoute))) break
-    const result = await followAlias(site.routes, alias, target, options)
-    if (result) return result
+    if (!(await beatsRoute(alias.match, byRoute))) break
+    const byAlias = await followAlias(site.routes, alias, target, options)
+    if (byAlias) return { result: byAlias.result, byRoute, byAlias }
   }
-  return byRoute?.result ?? { status: 'notFound' }
+  return { result: byRoute?.result ?? { status: 'notFound' }, byRoute }
 }
+
+const isCurrentPath = ({ isCurrent, trace }: RouteMatch) => isCurrent && isWhole(trace)
+
+/** An alias with a query wins, then a record's own path, then any other alias, and then a looser match. */
+export const beatsRoute = async (alias: Alias['match'], byRoute: RouteMatch | undefined) =>
+  alias === 'query-alias' || !byRoute || !(isCurrentPath(byRoute) || (await isOwnPath(byRoute.trace)))

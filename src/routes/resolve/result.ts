@@ -3,19 +3,19 @@ import { pick } from '../../core/collections'
 import type { Row } from '../../core/schema'
 import { percentDecode } from '../../text/percent-decode'
 import { constraintAgainst, pathOf, rivalFor, withTail } from '../paths/build'
-import type { Candidate } from '../paths/match'
 import { sameSite } from '../paths/encoding'
 import { conceal } from '../records/concealed'
-import { readerFor, type LookupOptions } from '../records/options'
+import type { LookupOptions } from '../records/options'
 import type { Lineage } from '../records/parents'
 import type { Route } from '../table/compile'
+import type { Trace } from '../walk/trace'
 
-export type Result = NonNullable<ReturnType<typeof resultOf>> | { status: 'gone' }
+export type Result = NonNullable<ReturnType<typeof resultOf>>
 
 const isDigits = (text: string) => /^\d+$/.test(text)
 
 /** What `found` and `moved` have in common. */
-export function describe(route: Route, lineage: Lineage, options: LookupOptions) {
+export function describe(route: Route, lineage: Lineage, options: LookupOptions, locale = options.locale) {
   const steps = route.pattern?.steps ?? [{ param: route.modelName, name: route.modelName }]
   const { parent, tree } = route.pattern?.steps.at(-1) ?? {}
   const above = pick(
@@ -23,11 +23,7 @@ export function describe(route: Route, lineage: Lineage, options: LookupOptions)
     [parent, tree].flatMap((relation) => relation?.name ?? []),
   )
   const records = steps.map(({ name }, index) =>
-    conceal(
-      lineage.records[index] ?? {},
-      readerFor(options, name).omitted,
-      index === steps.length - 1 ? above : {},
-    ),
+    conceal(lineage.records[index] ?? {}, options.of(name).omitted, index === steps.length - 1 ? above : {}),
   )
   return {
     route: route.name,
@@ -35,18 +31,14 @@ export function describe(route: Route, lineage: Lineage, options: LookupOptions)
     record: records.at(-1),
     records: Object.fromEntries(steps.map(({ param }, index) => [param, records[index]])),
     rest: '',
-    locale: options.locale,
+    locale,
   }
 }
 
-/** `undefined` if the record has no path under this route. */
-export function resultOf(
-  candidate: Candidate,
-  found: Lineage & { unused: string },
-  options: LookupOptions,
-  search: string,
-) {
-  const { linked: whole, unused } = found
+/** `undefined` if there is no record to show, or if the record has no path under this route. */
+export function resultOf(trace: Trace, search: string) {
+  if (trace.kind !== 'found') return trace.kind === 'gone' ? { status: trace.kind } : undefined
+  const { candidate, options, linked: whole, unused } = trace
   const { locale } = options
   const { route, pattern, params, format } = candidate
   const head = candidate.head.slice(0, candidate.head.length - unused.length)
@@ -58,7 +50,7 @@ export function resultOf(
     return undefined
 
   const match = {
-    ...describe(route, found, options),
+    ...describe(route, trace, options),
     rest: pattern.endsInSlash && rest === '/' ? '' : rest,
     ...(format !== undefined && { format }),
   }

@@ -32,7 +32,7 @@ export interface Pattern {
   readonly steps: readonly Step[]
   readonly columns: readonly Column[]
   /** By parameter, whether it may have a value. */
-  readonly constraints: ReadonlyMap<string, (value: string) => boolean>
+  readonly constraints: ReadonlyMap<string, (value: string, inAnyCase: boolean) => boolean>
   readonly hasLocale: boolean
   /** The values that a list under `constraints`, or a pattern such as `/en|de/`, allows for `:locale`. */
   readonly listedLocales: readonly string[]

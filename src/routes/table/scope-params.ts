@@ -10,16 +10,23 @@ export const columnText = (field: Field, value: unknown) =>
     ? String(value)
     : valueText(field, value).replace(value instanceof Date ? 'T00:00:00.000Z' : '', '')
 
-function columnValue(field: Field, text: string): unknown {
-  if (field.stored) return Object.hasOwn(field.stored, text) ? text : undefined
+function columnValue(field: Field, text: string, inAnyCase: boolean): unknown {
+  if (field.stored)
+    return Object.hasOwn(field.stored, text)
+      ? text
+      : Object.keys(field.stored).find((name) => inAnyCase && name.toLowerCase() === text.toLowerCase())
   const shape = { DateTime: /^\d{4}-\d\d-\d\d(T.+Z)?$/, Bytes: /^([\da-f]{2})+$/ }[field.type]
   return shape && !shape.test(text) ? undefined : parseValue(field, text)
 }
 
 /** The values that a path gives; `undefined` if a field cannot hold its one. */
-export function scopeIn({ columns }: Pattern, params: Readonly<Record<string, string>>): Row | undefined {
+export function scopeIn(
+  { columns }: Pattern,
+  params: Readonly<Record<string, string>>,
+  inAnyCase = false,
+): Row | undefined {
   const pairs = columns.map(
-    ({ field }) => [field.name, columnValue(field, params[field.name] ?? '')] as const,
+    ({ field }) => [field.name, columnValue(field, params[field.name] ?? '', inAnyCase)] as const,
   )
   return pairs.some(([, value]) => value === undefined) ? undefined : Object.fromEntries(pairs)
 }

@@ -3,6 +3,7 @@ import { isObject } from '../../core/collections'
 import { checkOptions } from '../../core/config/read-options'
 import { BOOLEAN, isFunction, isListOf, isText, TEXT, type OptionRules } from '../../core/options'
 import type { Row } from '../../core/schema'
+import { foldCase } from '../../text/letter-case'
 import type { RouteSettings } from '../types'
 
 export type Refuse = (problem: string) => Error
@@ -58,14 +59,20 @@ export function readEntry(name: string, input: unknown, refuse: Refuse): Entry {
 
 /** By parameter, whether it may have a value. */
 export function readConstraints({ constraints = {} }: Entry, params: readonly string[], refuse: Refuse) {
-  const tests = new Map<string, (value: string) => boolean>()
+  const tests = new Map<string, (value: string, inAnyCase: boolean) => boolean>()
   for (const [param, allowed] of Object.entries(constraints)) {
     if (!params.includes(param))
       throw refuse(`\`constraints\` names :${param}, which the pattern does not have.`)
     if (allowed instanceof RegExp) {
       const whole = new RegExp(`^(?:${allowed.source})$`, allowed.flags.replace(/[gmy]/g, ''))
-      tests.set(param, (value) => whole.test(value))
-    } else tests.set(param, (value) => allowed.some((item) => String(item) === value))
+      const anyCase = new RegExp(whole, `${whole.flags.replace('i', '')}i`)
+      tests.set(param, (value, inAnyCase) => (inAnyCase ? anyCase : whole).test(value))
+    } else
+      tests.set(param, (value, inAnyCase) =>
+        allowed.some((item) =>
+          inAnyCase ? foldCase(String(item)) === foldCase(value) : String(item) === value,
+        ),
+      )
   }
   return tests
 }

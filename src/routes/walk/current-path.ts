@@ -1,17 +1,16 @@
 // Loads all the records of a current path at once, so that its depth costs no round trips. Whatever this does not find,
-// such as a record under an old slug, is left to old-path.ts.
+// such as a record under an old slug, is left to find-segment.ts.
+import type { ChainLink, Criteria } from '../../client/lookups/interface'
 import { groupBy } from '../../core/collections'
 import { isKey } from '../../core/finding/find'
 import { paramOf } from '../../core/finding/param'
 import { idOf, parseId } from '../../core/identity'
 import type { Row } from '../../core/schema'
-import type { Criteria } from '../../prisma/record-reader'
-import type { ChainLink } from '../../prisma/sql/chain'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
-import { finder, readerFor, type LookupOptions } from '../records/options'
+import type { LookupOptions } from '../records/options'
 import type { Step } from '../table/compile'
-import { hasOwnSlug, type SegmentMatch } from './find-segment'
-import { fixedValuesOf, hasValues, keyTo, linkOf, type Segment } from './segments'
+import { fixedValuesOf, hasValues, keyTo, type Segment } from './segments'
+import type { Found, Position } from './trace'
 
 /** What the record of one segment must have, apart from its foreign key to the record before. */
 interface Wanted {
@@ -23,20 +22,14 @@ interface Wanted {
   readonly isById: boolean
 }
 
-/** The prefetched record of a segment, if it is under the first of `parents`. */
-type Current = (
-  segment: Segment,
-  parents: readonly (Row | undefined)[],
-  shared: Row,
-) => SegmentMatch | undefined
-
+/** Returns a function that gives the record at a position, if it is among those that were loaded. */
 export async function loadCurrentPath(
   segments: readonly Segment[],
   options: LookupOptions,
-): Promise<Current> {
+): Promise<((position: Position) => Found | undefined) | undefined> {
   const all = segments.length > 1 ? segments.slice(0, MAX_DEPTH).map((one) => wantedFor(one, options)) : []
   const line = all.slice(0, all.includes(undefined) ? all.indexOf(undefined) : undefined) as Wanted[]
-  if (line.length < 2) return () => undefined
+  if (line.length < 2) return undefined
   const filters = line.some(({ segment }) => segment.step.tree)
     ? await byKeys(line, options)
     : byRelations(line)
@@ -44,37 +37,41 @@ export async function loadCurrentPath(
   // Each model is asked through its own delegate, which is where a client's restrictions apply.
   const load = async ([step, [{ segment, fixed }]]: [Step, [Wanted, ...Wanted[]]]) => {
     const criteria = filters.get(step)
-    const reader = readerFor(options, step.name, segment.include)
-    return [step, criteria ? await reader.all({ ...criteria, values: [fixed] }) : []] as const
+    return [
+      step,
+      criteria ? await options.of(step.name).read({ ...criteria, values: [fixed] }, segment.include) : [],
+    ] as const
   }
-  const loaded = new Map(await Promise.all([...groupBy(line, ({ segment }) => segment.step)].map(load)))
+  const loaded = new Map(await options.each([...groupBy(line, ({ segment }) => segment.step)], load))
 
-  return (segment, [parent], shared) => {
+  return (position) => {
+    const { segment, link } = position
     const wanted = line.find((one) => one.segment === segment)
-    if (!wanted) return undefined
     const { model } = segment.step
     const column = model.columnFor(options.locale)
-    for (const [index, values] of wanted.anyOf.entries()) {
-      const link = linkOf(segment, parent, shared)
+    for (const [index, values] of wanted?.anyOf.entries() ?? []) {
       const record = loaded
         .get(segment.step)
         ?.find(
           (record) =>
             idOf(model.model, record) !== undefined &&
-            (wanted.isById || column.index.admits(record)) &&
+            (wanted?.isById === true || column.index.admits(record)) &&
             hasValues(model.model, record, { ...values, ...link }),
         )
       if (!record) continue
-      const isCurrent = !wanted.isById || paramOf(model, record, options.locale) === segment.key
-      const isOwnKey = isCurrent || (() => hasOwnSlug(segment, record, link, options))
-      const kind = wanted.isById ? 'id' : index === 0 ? 'slug' : 'main-slug'
-      return { state: 'found', kind, isOwnKey, record, parents: () => Promise.resolve([record]) }
+      const kind =
+        paramOf(model, record, options.locale) === segment.key
+          ? 'current'
+          : wanted?.isById
+            ? 'id'
+            : 'other-form'
+      return { ...position, kind, match: wanted?.isById ? 'id' : index === 0 ? 'slug' : 'main-slug', record }
     }
     return undefined
   }
 }
 
-/** `undefined` if no record can have the key, or if the scope is incomplete, which `findUnder` will report. */
+/** `undefined` if no record can have the key, or if the scope is incomplete, which `findSegment` will report. */
 function wantedFor(segment: Segment, options: LookupOptions): Wanted | undefined {
   const { key, step } = segment
   const { model } = step
@@ -115,7 +112,7 @@ async function byKeys(line: readonly Wanted[], options: LookupOptions) {
       joins.push({ pairs: keyPairs(step.parent), to: steps.indexOf(step) - 1 })
     return { model: step.model.model, joins, where: { ...fixed, ...keyTo(root, undefined) }, anyOf }
   })
-  const keys = await finder(options, steps[0]?.name ?? '').keysAlong(links)
+  const keys = await options.of(steps[0]?.name ?? '').keysAlong(links)
   const filters = new Map<Step, Criteria>()
   for (const step of new Set(steps)) {
     const own = keys?.filter((_, index) => steps[index] === step).flat() ?? []

@@ -1,181 +1,124 @@
-// Follows a path one segment at a time. Each record is looked for under the parent that it had when the path was its
-// own, which may since have been renamed, merged into another or deleted.
-
-import type { Preloaded, SearchResult, SearchSettings } from '../../client/methods/find'
+// Finds what one segment of a path stands for. Its record is looked for under the parent that it had when the path was
+// its own, which may since have been renamed, merged into another or deleted.
+import type { Preloaded, SearchResult } from '../../client/lookups/interface'
 import { without } from '../../core/collections'
-import type { KeyHolder } from '../../core/finding/look-up'
-import { beats, type MatchKind } from '../../core/finding/precedence'
 import { parseId, parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { historyOf } from '../../plugins/history'
-import { finder, readerFor, type LookupOptions } from '../records/options'
-import { linkOf, scopeValuesOf, type Segment } from './segments'
+import type { LookupOptions } from '../records/options'
+import { positionOf, scopeValuesOf, type Segment } from './segments'
+import { isFound, type Finding, type Found, type Held, type Position } from './trace'
 
-/** What a segment stands for. */
-export type SegmentMatch = {
-  readonly kind: MatchKind
-  /**
-   * Whether the key is, or was, what the record has in its URLs, as opposed to its id or another spelling. A function
-   * stands for an answer that takes a statement.
-   */
-  readonly isOwnKey: boolean | (() => Promise<boolean>)
-  /** The row of history that matched, with the values of its scope. */
-  readonly oldSlug?: { readonly holder: KeyHolder; readonly scope: Row }
-  /** The records that its children are filed under, the earliest first. A deleted one has only its key. */
-  readonly parents: () => Promise<Row[]>
-} & (
-  | { readonly state: 'found'; readonly record: Row }
-  | { readonly state: 'gone' }
-  /** The key belongs to a record that may not be shown here. */
-  | { readonly state: 'hidden' }
-)
-
-/** What old-branch.ts has read already. */
-export interface ReadAhead {
-  /** For a segment under `link`, with only the records that have the `required` values. */
-  preloadedFor(segment: Segment, link: Row, required: Row): Preloaded | undefined
-  /** By each row that was read, the id of the parent that had its slug before a merge. */
-  readonly mergedIds: ReadonlyMap<KeyHolder, string | undefined>
-}
-
-/** The foreign keys that a record must have beyond its scope, and those that it need not. */
-function keysOutsideScope({ step }: Segment, link: Row) {
-  const { main } = step.model
-  const keys = without(
+/** The foreign keys of a position that are not in the slug's scope. */
+const outsideScope = ({ segment: { step }, link }: Position) =>
+  without(
     link,
-    main.scope.map(({ name }) => name),
+    step.model.main.scope.map(({ name }) => name),
   )
-  // Where a slug is unique without its parent, history does not say which parents a record has had. Any will do.
-  return historyOf(main)?.followsMoves
-    ? { required: {}, free: Object.keys(keys) }
-    : { required: keys, free: [] }
-}
+
+/**
+ * The foreign keys that a record must have beyond its scope. Where a slug is unique without its parent, history does not
+ * say which parents a record has had, so under `followMoves` any will do.
+ */
+export const requiredOf = (position: Position): Row =>
+  historyOf(position.segment.step.model.main)?.followsMoves ? {} : outsideScope(position)
 
 /** The row that has the slug beside the id in a key such as `7-plan`. */
-async function slugBesideId({ step, key }: Segment, link: Row, options: LookupOptions) {
+export async function slugBesideId({ segment: { step, key }, scope }: Position, options: LookupOptions) {
   const { slug } = step.model.main.idIn(key) ?? {}
   if (!slug || !step.model.main.name) return undefined
-  const where = { scope: scopeValuesOf(step, link, options), locale: options.locale }
-  return (await finder(options, step.name).holdersOf(slug, where, 'exact'))[0]
+  return (
+    await options.of(step.name).holdersOf(slug, { scope, locale: options.locale, letterCases: 'exact' })
+  )[0]
 }
 
-/** Whether the slug beside the id is one that the record has had. */
-export const hasOwnSlug = async (segment: Segment, record: Row, link: Row, options: LookupOptions) =>
-  (await slugBesideId(segment, link, options))?.owner === segment.step.model.idOf(record)
-
-async function matchOf(
-  segment: Segment,
-  { found, holder }: SearchResult,
-  link: Row,
-  options: LookupOptions,
-  readAhead?: ReadAhead,
-): Promise<SegmentMatch | undefined> {
-  const { key, step } = segment
-  const { model } = step
-  const internals = finder(options, step.name)
-  const scope = scopeValuesOf(step, link, options)
-  const keysOf = (id: string | undefined) => parseIds(model.model, id === undefined ? [] : [id])
-  async function mergedParent() {
-    if (!holder) return []
-    const isRead = readAhead?.mergedIds.has(holder) === true
-    const mergedIds = isRead ? readAhead.mergedIds : await internals.mergedParentsOf([{ holder, scope }])
-    return keysOf(mergedIds.get(holder))
-  }
-  const oldSlug = holder?.place.finds && { holder, scope }
-  if (found) {
-    const { record } = found
-    const kind = holder?.match ?? (found.matchedBy === 'id' ? 'id' : 'slug')
-    const isOwnKey =
-      found.param === key ||
-      beats(kind, 'path-alias') ||
-      (kind === 'id' && (() => hasOwnSlug(segment, record, link, options)))
-    return {
-      state: 'found',
-      kind,
-      isOwnKey,
-      oldSlug,
-      record,
-      parents: async () => [...(await mergedParent()), record],
-    }
-  }
-  if (!holder) return undefined
-  const { match: kind, place, owner = '' } = holder
-  const isExact = beats(kind, 'path-alias') || (kind === 'slug-in-other-case' && holder.slug === key)
-  if (place.finds !== undefined && !place.freedWithOwner && (await internals.isDeleted(owner)))
-    return {
-      state: 'gone',
-      kind,
-      isOwnKey: isExact,
-      oldSlug,
-      parents: async () => [...(await mergedParent()), ...keysOf(owner)],
-    }
-  // A row that a cascade left behind owns nothing.
-  const isOwnKey = isExact && (!place.freedWithOwner || (async () => !(await internals.isDeleted(owner))))
-  return { state: 'hidden', kind, isOwnKey, parents: () => Promise.resolve([]) }
+function kindOf(
+  key: string,
+  { param, matchedBy }: NonNullable<SearchResult['found']>,
+  match: Found['match'],
+): Found['kind'] {
+  if (param === key) return 'current'
+  if (match === 'slug' || match === 'main-slug') return matchedBy === 'slug' ? 'other-form' : 'old'
+  return match === 'id' ? 'id' : match === 'other-locale-slug' ? 'other-locale' : 'letter-case'
 }
 
-/** Looks for a segment's record under one parent. With `owner`, only the record with that key is found. */
-async function matchUnder(
-  segment: Segment,
-  link: Row,
-  owner: Row | undefined,
+/** Looks for a record at one position. With `owner`, only the record with that key is found. */
+async function findAt(
+  position: Position,
   options: LookupOptions,
-  readAhead?: ReadAhead,
-) {
-  const { step, key, include } = segment
-  const { required, free } = keysOutsideScope(segment, link)
-  const searchOptions = {
-    scope: scopeValuesOf(step, without(link, free), options),
+  owner?: Row,
+  preloaded?: Preloaded,
+): Promise<Finding> {
+  const { step, key, include } = position.segment
+  const lookups = options.of(step.name)
+  const history = historyOf(step.model.main)
+  const inScope = without(position.link, history?.followsMoves ? Object.keys(outsideScope(position)) : [])
+  const isLowerEnough = options.letterCases === 'lower' || (options.letterCases && history)
+  const search = {
+    scope: scopeValuesOf(step, inScope, options),
     locale: options.locale,
-    ...readerFor(options, step.name, include).findOptions({ values: [required, owner ?? {}] }),
+    letterCases: isLowerEnough ? 'lower' : 'any',
+    values: { ...requiredOf(position), ...owner },
+    include,
+  } as const
+  const { found, holder } = await lookups.find(key, search, preloaded)
+  if (found) {
+    const match = holder?.match ?? (found.matchedBy === 'id' ? 'id' : 'slug')
+    return { ...position, kind: kindOf(key, found, match), match, record: found.record, holder }
   }
-  const searchWith = async (settings: SearchSettings) => {
-    const result = await finder(options, step.name).search(key, searchOptions, settings)
-    return { holder: result.holder, match: await matchOf(segment, result, link, options, readAhead) }
-  }
-  const preloaded = owner ? undefined : readAhead?.preloadedFor(segment, link, required)
-  const early = preloaded && (await searchWith({ preloaded }))
-  if (early?.match && early.match.state !== 'hidden') return early
-  return searchWith({
-    letterCases: options.hasManyCandidates && historyOf(step.model.main) ? 'lower' : 'any',
-  })
+  if (!holder) return { ...position, kind: 'free' }
+  const isKept = holder.place.finds !== undefined && !holder.place.freedWithOwner
+  const isGone = isKept && (await lookups.isDeleted(holder.owner ?? ''))
+  return { ...position, kind: isGone ? 'gone' : 'hidden', match: holder.match, holder }
 }
 
-/** Looks for a segment's record under each of `parents` in turn. `shared` has its other foreign keys. */
-export async function findUnder(
+/** The records that a finding's children are filed under, the earliest first. A merged or deleted one has only its key. */
+export function parentsAt(finding: Found | Held, mergedId: string | undefined): Row[] {
+  const keysOf = (id: string | undefined) =>
+    parseIds(finding.segment.step.model.model, id === undefined ? [] : [id])
+  return [...keysOf(mergedId), ...(isFound(finding) ? [finding.record] : keysOf(finding.holder.owner))]
+}
+
+/** Tries each of `links` in turn. `preloadedAt` gives what has been read ahead for a position. */
+export async function findSegment(
   segment: Segment,
-  parents: readonly (Row | undefined)[],
-  shared: Row,
+  links: readonly Row[],
   options: LookupOptions,
-  readAhead?: ReadAhead,
-): Promise<SegmentMatch | undefined> {
-  let earlier: { match: SegmentMatch; holder: KeyHolder } | undefined
-  for (const parent of parents) {
-    const link = linkOf(segment, parent, shared)
-    if (Object.values(link).includes(undefined)) continue
-    // A child that went along to the record that its parent was merged into is still found, but no other child is.
+  preloadedAt: (position: Position) => Preloaded | undefined,
+): Promise<Finding> {
+  let earlier: Held | undefined
+  let finding: Finding = { ...positionOf(segment, {}, options), kind: 'free' }
+  for (const link of links) {
+    // After `buda` is merged into `pest`, `/buda/inn` is held by Buda's inn, which may have moved to Pest. Only that
+    // record is then looked for under Pest, and not an inn that Pest had of its own.
     const owner = earlier && parseId(segment.step.model.model, earlier.holder.owner ?? '')
     if (earlier && !owner) break
-    const { match, holder } = await matchUnder(segment, link, owner, options, readAhead)
-    if (match?.state === 'found' || (match?.state === 'gone' && !earlier)) return match
-    if (match && holder) earlier ??= { match, holder }
+    const position = positionOf(segment, link, options)
+    const preloaded = owner ? undefined : preloadedAt(position)
+    const early = preloaded && (await findAt(position, options, undefined, preloaded))
+    finding =
+      early && early.kind !== 'hidden' && early.kind !== 'free'
+        ? early
+        : await findAt(position, options, owner)
+    if (isFound(finding) || (finding.kind === 'gone' && !earlier)) return finding
+    if (finding.kind !== 'free') earlier ??= finding
   }
-  return earlier?.match
+  return earlier ?? finding
 }
 
 /** Where models share a path, `7-plan` has the id of a record of each. The slug in it tells whose path it was. */
 export async function judgeBySlug(
-  segment: Segment,
-  match: SegmentMatch | undefined,
-  link: Row,
+  finding: Finding,
+  position: Position,
   options: LookupOptions,
-): Promise<SegmentMatch | undefined> {
-  const { id, only: isSurelyId } = segment.step.model.main.idIn(segment.key) ?? {}
-  const holder = await slugBesideId(segment, link, options)
-  if (!holder) return match
-  const { match: kind, owner } = holder
-  if (match) return owner === id ? { ...match, kind, isOwnKey: true } : match
+): Promise<Finding> {
+  const { id, only: isSurelyId } = position.segment.step.model.main.idIn(position.segment.key) ?? {}
+  const holder = await slugBesideId(position, options)
+  if (!holder) return finding
+  const { match, owner } = holder
   // Under 'slug-id', `plan--2` may be record -2 of this model, or another model's numbered slug.
-  if (!isSurelyId && owner !== id) return undefined
-  return { state: 'hidden', kind, isOwnKey: owner === id, parents: () => Promise.resolve([]) }
+  if (finding.kind === 'free')
+    return isSurelyId || owner === id ? { ...position, kind: 'hidden', match, holder } : finding
+  if (owner !== id) return finding
+  return finding.kind === 'id' ? { ...finding, kind: 'id-and-slug', match } : { ...finding, match }
 }

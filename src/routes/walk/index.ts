@@ -1,103 +1,110 @@
-// Loads the records that a path names under one route.
+// The one walk of a path: it finds each segment's record within the one before, and returns a trace of what it found.
 import { groupBy } from '../../core/collections'
-import { beats, type MatchKind } from '../../core/finding/precedence'
+import { beats } from '../../core/finding/precedence'
 import type { Row } from '../../core/schema'
 import { isReservedWord, type Candidate } from '../paths/match'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
 import type { LookupOptions } from '../records/options'
-import { isLineage, loadParents, type Lineage } from '../records/parents'
-import type { Step } from '../table/compile'
+import { isLineage, loadParents } from '../records/parents'
+import { LOCALE } from '../table/compile'
 import { loadCurrentPath } from './current-path'
-import { readBranchAhead } from './old-branch'
-import { findUnder, judgeBySlug, type ReadAhead, type SegmentMatch } from './find-segment'
-import { keyTo, linkOf, segmentsOf, type Segment } from './segments'
-
-export type PathRecords = {
-  /** How the last segment that was matched fits its record. */
-  readonly kind: MatchKind
-  readonly oldSlug: SegmentMatch['oldSlug']
-  /** One for each segment that was matched. */
-  readonly ownKeys: readonly SegmentMatch['isOwnKey'][]
-  /** The end of the path that no record was matched for: a wildcard's `/edit`, or what follows a parent that is gone. */
-  readonly unused: string
-} & (({ readonly state: 'found' } & Lineage) | { readonly state: 'gone' | 'hidden' })
-
-/** Each page of a tree has the parent that its root has. */
-const sharedKey = ({ parent }: Step, record: Row): Row =>
-  Object.fromEntries(keyPairs(parent).map(([own]) => [own, record[own]]))
+import { findSegment, judgeBySlug, parentsAt } from './find-segment'
+import { readBranchAhead, type ReadAhead } from './old-branch'
+import { linkOf, positionOf, segmentsOf, type Segment } from './segments'
+import { isFound, type Finding, type Found, type Free, type Held, type Trace } from './trace'
 
 /** One renamed ancestor is usual, and the pages below it are current. After two stale segments, more are likely. */
 const MANY_STALE = 2
 
-/** Whether the segment is an old slug, an id, another locale's slug or in the wrong letter case. */
-const isStale = ({ kind, oldSlug }: SegmentMatch) => oldSlug !== undefined || !beats(kind, 'path-alias')
+const isStale = ({ match, holder }: Found | Held) =>
+  holder?.place.finds !== undefined || !beats(match, 'path-alias')
 
-/** Returns a function that matches the segment after those in `before`, from what has been loaded if it can. */
-async function matcherFor(segments: readonly Segment[], options: LookupOptions) {
-  const current = await loadCurrentPath(segments, options)
-  let readAhead: ReadAhead | undefined
-  return async (before: readonly SegmentMatch[], parents: readonly (Row | undefined)[], shared: Row) => {
-    const rest = segments.slice(before.length) as [Segment, ...Segment[]]
-    const [segment] = rest
-    const match = current(segment, parents, shared)
-    if (match) return match
-    if (segment.step.tree && before.filter(isStale).length >= MANY_STALE)
-      readAhead ??= await readBranchAhead(rest, linkOf(segment, parents[0], shared), options)
-    return findUnder(segment, parents, shared, options, readAhead)
+/** With `judgesBySlug`, the slug beside the last segment's id says how well that id fits. */
+export async function walk(candidate: Candidate, given: LookupOptions, judgesBySlug = false): Promise<Trace> {
+  const { pattern, params, scope } = candidate
+  const options = { ...given, locale: pattern.hasLocale ? params[LOCALE] : given.locale, scopeInPath: scope }
+  const segments = segmentsOf(candidate)
+  const current = options.isBatched ? undefined : await loadCurrentPath(segments, options)
+  let ahead: ReadAhead | undefined
+  const findings: (Found | Held)[] = []
+
+  for (const [index, segment] of segments.entries()) {
+    const links = await linksAfter(findings.at(-1), segment, options, ahead)
+    const [firstLink = {}] = links
+    let finding: Finding | undefined = links[0] && current?.(positionOf(segment, firstLink, options))
+    if (
+      !finding &&
+      links[0] &&
+      segment.step.tree &&
+      !options.isBatched &&
+      findings.filter(isStale).length >= MANY_STALE
+    )
+      ahead ??= await readBranchAhead([segment, ...segments.slice(index + 1)], firstLink, options)
+    finding ??= await findSegment(segment, links, options, (position) => ahead?.preloadedAt(position))
+    const isLast = index === segments.length - 1
+    if (judgesBySlug && isLast)
+      finding = await judgeBySlug(finding, positionOf(segment, links.at(-1) ?? {}, options), options)
+    if (finding.kind === 'free' || finding.kind === 'hidden')
+      return stopAt(finding, isLast, { candidate, options, findings, unused: '' })
+    findings.push(finding)
   }
+  return withParents({ candidate, options, findings, unused: '' })
 }
 
-/** Finds each record within the one before it. With `judgesBySlug`, the slug beside an id says how well that fits. */
-export async function recordsOfPath(
-  candidate: Candidate,
+/** The foreign keys that a segment's record can have, one set for each parent that its children are filed under. */
+async function linksAfter(
+  previous: Found | Held | undefined,
+  segment: Segment,
   options: LookupOptions,
-  judgesBySlug: boolean,
-): Promise<PathRecords | undefined> {
-  const { route, pattern, branch } = candidate
-  const segments = segmentsOf(candidate)
-  const matchNext = await matcherFor(segments, options)
-  const matches: (SegmentMatch & { step: Step })[] = []
-  const outcome = (last: SegmentMatch, unused = '') => ({
-    kind: last.kind,
-    oldSlug: last.oldSlug,
-    ownKeys: [...new Set([...matches, last])].map(({ isOwnKey }) => isOwnKey),
-    unused,
-  })
-  let unused = ''
-  for (const [index, segment] of segments.entries()) {
-    const { step, key } = segment
-    const isLast = index === segments.length - 1
-    const previous = matches.at(-1)
-    const depth = matches.filter((match) => match.step === step).length
-    const shared = depth > 0 && previous?.state === 'found' ? sharedKey(step, previous.record) : {}
-    const parents = previous ? await previous.parents() : [undefined]
-    let match = depth < MAX_DEPTH ? await matchNext(matches, parents, shared) : undefined
-    if (judgesBySlug && isLast)
-      match = await judgeBySlug(
-        segment,
-        match,
-        { ...shared, ...keyTo(segment.link, parents.at(-1)) },
-        options,
-      )
-    if (match && match.state !== 'hidden') {
-      matches.push({ ...match, step })
-      continue
-    }
-    if (previous?.state === 'gone') return { state: 'gone', ...outcome(previous, `/${key}`) }
-    if (depth === 0 || !pattern.text.endsWith(`*${step.param}`) || !isReservedWord(route, key))
-      return isLast && match ? { state: 'hidden', ...outcome(match) } : undefined
-    unused = `/${branch.slice(depth).join('/')}`
-    break
-  }
-  const last = matches.at(-1)
-  if (last?.state !== 'found') return last && { state: last.state, ...outcome(last, unused) }
+  ahead?: ReadAhead,
+): Promise<Row[]> {
+  if (!previous) return [linkOf(segment, undefined, {})]
+  if (segment.depth >= MAX_DEPTH) return []
+  const { holder, scope, segment: above } = previous
+  const isRead = holder && ahead?.mergedIds.has(holder)
+  const mergedId =
+    holder &&
+    (isRead ? ahead?.mergedIds.get(holder) : await options.of(above.step.name).mergedParentOf(holder, scope))
+  // Each page of a tree has the parent that its root has.
+  const sharedKeys =
+    segment.depth > 0 && isFound(previous)
+      ? keyPairs(segment.step.parent).map(([own]) => [own, previous.record[own]] as const)
+      : []
+  return parentsAt(previous, mergedId)
+    .map((parent) => linkOf(segment, parent, Object.fromEntries(sharedKeys)))
+    .filter((link) => !Object.values(link).includes(undefined))
+}
 
-  const found = matches.filter((match) => match.state === 'found')
-  const known = new Map(
-    [...groupBy(found, ({ step }) => step)].map(([step, own]) => [step, own.map(({ record }) => record)]),
-  )
+type Walked = Pick<Trace, 'candidate' | 'options' | 'findings' | 'beyond' | 'unused'>
+
+/** Ends a walk at a segment that leads to no record. */
+function stopAt(beyond: Held | Free, isLast: boolean, walked: Walked): Trace | Promise<Trace> {
+  const {
+    candidate: { route, pattern, branch },
+    findings,
+  } = walked
+  const { step, key, depth } = beyond.segment
+  if (findings.at(-1)?.kind === 'gone') return { ...walked, kind: 'gone', beyond, unused: `/${key}` }
+  // `edit` in `/docs/guide/edit` is no page, but what follows one.
+  if (depth > 0 && pattern.text.endsWith(`*${step.param}`) && isReservedWord(route, key))
+    return withParents({ ...walked, beyond, unused: `/${branch.slice(depth).join('/')}` })
+  if (isLast && beyond.kind !== 'free') return { ...walked, kind: 'hidden', findings: [...findings, beyond] }
+  return { ...walked, kind: 'none', beyond }
+}
+
+/** Puts the last record under the parents that it has today, if those may be shown. */
+async function withParents(walked: Walked): Promise<Trace> {
+  const {
+    candidate: { pattern },
+    options,
+    findings,
+  } = walked
+  const last = findings.at(-1)
+  if (!isFound(last)) return { ...walked, kind: 'gone' }
+  const bySteps = groupBy(findings.filter(isFound), ({ segment }) => segment.step)
+  const known = new Map([...bySteps].map(([step, own]) => [step, own.map(({ record }) => record)]))
   const [lineage] = await loadParents(pattern.steps, [last.record], options, known)
   return isLineage(lineage) && lineage.records.length === pattern.steps.length
-    ? { state: 'found', ...lineage, ...outcome(last, unused) }
-    : { state: 'hidden', ...outcome(last, unused) }
+    ? { ...walked, kind: 'found', ...lineage }
+    : { ...walked, kind: 'hidden' }
 }

@@ -13,6 +13,8 @@ import type { Step } from '../table/compile'
 export interface Segment {
   readonly step: Step
   readonly key: string
+  /** In a tree, how many of the record's ancestors come before it. Otherwise 0. */
+  readonly depth: number
   /** The relation to the record of the segment before. */
   readonly link: Field | undefined
   /** A relation that must lead nowhere, as the root of a tree has no parent. */
@@ -28,8 +30,8 @@ export function segmentsOf({ route, pattern, params, branch }: Candidate): Segme
     const keys = tree ? branch.map((segment) => percentDecode(segment) ?? '') : [params[step.param] ?? '']
     return keys.map((key, depth) =>
       depth === 0
-        ? { step, key, include, link: parent, root: tree }
-        : { step, key, include, link: tree, root: undefined },
+        ? { step, key, depth, include, link: parent, root: tree }
+        : { step, key, depth, include, link: tree, root: undefined },
     )
   })
 }
@@ -60,6 +62,12 @@ export function scopeValuesOf(
     ...link,
   }
 }
+
+export const positionOf = (segment: Segment, link: Row, options: LookupOptions) => ({
+  segment,
+  link,
+  scope: scopeValuesOf(segment.step, link, options),
+})
 
 /** The values that a step's records must have, as far as no parent gives them. `undefined` if no record can. */
 export function fixedValuesOf(step: Step, options: LookupOptions): Row | undefined {

@@ -114,6 +114,13 @@ const resolve = async (db, path, options) => {
 }
 const load = async (db, name, record) => routesOn(db).path(name, (await routesOn(db).load(name, [record]))[0])
 
+/** For a hidden record, all of the explanation must equal that for a missing one. */
+async function explain(db, path, options) {
+  const { reason, message, trace, result } = await routesOn(db).explain(path, options)
+  const namesRecord = /memo \d/.test(message)
+  return namesRecord ? [reason, namesRecord, trace.map(({ id }) => id)] : { reason, message, trace, result }
+}
+
 async function listed(db, options, only = '/memos/merger-plan') {
   const paths = []
   for await (const { from } of routesOn(db).redirects(options)) if (from === only) paths.push(from)
@@ -179,6 +186,14 @@ const READS = {
       (db, { tenant }) => resolve(db, `/${tenant}/plan.html`),
       ({ id, tenant }) => ['moved', `/teams/${tenant}/plan`, id],
     ],
+  ],
+  'routes.explain': [
+    [(db, at) => explain(db, '/memos/merger-plan', scoped(at)), ({ id }) => ['old-slug', true, [id]]],
+    [
+      (db, at) => explain(db, '/memos/now', { ...scoped(at), where: { memo: { published: false } } }),
+      ({ id }) => ['hidden', true, [id]],
+    ],
+    [(db, at) => explain(db, '/?p=1', { ...scoped(at), drafts: false }), () => ['alias', true, []]],
   ],
   'routes.load': [
     [
@@ -344,6 +359,61 @@ function testsUnder({ client, readsAll, updatesNone, hasPolicy }) {
     expect(await routesOn(db).importRedirects(rows, scoped(OWN))).toMatchObject([{ reason: 'taken' }])
   })
 
+  test.skipIf(updatesNone).each([
+    ['with its scope', scoped(OWN)],
+    ['with no scope', {}],
+  ])("%s, a tenant can import its own paths, and none below another's", async (_, options) => {
+    const { byTenant, board, folder } = TABLE
+    const routes = defineRoutes(db, { byTenant, board, folder }, { pathAliases: true })
+    const verdicts = (paths) =>
+      routes.importRedirects(
+        paths.map((from) => ({ from, to: '/of/a/now' })),
+        options,
+      )
+    const before = await storedRows()
+    const others = [
+      ...['plan?utm_source=mail', 'plan/edit', 'PLAN?x=1', '20', 'unused', 'plan/'].map(
+        (end) => `/teams/b/${end}`,
+      ),
+      ...[
+        '/teams/B/plan?x=1',
+        '/teams/20/plan?x=1',
+        '/teams/b?x=1',
+        '/teams/b%2Fplan?x=1',
+        '/teams/ｂ/plan?x=1',
+      ],
+      ...['/docs/b/page?x=1', '/docs/b/page/edit', '/docs/b/unused', '/docs/20', '/docs/b?x=1'],
+      ...['now?x=1', '20', 'deleted', 'unused', 'now/edit'].map((end) => `/of/b/${end}`),
+      ...['/of/B/now?x=1', '/of/c/unused'],
+    ]
+    const refused = await verdicts(others)
+    for (const { from, result, reason, message } of refused)
+      expect({ result, reason, message }, from).toEqual({
+        result: 'skipped',
+        reason: 'taken',
+        message: refused[0].message,
+      })
+    expect(await storedRows()).toEqual(before)
+
+    const own = [
+      '/teams/a/plan?x=1',
+      '/teams/a/plan/edit',
+      '/teams/a/unused',
+      '/docs/a/page/unused',
+      '/of/a/deleted',
+      '/of/a/unused',
+      '/of/a/20',
+      '/teams/nobody/plan',
+      '/2019/launch.html',
+    ]
+    for (const { from, result } of await verdicts(own)) expect(result, from).toBe('added')
+  })
+
+  test.skipIf(updatesNone)('a dry run of prune counts what a real run frees', async () => {
+    const prune = (dryRun) => db.memo.friendly.prune({ retiredBefore: new Date(Date.now() + 60_000), dryRun })
+    expect(await prune(true)).toBe(await prune(false))
+  })
+
   test('prune by age frees only the slugs of records that the client may update', async () => {
     await admin.team.delete({ where: { id: OTHERS.id } })
     const prune = (name) =>
@@ -465,7 +535,48 @@ test(
   },
 )
 
+test('a client with no restriction and no scope can import a path below any record', async () => {
+  const { byTenant, board } = TABLE
+  const rows = ['/teams/b/plan?x=1', '/teams/b/plan/edit', '/of/b/20', '/of/c/unused'].map((from) => ({
+    from,
+    to: '/of/a/now',
+  }))
+  for (const { from, result } of await defineRoutes(
+    admin,
+    { byTenant, board },
+    { pathAliases: true },
+  ).importRedirects(rows))
+    expect(result, from).toBe('added')
+})
+
+test.each([
+  ['a scope alone', () => admin, { scope: { teamId: OWN.id } }],
+  [
+    'a filter on the children alone',
+    () => admin.$extends({ query: { board: tenantFilter('a').query.$allModels } }),
+    {},
+  ],
+])("with %s, no path below another's parent is imported", async (_, client, options) => {
+  const routes = defineRoutes(client(), { board: '/:team/:board' }, { pathAliases: true })
+  const rows = ['/b/plan?x=1', '/b/unused', '/20/plan/edit', '/a/plan?x=1', '/a/unused'].map((from) => ({
+    from,
+    to: '/a/plan',
+  }))
+  expect((await routes.importRedirects(rows, options)).map(({ result }) => result)).toEqual([
+    'skipped',
+    'skipped',
+    'skipped',
+    'added',
+    'added',
+  ])
+})
+
 describe.runIf(secured)('row-level security', () => {
+  test('a dry run obeys a policy that allows reading alone', async () => {
+    const db = secured.client.$extends(ours).$extends(tenantSetting('reader'))
+    expect(await db.memo.friendly.prune({ for: OWN, dryRun: true })).toBe(0)
+  })
+
   test.each([
     ['a batch', () => tenantSetting('a')],
     ['a callback', () => tenantSettingInCallback('a', secured.single)],

@@ -36,6 +36,7 @@ const CALLS = {
   'routes.load': (options) => routes.load('guide', [guide], options),
   'routes.matches': (options) => routes.matches('/guides/old', options),
   'routes.resolve': (options) => routes.resolve('/guides/old', options),
+  'routes.explain': (options) => routes.explain('/guides/old', options),
   'routes.importRedirects': (options) =>
     routes.importRedirects([{ from: '/a.html', to: '/guides/now' }], options),
   'routes.redirects': (options) => routes.redirects(options).next(),

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { defineRoutes } from '../../../src/routes'
 import { follow } from '../../support/host'
 import { provider, times, useDatabase } from '../../support/suite'
@@ -205,3 +205,67 @@ test('the rule for a deleted page covers its deleted children, whatever slugs ea
   expect(follow(rules, '/a/b/c/a/b/c/a/b/c/a/b/c')).toBe(410)
   expect(await rulesOfTree(tree, { to: ['folder', { id: 2 }] })).toHaveLength(9)
 })
+
+test('no 410 covers a product that has moved out of a deleted category', async () => {
+  const shop = extend(
+    { team: {}, item: {} },
+    { from: 'title', history: { followMoves: true, onDelete: 'keep' } },
+  )
+  const table = defineRoutes(shop, { team: '/shop/:team', item: '/shop/:team/:item' })
+  await shop.team.createMany({
+    data: [
+      { id: 1, title: 'Kitchen' },
+      { id: 2, title: 'Camping' },
+    ],
+  })
+  await shop.item.create({ data: { id: 1, title: 'Kettle', teamId: 1 } })
+  await shop.item.update({ where: { id: 1 }, data: { teamId: 2 } })
+  await shop.team.delete({ where: { id: 1 } })
+  const rules = []
+  for await (const rule of table.redirects()) rules.push(rule)
+  expect(follow(rules, '/shop/kitchen')).toBe(410)
+  expect(follow(rules, '/shop/kitchen/kettle')).toBe('/shop/kitchen/kettle')
+})
+
+test('nor one that is a draft, or is asked for by its id, while deleted children still get their 410', async () => {
+  await team(1, 'North')
+  await team(2, 'South')
+  await board(1, 'Plan', 1)
+  await board(2, 'Map', 1)
+  await rename('board', 1, { teamId: 2, published: false })
+  await db.board.delete({ where: { id: 2 } })
+  await db.team.delete({ where: { id: 1 } })
+  expect((await listed()).filter((line) => line.startsWith('/en'))).toEqual([
+    '/en/north 410',
+    '/en/north/map/… 410',
+  ])
+  expect(await listed({ to: ['team', { id: 1 }] })).toEqual(['/de/north 410', '/en/north 410'])
+})
+
+test.each([
+  [3, 27, 0],
+  [8, 0, 1],
+  [24, 0, 1],
+])(
+  'a page that left a deleted branch of %i sections, each with three slugs, has %i rules and %i warnings',
+  async (depth, count, warnings) => {
+    const tree = treeThatKeepsSlugs()
+    const ids = times(depth, (index) => index + 1)
+    for (const id of ids) {
+      await tree.folder.create({ data: { id, title: 'A', parentId: id > 1 ? id - 1 : null } })
+      for (const title of ['B', 'C']) await tree.folder.update({ where: { id }, data: { title } })
+    }
+    await tree.folder.create({ data: { id: 100, title: 'Leaf', parentId: depth } })
+    await tree.folder.update({ where: { id: 100 }, data: { parentId: null } })
+    for (const id of ids.reverse()) await tree.folder.delete({ where: { id } })
+
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined)
+    onTestFinished(() => warn.mockRestore())
+    const rules = await rulesOfTree(tree)
+    expect(rules.filter(({ to }) => to === '/leaf')).toHaveLength(count)
+    // The first four sections have 3, 9, 27 and 81 paths that are gone. Each deeper one has a parent past the limit.
+    expect(rules.filter(({ status }) => status === 410)).toHaveLength(depth === 3 ? 39 : 120)
+    expect(follow(rules, `${'/b'.repeat(depth)}/leaf`)).not.toBe(410)
+    expect(warn).toHaveBeenCalledTimes(warnings)
+  },
+)

@@ -1,5 +1,6 @@
 import { beforeEach, describe, expect, test } from 'vitest'
 import { ScopeRequiredError } from '../../../src'
+import { defineRoutes } from '../../../src/routes'
 import { useDatabase } from '../../support/suite'
 
 const { prisma, extend, errors } = await useDatabase()
@@ -115,4 +116,17 @@ test('a scope that the database fills in counts', async () => {
   const db = extend({ ticket: { from: 'title', scope: 'tenant' } })
   await db.ticket.create({ data: { title: 'A', tenant: 'none' } })
   expect((await db.ticket.create({ data: { title: 'A' } })).slug).toBe('a--2')
+})
+
+test('a list can be limited to a part of the scope, whatever its value holds', async () => {
+  const site = extend({ doc: { from: 'title', scope: ['tenant', 'folder', 'shelf'], history: true } })
+  const routes = defineRoutes(site, { doc: '/:tenant/:folder/:shelf/:doc' })
+  const tenants = ['a', 'ab', 'a,b', '%', 'A\\!']
+  await site.doc.createMany({ data: tenants.map((tenant) => ({ tenant, folder: 'f', title: 'Old' })) })
+  await site.doc.updateMany({ data: { title: 'Now' } })
+  for (const tenant of tenants) {
+    const paths = []
+    for await (const { from } of routes.redirects({ scope: { tenant } })) paths.push(from)
+    expect(paths).toEqual([`/${encodeURIComponent(tenant)}/f/FICTION/old`])
+  }
 })

@@ -8,12 +8,12 @@ import type { Store } from '../../../core/slugs/store'
 import { foldCase } from '../../../text/letter-case'
 import { lowerCaseFormOf } from '../letter-case'
 import { keepsSlugs } from '../options'
-import { HistoryRows } from '../rows'
+import { slugRows } from '../rows'
 import { hasOutdatedScope, ownedPages, ownerOf, type OwnedRow } from './job'
 import { todaysScope } from './rescope'
 
 export async function checkRows(store: Store, column: SlugColumn, report: Report): Promise<void> {
-  const history = new HistoryRows(column.target)
+  const history = slugRows(column.target)
   /** By a lower-case form that has no row, the first record that was seen to need it. */
   const withoutForm = new Map<string, string>()
   const note = (kind: ProblemKind, row: OwnedRow) => report(kind, column, ownerOf(column, row), row.stored)

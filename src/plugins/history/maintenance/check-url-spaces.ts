@@ -8,13 +8,13 @@ import { claimRows } from '../claims'
 import type { HistoryRow } from '../format'
 import { scopedSlugKey } from '../needs'
 import { keepsSlugs } from '../options'
-import { HistoryRows } from '../rows'
+import { slugRows } from '../rows'
 import { ownedPages, ownerOf, recordsOf, type OwnedRow } from './job'
 
 export async function checkUrlSpaces(store: Store, model: FriendlyModel, column: SlugColumn, report: Report) {
   const spaces = column.urlSpaces.filter(isShared)
   if (spaces.length === 0) return
-  for await (const rows of ownedPages(new HistoryRows(column.target), store)) {
+  for await (const rows of ownedPages(slugRows(column.target), store)) {
     const records = await recordsOf(rows, model, store)
     // Current slugs are checked with their records.
     const old = rows.filter(({ recordId, stored }) =>
@@ -41,7 +41,7 @@ async function clashesIn(
   const claims = await claimRows(space).entries(isFallback ? slugs : [], store)
   const clashes: OwnedRow[] = []
   for (const { column } of space.members.filter(({ column }) => column !== target)) {
-    const entries = await new HistoryRows(column).entries(slugs, store)
+    const entries = await slugRows(column).entries(slugs, store)
     const owners = [...entries.values()].flat().flatMap(({ recordId }) => recordId ?? [])
     const gone = await store.tables.gone(column.model.name, keepsSlugs(column) ? [] : owners)
     for (const slug of slugs) {

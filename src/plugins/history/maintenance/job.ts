@@ -30,8 +30,12 @@ export type OwnedRow = HistoryRow & { readonly recordId: string }
 export const isOwned = (row: HistoryRow): row is OwnedRow => row.recordId !== undefined
 
 /** The pages of a series, without the rows that belong to no record of this model. */
-export async function* ownedPages(history: HistoryRows, store: Store): AsyncGenerator<OwnedRow[]> {
-  for await (const rows of history.pages(store)) yield rows.filter(isOwned)
+export async function* ownedPages(
+  history: HistoryRows,
+  store: Store,
+  known?: Row,
+): AsyncGenerator<OwnedRow[]> {
+  for await (const rows of history.pages(store, known)) yield rows.filter(isOwned)
 }
 
 /** The stored records that these rows belong to, by id. */

@@ -2,6 +2,7 @@
 import { groupBy } from '../../../core/collections'
 import { configError, schemaLines } from '../../../core/errors'
 import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
+import type { Scope } from '../../../core/plugin'
 import type { Row } from '../../../core/schema'
 import type { Store } from '../../../core/slugs/store'
 import { foldCase } from '../../../text/letter-case'
@@ -10,7 +11,7 @@ import { ownSlugKey, refineKinds, type HistoryRow } from '../format'
 import { mergeNoteRows } from '../merge-notes'
 import { hasHistory, keepsSlugs } from '../options'
 import { activateReservations, dropLapsedReservations } from '../reservations'
-import { HistoryRows } from '../rows'
+import { slugRows, type HistoryRows } from '../rows'
 import { RETIRED_AT_LINE } from '../table'
 import { tombstoneRows } from '../tombstones'
 import { isCurrentRow, isOwned, ownedPages, type OwnedRow } from './job'
@@ -18,8 +19,8 @@ import { isCurrentRow, isOwned, ownedPages, type OwnedRow } from './job'
 /** Which old slugs go. With nothing set, all do. */
 export interface Selection {
   readonly retiredBefore?: Date | undefined
-  /** The scope that they must be in, in the text form of `Scope`. */
-  readonly scope?: string | undefined
+  /** The scope that they must be in. */
+  readonly scope?: Scope | undefined
 }
 
 export interface FreedSlug {
@@ -39,7 +40,7 @@ export class Pruner {
   ) {
     this.#columns = model.columns
       .filter(({ target }) => hasHistory(target))
-      .map((column) => ({ column, history: new HistoryRows(column.target) }))
+      .map((column) => ({ column, history: slugRows(column.target) }))
     const { table } = this.#columns[0]?.history ?? {}
     if (selection.retiredBefore && table && !table.retiredAt) {
       const problem = `\`retiredBefore\` needs the time at which each slug was left. Migrate, and then run \`friendly-id backfill\`, after adding this line to ${table.model}:`
@@ -51,7 +52,7 @@ export class Pruner {
   async *candidates(store: Store): AsyncGenerator<string[]> {
     const seen = new Set<string>()
     for (const { history } of this.#columns) {
-      for await (const rows of ownedPages(history, store)) {
+      for await (const rows of ownedPages(history, store, this.selection.scope?.values)) {
         const ids = rows.filter((row) => this.#isSelected(history, row)).map(({ recordId }) => recordId)
         const fresh = ids.filter((id) => seen.size < seen.add(id).size)
         if (fresh.length > 0) yield fresh
@@ -140,9 +141,10 @@ export class Pruner {
   }
 
   #isSelected({ table }: HistoryRows, row: HistoryRow): boolean {
-    const { retiredBefore, scope = row.scope } = this.selection
+    const { retiredBefore, scope } = this.selection
     return (
-      scope === row.scope && (!retiredBefore || (table.retiredAtOf(row) ?? retiredBefore) < retiredBefore)
+      (!scope || scope.text === row.scope) &&
+      (!retiredBefore || (table.retiredAtOf(row) ?? retiredBefore) < retiredBefore)
     )
   }
 

@@ -3,7 +3,7 @@
 import { groupBy } from '../../../core/collections'
 import type { SlugColumn } from '../../../core/friendly-model'
 import { formDetector } from '../format'
-import { HistoryRows } from '../rows'
+import { slugRows } from '../rows'
 import { deletedAmong } from '../tombstones'
 import { isCurrentRow, ownedPages, recordsOf, type Job, type OwnedRow } from './job'
 
@@ -11,7 +11,7 @@ export async function repairDates(
   { model, store, batch, where, signal }: Job,
   column: SlugColumn,
 ): Promise<void> {
-  const history = new HistoryRows(column.target)
+  const history = slugRows(column.target)
   const { table } = history
   if (!table.retiredAt) return
   const isForm = formDetector()

@@ -3,7 +3,7 @@ import type { SlugColumn } from '../../../core/friendly-model'
 import { parseId } from '../../../core/identity'
 import { claimPast, claimRows, hasClaims } from '../claims'
 import { keepsSlugs } from '../options'
-import { HistoryRows } from '../rows'
+import { slugRows } from '../rows'
 import { addTombstones, withTombstone } from '../tombstones'
 import { ownedPages, type Job } from './job'
 
@@ -11,7 +11,7 @@ export async function repairDeleted(job: Job, { model, target, urlSpaces }: Slug
   const shared = urlSpaces.filter(hasClaims)
   if (!keepsSlugs(target) || (shared.length === 0 && !(await job.store.tables.hasRowSecurity(model.name))))
     return
-  for await (const rows of ownedPages(new HistoryRows(target), job.store)) {
+  for await (const rows of ownedPages(slugRows(target), job.store)) {
     const ids = rows.map(({ recordId }) => recordId).filter((id) => parseId(model, id))
     await job.batch(ids, async (part, store) => {
       const gone = [...(await store.tables.gone(model.name, part))]

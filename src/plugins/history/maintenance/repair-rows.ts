@@ -9,7 +9,7 @@ import type { Store } from '../../../core/slugs/store'
 import { claimRows, hasClaims } from '../claims'
 import { lowerCaseFormOf } from '../letter-case'
 import { keepsSlugs } from '../options'
-import { HistoryRows } from '../rows'
+import { slugRows, type HistoryRows } from '../rows'
 import { hasOutdatedScope, ownedPages, ownerOf, recordsOf, type Job, type OwnedRow } from './job'
 import { todaysScope } from './rescope'
 
@@ -21,7 +21,7 @@ export interface Repairs {
 /** Moves rows into today's scopes, and adds the rows for lower-case forms that 0.1.0 did not write. */
 export async function repairRows(job: Job, column: SlugColumn): Promise<Repairs> {
   const { target, urlSpaces } = column
-  const own = new HistoryRows(target)
+  const own = slugRows(target)
   const claims = urlSpaces.filter((space) => space.own.column === target && hasClaims(space))
   const total: Repairs = { carriedOver: 0, skipped: [] }
   for (const history of [own, ...claims.map((space) => claimRows(space))]) {

@@ -1,16 +1,16 @@
 // Stores the aliases of an import, with the reservations that keep their paths from later records.
-import type { AliasVerdict } from '../../../client/methods/import-aliases'
+import type { AliasVerdict } from '../../../client/lookups/interface'
 import { groupBy } from '../../../core/collections'
 import { quote } from '../../../core/errors'
 import { historyOf } from '../../../plugins/history'
-import { finder, type LookupOptions } from '../../records/options'
+import type { LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import { aliasSources } from '../aliases'
 import { releaseAliases } from '../release'
 import type { Addition } from './judge'
 import { kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
 import { skip, type Skip } from './rows'
-import { pathStates, type PathState } from './sources'
+import { pathStates, type ExposedSlug } from './sources'
 import { NO_RECORD, type Target } from './targets'
 
 /**
@@ -31,7 +31,7 @@ export async function add(
       slug: row.alias,
       exposed,
     }))
-    const verdicts = await finder(options, group[0].target.modelName).importAliases(column, aliases, settings)
+    const verdicts = await options.of(group[0].target.modelName).importAliases(column, aliases, settings)
     for (const [at, addition] of group.entries()) {
       const { index, row, target, exposed } = addition
       const verdict = verdicts[at] as AliasVerdict
@@ -56,18 +56,18 @@ export async function withdrawLost(
 ) {
   const states = await pathStates(
     site,
-    additions.map(({ row }) => row),
+    additions.map(({ row }) => row.from),
     options,
   )
   for (const [at, { index, row }] of additions.entries()) {
-    if (!states[at]?.owner) continue
+    if (states[at]?.kind !== 'owned') continue
     await releaseAliases(site.routes, row.from, options)
     outcomes[index] = skipped(OWN_PATH)
   }
 }
 
 /** Says so if no reservation can keep a slug from taking the row's path over. */
-function takeoverWarning({ column, slug, elsewhere }: PathState['exposed'][number], target: Target) {
+function takeoverWarning({ column, slug, elsewhere }: ExposedSlug, target: Target) {
   const { name } = column.model
   if (column.target.translation) return undefined
   if (elsewhere === undefined)

@@ -1,64 +1,56 @@
 // Follows each row's target to a record, through other rows of the import where it is no record's own path.
-import { chunks, groupBy } from '../../../core/collections'
+import { groupBy } from '../../../core/collections'
+import { beats } from '../../../core/finding/precedence'
 import { asPathAlias } from '../../../text/path-alias'
 import { splitTarget } from '../../paths/encoding'
-import { finder, type LookupOptions } from '../../records/options'
-import type { Site } from '../../resolve'
+import { inBatches, type CallOptions, type LookupOptions } from '../../records/options'
+import { beatsRoute, resolve, type Site } from '../../resolve'
+import { matchOf } from '../aliases'
 import { isSkip, skip, type ImportRow, type Skip } from './rows'
-import { pathKey, storedAliases } from './sources'
-import { NO_RECORD, type Target, type Targets } from './targets'
+import { pathKey } from './sources'
+import { asInvalid, NO_RECORD, targetOf, type Target } from './targets'
 
-const BATCH_SIZE = 1000
-/** While the database answers one batch, the others are worked on. */
-const BATCHES_AT_ONCE = 3
 const CYCLE = skip('cycle', 'The rows that `to` leads through form a redirect loop.')
 
 export class TargetChains {
-  readonly fold: (text: string) => string
   /** By a `to`, where the site sends it today. A path that another row will redirect is left out. */
   readonly #direct = new Map<string, Target | Skip>()
   /** By a `to`, the rows that are to redirect it, and the query that they do not use up. */
   readonly #next = new Map<string, { rows: readonly ImportRow[]; search: string }>()
   readonly #resolved = new Map<ImportRow, Target | Skip>()
+  #byPath: Map<string, ImportRow[]> | undefined
 
   constructor(
     private readonly site: Site,
-    private readonly options: LookupOptions,
-    private readonly targets: Targets,
     private readonly rows: readonly ImportRow[],
-  ) {
-    const [route] = site.routes
-    this.fold = route ? finder(options, route.modelName).access.connection.dialect.fold : (text) => text
+  ) {}
+
+  async prepare(call: CallOptions): Promise<void> {
+    const distinct = [...new Set(this.rows.map(({ to }) => to))].filter((to) => typeof to === 'string')
+    const follow = (to: string, options: LookupOptions) =>
+      this.#follow(to, options).catch((error: unknown) => void this.#direct.set(to, asInvalid(error)))
+    await inBatches({ ...call, letterCases: 'lower' }, distinct, follow)
+    // A search in every letter case can take a pass over the table, so only the targets that were missed get one.
+    await inBatches(
+      call,
+      distinct.filter((to) => this.#direct.get(to) === NO_RECORD),
+      follow,
+    )
   }
 
-  async prepare(): Promise<void> {
-    const { site, options, targets, rows } = this
-    const distinct = [...new Set(rows.map(({ to }) => to))].filter((to) => typeof to === 'string')
-    let byPath: Map<string, ImportRow[]> | undefined
-    const rowsAt = (path: string) =>
-      (byPath ??= groupBy(rows, ({ alias }) => pathKey(alias))).get(pathKey(asPathAlias(path)))
-
-    const prepareBatch = async (batch: readonly string[]) => {
-      const owned = await targets.ownedBy(batch.map((to) => splitTarget(to).path))
-      const others = batch.filter((to) => !owned.has(to))
-      const stored = await storedAliases(
-        site,
-        others.flatMap((to) => [to, splitTarget(to).path].map(asPathAlias)),
-        options,
-      )
-      const isStored = (path: string) => stored.has(this.fold(pathKey(asPathAlias(path))))
-      for (const to of batch) {
-        const { path, search } = splitTarget(to)
-        // As in a request: an alias with the query, then a record's own path, then any other alias.
-        const withQuery = search.length > 1 && !isStored(to) ? rowsAt(to) : undefined
-        const rows =
-          withQuery ?? (owned.has(path) || isStored(to) || isStored(path) ? undefined : rowsAt(path))
-        if (rows) this.#next.set(to, { rows, search: withQuery ? '' : search })
-        else this.#direct.set(to, owned.get(to) ?? (await targets.resolve(to)))
-      }
+  /** The rows of the import take their place among the stored aliases, behind those of the same kind. */
+  async #follow(to: string, options: LookupOptions): Promise<void> {
+    const decision = await resolve(this.site, to, options)
+    const { byAlias, byRoute } = decision
+    const { path, search } = splitTarget(to)
+    for (const text of search.length > 1 ? [to, path] : [path]) {
+      const match = matchOf(text)
+      if (!(byAlias ? beats(match, byAlias.alias.match) : await beatsRoute(match, byRoute))) break
+      this.#byPath ??= groupBy(this.rows, ({ alias }) => pathKey(alias))
+      const rows = this.#byPath.get(pathKey(asPathAlias(text)))
+      if (rows) return void this.#next.set(to, { rows, search: text === to ? '' : search })
     }
-    for (const batches of chunks(chunks(distinct, BATCH_SIZE), BATCHES_AT_ONCE))
-      await Promise.all(batches.map(prepareBatch))
+    this.#direct.set(to, await targetOf(this.site, to, decision, options))
   }
 
   /** A chain can be as long as the import, so it is followed without recursion. */

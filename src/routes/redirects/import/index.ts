@@ -10,7 +10,6 @@ import { TargetChains } from './chains'
 import { judge, type Given } from './judge'
 import { skipped, type Outcome } from './outcomes'
 import { isSkip, readRow } from './rows'
-import { Targets } from './targets'
 
 export interface ImportOptions extends LookupOptions {
   readonly dryRun?: boolean
@@ -38,12 +37,10 @@ export async function importRedirects(
   const valid = rows.flatMap((row, index) => (isSkip(row) ? [] : { row, index }))
   const chains = new TargetChains(
     site,
-    options,
-    new Targets(site, options),
     valid.map(({ row }) => row),
   )
   // All targets are found before any alias is added, so a dry run sees the same site.
-  await chains.prepare()
+  await chains.prepare(options)
 
   const earlier: Given = new Map()
   for (const batch of chunks(valid, BATCH_SIZE)) {

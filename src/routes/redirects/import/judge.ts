@@ -1,24 +1,34 @@
 // Decides which rows of a batch are skipped, which exist already, and which are to be added. It writes nothing.
 import { entryOf } from '../../../core/collections'
 import { asPathAlias, pathText } from '../../../text/path-alias'
-import type { LookupOptions } from '../../records/options'
+import { inBatches, withLookups, type CallOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { TargetChains } from './chains'
-import { kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
+import { FOREIGN, kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
 import { isSkip, skip, type ImportRow } from './rows'
-import { pathKey, pathStates, storedAliases, type PathState } from './sources'
+import {
+  pathKey,
+  pathStates,
+  storedRivalsOf,
+  type ExposedSlug,
+  type PathState,
+  type StoredAlias,
+} from './sources'
 import type { Target } from './targets'
+import { areForeign } from './territory'
 
 /** A row that is to become an alias. */
 export interface Addition {
   readonly index: number
   readonly row: ImportRow
   readonly target: Target
-  readonly exposed: PathState['exposed']
+  readonly exposed: readonly ExposedSlug[]
 }
 
-/** The record that a path was given to by an earlier row. */
-export type Given = Map<string, Pick<Target, 'modelName' | 'id'> & { path: string }>
+type Rival = Pick<StoredAlias, 'modelName' | 'id' | 'path'>
+
+/** By path, the record that an earlier row has given it to. */
+export type Given = Map<string, Rival>
 
 /** Fills in the outcome of each row that needs no write, and returns the others. */
 export async function judge(
@@ -27,46 +37,65 @@ export async function judge(
   chains: TargetChains,
   earlier: Given,
   outcomes: (Outcome | undefined)[],
-  options: LookupOptions,
+  call: CallOptions,
 ): Promise<Addition[]> {
-  const rows = batch.map(({ row }) => row)
-  const aliases = rows.map(({ alias }) => alias)
-  const [stored, states] = await Promise.all([
-    storedAliases(site, aliases, options),
-    pathStates(site, rows, options),
+  const aliases = batch.map(({ row }) => row.alias)
+  const [allStored, states, foreign] = await Promise.all([
+    inBatches(call, aliases, (alias, options) => storedRivalsOf(site, alias, options)),
+    pathStates(
+      site,
+      batch.map(({ row }) => row.from),
+      call,
+    ),
+    areForeign(site.routes, aliases, call),
   ])
+  const { of } = withLookups(call)
   const additions: Addition[] = []
   for (const [at, { row, index }] of batch.entries()) {
-    const { owner, error, isBelowHidden, exposed } = states[at] as PathState
-    const target = chains.targetOf(row)
-    const key = chains.fold(pathKey(row.alias))
-    const rivals = [...(stored.get(key) ?? []), ...[earlier.get(key) ?? []].flat()]
-    const outcomeOf = (target: Target): Outcome | undefined => {
-      const isTarget = ({ modelName, id }: { modelName: string; id: string }) =>
-        modelName === target.modelName && id === target.id
-      const isCurrent =
-        pathKey(pathText(target.path)) === pathKey(row.alias) &&
-        (owner ?? asPathAlias(target.path) === row.alias)
-      if (error) return skipped(skip('invalid', error.message))
-      if (isCurrent || isBelowHidden || (owner && !isTarget(owner))) return skipped(OWN_PATH)
-      if (owner) return kept('exists', target)
-      if (!rivals.every(isTarget)) return skipped(TAKEN)
-      return rivals.some(({ path }) => pathKey(path) === pathKey(row.alias))
-        ? kept('exists', target)
-        : undefined
+    const [state, stored = [], target] = [states[at] as PathState, allStored[at], chains.targetOf(row)]
+    if (isSkip(target)) {
+      outcomes[index] = skipped(target)
+      continue
     }
-    const outcome = isSkip(target) ? skipped(target) : outcomeOf(target)
+    const key = of(target.modelName).fold(pathKey(row.alias))
+    const rivals = [...stored, ...[earlier.get(key) ?? []].flat()]
+    const outcome =
+      foreign[at] && state.kind !== 'failed' ? skipped(FOREIGN) : outcomeOf(row, target, state, rivals)
     outcomes[index] = outcome
+    const exposed = state.kind === 'open' ? state.exposed : []
     // An alias that `friendly.alias` added has no reservation yet.
-    const isUnprotected = outcome?.result === 'exists' && !owner && exposed.length > 0 && stored.has(key)
-    if ((outcome && !isUnprotected) || isSkip(target)) continue
+    const unprotected = outcome?.result === 'exists' && exposed.length > 0 ? stored[0] : undefined
+    if (outcome && !unprotected) continue
     entryOf(earlier, key, () => ({ modelName: target.modelName, id: target.id, path: row.alias }))
-    const alias = stored.get(key)?.[0]
     additions.push(
-      outcome && alias
-        ? { index, row: { ...row, alias: alias.path }, target: { ...target, column: alias.column }, exposed }
+      unprotected
+        ? {
+            index,
+            row: { ...row, alias: unprotected.path },
+            target: { ...target, column: unprotected.column },
+            exposed,
+          }
         : { index, row, target, exposed },
     )
   }
   return additions
+}
+
+/** `undefined` if the row is to be added. */
+function outcomeOf(
+  { alias }: ImportRow,
+  target: Target,
+  state: PathState,
+  rivals: readonly Rival[],
+): Outcome | undefined {
+  const isTarget = ({ modelName, id }: { modelName: string; id: string | undefined }) =>
+    modelName === target.modelName && id === target.id
+  if (state.kind === 'failed') return skipped(skip('invalid', state.message))
+  const isTargetsPath = pathKey(pathText(target.path)) === pathKey(alias)
+  if (state.kind === 'owned')
+    return isTarget(state) && !isTargetsPath ? kept('exists', target) : skipped(OWN_PATH)
+  // A function's path has no route by which it could be owned.
+  if (isTargetsPath && asPathAlias(target.path) === alias) return skipped(OWN_PATH)
+  if (!rivals.every(isTarget)) return skipped(TAKEN)
+  return rivals.some(({ path }) => pathKey(path) === pathKey(alias)) ? kept('exists', target) : undefined
 }

@@ -8,6 +8,9 @@ export type Outcome = Omit<RedirectVerdict, 'from' | 'to'>
 export const TAKEN = skip('taken', '`from` already redirects to another record.')
 export const OWN_PATH = skip('taken', "`from` is a record's current or old URL.")
 
+/** It says the same whether or not such a record exists. */
+export const FOREIGN = skip('taken', '`from` lies under a record or a scope that this call may not change.')
+
 export const skipped = (why: Skip): Outcome => ({ result: 'skipped', ...why })
 
 export function kept(

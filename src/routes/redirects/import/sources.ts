@@ -1,15 +1,18 @@
-// What the site does today with the paths that an import is to redirect.
-import { groupBy } from '../../../core/collections'
+// What the site does today with a path that an import is to redirect.
+import { FriendlyIdError } from '../../../core/errors'
+import { readScope } from '../../../core/finding/find'
 import type { SlugColumn } from '../../../core/friendly-model'
 import { asStored } from '../../../plugins/chosen'
-import { findPaths, historyOf, type SlugToReserve } from '../../../plugins/history'
+import { historyOf, type SlugToReserve } from '../../../plugins/history'
 import { foldCase } from '../../../text/letter-case'
 import { pathText } from '../../../text/path-alias'
-import { finder, readerFor, type LookupOptions } from '../../records/options'
+import { inBatches, unfiltered, type CallOptions, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
+import { walkWholePath } from '../../resolve/best-route'
+import { isOwnPath, ownershipOf } from '../../walk/ownership'
+import { segmentsOf, type Segment } from '../../walk/segments'
+import { allFindings, isFound, type Finding, type Trace } from '../../walk/trace'
 import { aliasSources } from '../aliases'
-import { pathOwners, type Ownership } from '../path-owners'
-import type { ImportRow } from './rows'
 
 /** The same for two aliases that one request can match: in any letter case, with or without a last slash. */
 export const pathKey = (alias: string) => foldCase(alias).replace(/^([^?]+)\/(?=\?|$)/, '$1')
@@ -21,100 +24,110 @@ export interface StoredAlias {
   readonly id: string
 }
 
-/** By `fold` of their `pathKey`, the stored aliases that compete with these, oldest first. Orphans are left out. */
-export async function storedAliases(site: Site, aliases: readonly string[], options: LookupOptions) {
-  const sources = aliasSources(site.routes, options)
-  const found: StoredAlias[] = []
-  const [first] = sources
-  if (!first) return new Map<string, StoredAlias[]>()
-  const { access } = finder(options, first.route.modelName)
-  const otherSlash = (alias: string) =>
-    alias.replace(/^[^?]+/, (path) => (path.endsWith('/') ? path.slice(0, -1) || '/' : `${path}/`))
-  const paths = aliases.flatMap((alias) => [alias, otherSlash(alias)])
-  const { rows } = await access.lookUp((store) => findPaths(sources, { paths }, store))
-  for (const [{ route, column }, own] of groupBy(
-    rows.sort((a, b) => a.order - b.order),
-    ({ source }) => source,
-  )) {
-    const { modelName } = route
-    const internals = finder(options, modelName)
-    const ids = historyOf(column)?.keepsSlugs ? [] : own.map(({ owner }) => owner)
-    const gone = await internals.access.lookUp((store) => store.gone(column.model.name, ids))
-    for (const { path, owner: id } of own) if (!gone.has(id)) found.push({ path, modelName, column, id })
-  }
-  return groupBy(found, ({ path }) => access.connection.dialect.fold(pathKey(path)))
-}
-
-export interface PathState {
-  /** The record whose own path it is. */
-  readonly owner?: { readonly modelName: string; readonly id: string }
-  /** The path lies below a record that the caller cannot see. */
-  readonly isBelowHidden?: boolean
-  readonly error?: Error
-  /** The slugs with which a new record would take the path over. */
-  readonly exposed: readonly (SlugToReserve & { readonly column: SlugColumn; readonly elsewhere?: string })[]
-}
-
-/** An alias with a query beats every record's path, so only the others need asking about. */
-export async function pathStates(
+/** The stored aliases that compete with one, oldest first. Those that a cascade left behind do not. */
+export async function storedRivalsOf(
   site: Site,
-  rows: readonly Pick<ImportRow, 'from'>[],
+  alias: string,
   options: LookupOptions,
-) {
-  const paths = rows.map(({ from }) => (/\?./.test(from) ? '' : from))
-  const ownerships = await pathOwners(site.routes, paths, { ...options, readsPastSnapshot: true })
-  const hidden = await hiddenParents(ownerships.flat(), options)
-  return ownerships.map((list): PathState => {
-    const owned = list.find((ownership) => ownership.state === 'owned')
-    return {
-      owner: owned && { modelName: owned.candidate.route.modelName, id: owned.id },
-      isBelowHidden: list.some((ownership) => hidden.has(ownership)),
-      error: list.find((ownership) => ownership.state === 'failed')?.error,
-      exposed: list.flatMap(exposedBy),
-    }
-  })
-}
-
-async function hiddenParents(
-  ownerships: readonly Ownership[],
-  options: LookupOptions,
-): Promise<Set<Ownership>> {
-  const hidden = new Set<Ownership>()
-  const below = ownerships.flatMap((ownership) =>
-    ownership.state === 'free' && ownership.parent ? { ownership, ...ownership.parent } : [],
+): Promise<StoredAlias[]> {
+  const sources = aliasSources(site.routes, options)
+  const otherSlash = alias.replace(/^[^?]+/, (path) =>
+    path.endsWith('/') ? path.slice(0, -1) || '/' : `${path}/`,
   )
-  for (const [{ name, model }, group] of groupBy(below, ({ step }) => step)) {
-    const keys = [...new Map(group.map(({ record }) => [model.idOf(record), record])).values()]
-    const visible = await readerFor({ ...options, include: undefined }, name).byKeys(
-      model.model.key.fields,
-      keys,
-    )
-    const ids = new Set(visible.map((record) => model.idOf(record)))
-    for (const { ownership, record } of group) if (!ids.has(model.idOf(record))) hidden.add(ownership)
+  const found =
+    sources[0] &&
+    (await options.of(sources[0].route.modelName).findPaths(sources, { paths: [alias, otherSlash] }))
+  const stored: StoredAlias[] = []
+  for (const {
+    path,
+    owner: id,
+    source: { route, column },
+  } of found?.rows.toSorted((a, b) => a.order - b.order) ?? []) {
+    const { modelName } = route
+    if (historyOf(column)?.keepsSlugs || !(await options.of(modelName).isDeleted(id)))
+      stored.push({ path, modelName, column, id })
   }
-  return hidden
+  return stored
 }
 
-function exposedBy(ownership: Ownership): PathState['exposed'] {
-  if (ownership.state !== 'free') return []
-  const { segments, at, scope, candidate, locale, elsewhere } = ownership
-  const canBeSlug = ({ key, step: { model } }: (typeof segments)[number]) => {
+/** A slug with which a new record would take a path over. `elsewhere` is the id of a record that would, by moving. */
+export type ExposedSlug = SlugToReserve & {
+  readonly column: SlugColumn
+  readonly elsewhere?: string | undefined
+}
+
+export type PathState =
+  /** The path is a record's own. `id` is missing if it does not lead to that record. */
+  | { readonly kind: 'owned'; readonly modelName: string; readonly id: string | undefined }
+  | { readonly kind: 'open'; readonly exposed: readonly ExposedSlug[] }
+  /** The path needs a `scope` that the call does not give, so its requests fail in the same way. */
+  | { readonly kind: 'failed'; readonly message: string }
+
+const OPEN: PathState = { kind: 'open', exposed: [] }
+
+/** Only exact slugs own a path, and they do so whatever the call's filters hide. */
+export const pathStates = (site: Site, paths: readonly string[], call: CallOptions) =>
+  inBatches(
+    { ...unfiltered(call), letterCases: 'lower', readsPastSnapshot: true, skipsBrokenTrees: true },
+    paths,
+    async (path, options): Promise<PathState> => {
+      // An alias with a query beats every record's path.
+      if (/\?./.test(path)) return OPEN
+      try {
+        const exposed: ExposedSlug[] = []
+        for (const trace of await walkWholePath(site.routes, path, options)) {
+          const { model, modelName } = trace.candidate.route
+          if (await isOwnPath(trace))
+            return {
+              kind: 'owned',
+              modelName,
+              id: trace.kind === 'found' ? model.idOf(trace.linked) : undefined,
+            }
+          exposed.push(...(await exposedAlong(trace)))
+        }
+        return { kind: 'open', exposed }
+      } catch (error) {
+        if (error instanceof FriendlyIdError) return { kind: 'failed', message: error.message }
+        throw error
+      }
+    },
+  )
+
+/** The first segment that is no living record's own is the one that a new record could get. */
+async function exposedAlong(trace: Trace): Promise<ExposedSlug[]> {
+  for (const [at, finding] of allFindings(trace).entries()) {
+    const ownership = finding.kind === 'gone' ? 'none' : await ownershipOf(finding, trace.options)
+    if (ownership !== 'own') return exposedAt(trace, at, finding, ownership === 'elsewhere')
+    if (!isFound(finding)) break
+  }
+  return []
+}
+
+function exposedAt(
+  { candidate, options: { locale } }: Trace,
+  at: number,
+  finding: Finding,
+  isElsewhere: boolean,
+): ExposedSlug[] {
+  const canBeSlug = ({ key, step: { model } }: Segment) => {
     const column = model.columnFor(locale)
     const isSpelled = !column.has('propose') || asStored(key, column.target.options) === key
     return column.name !== '' && isSpelled && !column.isReserved(key) && !model.main.idIn(key)?.only
   }
-  const segment = segments[at]
-  if (!segment || !segments.slice(at).every(canBeSlug)) return []
-  const { model } = segment.step
+  const rest = segmentsOf(candidate).slice(at)
+  const { key, step } = finding.segment
+  const scope = rest.every(canBeSlug) && readScope(step.model.main, finding.scope)
+  if (!scope) return []
   const parts = pathText(candidate.head).split('/')
-  const isLast = at === segments.length - 1
-  const end = isLast ? parts.length : 1 + parts.findIndex((part) => part.includes(segment.key))
+  const isLast = rest.length === 1
+  const end = isLast ? parts.length : 1 + parts.findIndex((part) => part.includes(key))
   const path =
     parts.slice(0, end).join('/') + (isLast && candidate.format !== undefined ? `.${candidate.format}` : '')
-  return [...new Set([model.columnFor(locale), model.main])].map((column) => ({
+  const elsewhere = isElsewhere && finding.kind === 'hidden' ? finding.holder.owner : undefined
+  return [...new Set([step.model.columnFor(locale), step.model.main])].map((column) => ({
     column,
     scope,
-    slug: segment.key,
+    slug: key,
     path,
     elsewhere,
   }))

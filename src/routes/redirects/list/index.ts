@@ -4,29 +4,29 @@
 // today, so a path with several old slugs takes a hop for each. Such rules never overlap, and are yielded as they are
 // read. Only those around a merged or deleted parent do, and they come last, the longest first.
 
+import { groupBy } from '../../../core/collections'
 import type { Row } from '../../../core/schema'
-import { historyOf } from '../../../plugins/history'
-import { isPathAlias } from '../../../text/path-alias'
 import { routeFor } from '../../paths/build'
 import { reveal } from '../../records/concealed'
-import { finder, type LookupOptions } from '../../records/options'
+import { withLookups, type CallOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import { LOCALE, type Route } from '../../table/compile'
 import type { Redirect } from '../../types'
-import { aliasSources, isInSource, sourcesOf } from '../aliases'
+import { aliasSources, sourcesOf } from '../aliases'
 import { aliasRules } from './aliases'
 import { Listing } from './listing'
-import { rulesFor } from './old-slugs'
+import { oldSlugsAmong, rulesFor, type LocalRoute, type OldSlug, type Rule } from './old-slugs'
 import type { RouteWithPattern } from './overlaps'
+import { Prefixes } from './prefixes'
 
-export interface ListOptions extends LookupOptions {
+export interface ListOptions extends CallOptions {
   readonly to?: readonly [name: string, record: object]
 }
 
-export async function* listRedirects(site: Site, options: ListOptions): AsyncGenerator<Redirect> {
-  const [name, record] = options.to ?? []
+export async function* listRedirects(site: Site, call: ListOptions): AsyncGenerator<Redirect> {
+  const [name, record] = call.to ?? []
   const only =
-    options.to &&
+    call.to &&
     routeFor(
       site.routes.flatMap((route) => [route, ...route.parentRoutes]),
       name,
@@ -35,11 +35,14 @@ export async function* listRedirects(site: Site, options: ListOptions): AsyncGen
   const ids = only && [only.idOf(reveal((record ?? {}) as Row))]
   const isWanted = ({ model }: Route) => !only || model === only
 
-  const sources = site.pathAliases
-    ? aliasSources(site.routes, options).filter(({ route }) => isWanted(route))
-    : []
+  const options = withLookups({ ...call, drafts: false, include: undefined, skipsBrokenTrees: true })
   const listing = new Listing(site, options, ids)
-  for await (const rules of aliasRules(listing, sources)) yield* rules
+  const sources = site.pathAliases ? aliasSources(site.routes, options) : []
+  for await (const rules of aliasRules(
+    listing,
+    sources.filter(({ route }) => isWanted(route)),
+  ))
+    yield* rules
 
   const routes = routesWithOldPaths(site.routes)
   const parents = new Set(
@@ -47,28 +50,36 @@ export async function* listRedirects(site: Site, options: ListOptions): AsyncGen
       steps.filter((step) => step.tree ?? step !== steps.at(-1)).map(({ model }) => model),
     ),
   )
-  const isParentOrBelow = ({ pattern }: RouteWithPattern) =>
-    pattern.steps.some(({ model }) => parents.has(model))
-  const nested: Redirect[] = []
+  const prefixes = new Prefixes(routes, ids !== undefined)
+  const deletedPages: [LocalRoute, OldSlug[]][] = []
+  const nested: Rule[] = []
   for (const route of routes.filter(isWanted)) {
+    const isParentOrBelow = route.pattern.steps.some(({ model }) => parents.has(model))
     const locales = localesOf(site.routes, route, options)
     for (const locale of locales) {
-      const column = route.model.columnFor(locale)
-      const source = sourcesOf(route, options).find((source) => source.column === column)
-      if (!source) continue
+      const source = sourcesOf(route, options).find(({ column }) => column === route.model.columnFor(locale))
       const local = { route, locale, otherLocales: locales.filter((other) => other !== locale) }
-      const store = finder(options, route.modelName).historyStore()
-      for await (const page of historyOf(column)?.publicSlugs(store, ids) ?? []) {
-        const rows = page.filter(({ slug, scope }) => !isPathAlias(slug) && isInSource(source, scope))
-        if (rows.length === 0) continue
-        for (const { redirect, isNested } of await rulesFor(listing, local, rows)) {
-          if (isNested && isParentOrBelow(route)) nested.push(redirect)
-          else yield redirect
+      for await (const rows of source ? listing.pagesOf(source, 'slug') : []) {
+        for (const [isDeleted, oldSlugs] of groupBy(
+          await oldSlugsAmong(listing, local, rows),
+          ({ kind }) => kind === 'deleted',
+        )) {
+          // What a deleted parent's rule may cover is known only once all the other records have been seen.
+          if (isDeleted && isParentOrBelow) deletedPages.push([local, oldSlugs])
+          else
+            for (const rule of await rulesFor(listing, local, oldSlugs, prefixes))
+              if (isParentOrBelow && (rule.goneRecord ?? rule.goneParents.length > 0)) nested.push(rule)
+              else yield rule.redirect
         }
       }
     }
   }
-  yield* nested.sort((a, b) => b.from.length - a.from.length)
+  for (const [local, oldSlugs] of deletedPages)
+    for (const rule of await rulesFor(listing, local, oldSlugs, prefixes)) nested.push(rule)
+  for (const { redirect, goneRecord } of nested.sort(
+    (a, b) => b.redirect.from.length - a.redirect.from.length,
+  ))
+    yield prefixes.narrowed(redirect, goneRecord)
 }
 
 /** The routes with a pattern, and the beginnings of those where a parent has no route of that form itself. */
@@ -85,7 +96,7 @@ function routesWithOldPaths(routes: readonly Route[]): RouteWithPattern[] {
 }
 
 /** For `:locale`, each locale that the models or the route's `constraints` name. */
-function localesOf(routes: readonly Route[], { pattern, model }: RouteWithPattern, options: LookupOptions) {
+function localesOf(routes: readonly Route[], { pattern, model }: RouteWithPattern, options: CallOptions) {
   if (!pattern.hasLocale || pattern.columns.some(({ field }) => field.name === LOCALE))
     return [options.locale]
   const models = routes.flatMap((route) => route.pattern?.steps.map(({ model }) => model) ?? [])

@@ -1,15 +1,14 @@
 // What all the rules of one call of `routes.redirects` share.
-import { entryOf } from '../../../core/collections'
-import { historyOf, type PublicSlug } from '../../../plugins/history'
-import { finder, type LookupOptions } from '../../records/options'
+import type { PublicSlug } from '../../../plugins/history'
+import type { LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { Route } from '../../table/compile'
 import type { Redirect } from '../../types'
+import { isInSource, type Source } from '../aliases'
 import { FormerLineages } from './former-lineages'
 
 export class Listing {
   readonly formerLineages: FormerLineages
-  readonly #isRestricted = new Map<string, Promise<boolean>>()
 
   constructor(
     readonly site: Site,
@@ -20,11 +19,13 @@ export class Listing {
     this.formerLineages = new FormerLineages(options)
   }
 
-  /** Those of `ids` whose records are deleted, and whose paths therefore answer 410. */
-  async goneAmong({ model, modelName }: Route, ids: readonly string[]): Promise<ReadonlySet<string>> {
-    if (ids.length === 0 || !historyOf(model.main)?.keepsSlugs) return new Set()
-    const { access } = finder(this.options, modelName)
-    return access.lookUp((store) => access.deleted(store, ids))
+  /** The public slugs, or the whole-path aliases, of one column. */
+  async *pagesOf(source: Source, kind: PublicSlug['kind']): AsyncGenerator<PublicSlug[]> {
+    const { route, column, known } = source
+    for await (const page of this.options.of(route.modelName).publicSlugs(column, { ids: this.ids, known })) {
+      const rows = page.filter((row) => row.kind === kind && isInSource(source, row.scope))
+      if (rows.length > 0) yield rows
+    }
   }
 
   /**
@@ -33,10 +34,18 @@ export class Listing {
    */
   async mayListDeleted({ model, modelName }: Route): Promise<boolean> {
     if (model.main.scope.some(({ name }) => this.options.scope?.[name] !== undefined)) return true
-    const { access } = finder(this.options, modelName)
-    return !(await entryOf(this.#isRestricted, modelName, () => access.isRestricted('findFirst')))
+    return !(await this.options.of(modelName).isRestricted('read'))
   }
 }
 
-export const withDate = (redirect: Redirect, { retiredAt }: PublicSlug): Redirect =>
-  retiredAt === undefined ? redirect : { ...redirect, retiredAt }
+export const ruleOf = (
+  { modelName }: Route,
+  { retiredAt }: PublicSlug,
+  { from, to, prefix }: Pick<Redirect, 'from' | 'to' | 'prefix'>,
+): Redirect => ({
+  from,
+  ...(to === undefined ? { status: 410 } : { to, status: 301 }),
+  prefix,
+  model: modelName,
+  ...(retiredAt !== undefined && { retiredAt }),
+})

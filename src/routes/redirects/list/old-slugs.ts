@@ -1,5 +1,4 @@
-// The rules for one page of a column's old slugs, under one route and in one locale.
-import { groupBy } from '../../../core/collections'
+// The rules for a column's old slugs, under one route and in one locale.
 import { FriendlyIdError } from '../../../core/errors'
 import { readOtherKeys } from '../../../core/finding/find'
 import { paramOf } from '../../../core/finding/param'
@@ -8,19 +7,22 @@ import { parseIds, scopeValuesIn } from '../../../core/identity'
 import type { Row } from '../../../core/schema'
 import { historyOf, type PublicSlug } from '../../../plugins/history'
 import { constraintAgainst, fillPattern, pathOf, rivalFor, withKey, withTail } from '../../paths/build'
-import { readerFor } from '../../records/options'
+import { inBatches } from '../../records/options'
 import { resolve } from '../../resolve'
-import type { Pattern, Route } from '../../table/compile'
+import type { Pattern } from '../../table/compile'
 import type { Redirect } from '../../types'
-import { pathOwners } from '../path-owners'
-import { publicLineages, type FormerLineage } from './former-lineages'
-import { withDate, type Listing } from './listing'
+import { recordKey, withParents, type FormerLineage } from './former-lineages'
+import { ruleOf, type Listing } from './listing'
 import { isContested, mayHaveOthersBelow, type RouteWithPattern } from './overlaps'
+import type { Prefixes } from './prefixes'
 
 export interface Rule {
   readonly redirect: Redirect
-  /** It is for a merged or deleted record, or for a path below one. Of two such rules, the longer must come first. */
-  readonly isNested: boolean
+  /** The `recordKey` of the merged or deleted record whose slug it is. */
+  readonly goneRecord: string | undefined
+  readonly goneParents: readonly string[]
+  /** Another record or route could have the path, so only `resolve` can tell whether the rule is right. */
+  readonly isDoubtful: boolean
 }
 
 /** The paths of one route in one locale. */
@@ -32,46 +34,32 @@ export interface LocalRoute {
   readonly otherLocales: readonly unknown[]
 }
 
-/** An old slug that needs a rule. */
-interface OldSlug {
+export type OldSlug = {
   readonly row: PublicSlug
-  /** The record with its parents of today, and its path. Missing if the record is deleted. */
-  readonly today?: { readonly linked: Row; readonly path: string }
   /** The record with the scope values that it had under this slug. */
   readonly former: Row
-}
+} & (
+  | { readonly kind: 'moved'; readonly linked: Row; readonly path: string }
+  /** A record that is hidden, is a draft or has no path on this route gets no rule. */
+  | { readonly kind: 'deleted' | 'hidden' }
+)
 
-export async function rulesFor(listing: Listing, local: LocalRoute, rows: readonly PublicSlug[]) {
-  const { route, locale } = local
-  const oldSlugs = await oldSlugsAmong(listing, local, rows)
-  const rules: Rule[] = []
-  for (const [isDeleted, group] of groupBy(oldSlugs, ({ today }) => !today)) {
-    const lineages = await listing.formerLineages.of(
-      route.pattern.steps,
-      group.map(({ former }) => former),
-      // The 410 rule of a deleted parent covers its deleted children, whose paths would multiply with each level.
-      { locale, skipsDeletedParent: isDeleted && !listing.ids },
-    )
-    const isListable = !isDeleted || (await listing.mayListDeleted(route))
-    for (const [index, oldSlug] of group.entries())
-      for (const lineage of lineages[index] ?? [])
-        if (isListable || hasVisibleParent(route.pattern, lineage))
-          rules.push(...(await rulesUnder(listing, local, oldSlug, lineage)))
-  }
-  return [...(await withFormats(listing, route, rules)), ...rules]
-}
-
-/** Leaves out current slugs, and those of records that are hidden, are drafts or have no path on this route. */
-async function oldSlugsAmong(listing: Listing, local: LocalRoute, rows: readonly PublicSlug[]) {
-  const { options } = listing
+/** Leaves out current slugs. */
+export async function oldSlugsAmong(
+  { options }: Listing,
+  local: LocalRoute,
+  rows: readonly PublicSlug[],
+): Promise<OldSlug[]> {
   const { model, modelName, pattern, include } = local.route
   const column = model.columnFor(local.locale)
+  const lookups = options.of(modelName)
   const keys = parseIds(
     model.model,
     rows.map(({ recordId }) => recordId),
   )
-  const records = await readerFor(options, modelName, include).byKeys(model.model.key.fields, keys, {
-    values: [readOtherKeys(model.main, options.scope) ?? {}],
+  const records = await lookups.readByKeys(model.model.key.fields, keys, {
+    values: readOtherKeys(model.main, options.scope),
+    include,
   })
   const byId = new Map(records.map((record) => [model.idOf(record), record]))
   const isCurrent = ({ recordId, slug, scope }: PublicSlug, record = byId.get(recordId)) =>
@@ -82,19 +70,18 @@ async function oldSlugsAmong(listing: Listing, local: LocalRoute, rows: readonly
 
   const ids = [...new Set(old.map(({ recordId }) => recordId))]
   const existing = ids.map((id) => byId.get(id)).filter((record) => record !== undefined)
-  const lineages = await publicLineages(pattern.steps, existing, options)
-  const linkedById = new Map(existing.map((record, index) => [model.idOf(record), lineages[index]?.linked]))
-  const gone = await listing.goneAmong(
-    local.route,
-    ids.filter((id) => !byId.has(id)),
-  )
+  const linked = await withParents(pattern.steps, existing, options)
+  const linkedById = new Map(existing.map((record, index) => [model.idOf(record), linked[index]]))
+  const missing = historyOf(column)?.keepsSlugs ? ids.filter((id) => !byId.has(id)) : []
+  const deleted = new Set(await options.each(missing, async (id) => (await lookups.isDeleted(id)) && id))
 
   return old.flatMap((row): OldSlug | [] => {
     const [linked, values] = [linkedById.get(row.recordId), scopeValuesIn(column.scope, row.scope)]
     const path = linked && currentPathOf(local, linked)
-    if (!values || (path === undefined && !gone.has(row.recordId))) return []
     const former = { ...parseIds(model.model, [row.recordId])[0], ...linked, ...values }
-    return { row, former, today: linked && path !== undefined ? { linked, path } : undefined }
+    if (!values) return []
+    if (linked && path !== undefined) return { kind: 'moved', row, former, linked, path }
+    return { kind: deleted.has(row.recordId) ? 'deleted' : 'hidden', row, former }
   })
 }
 
@@ -108,6 +95,47 @@ function currentPathOf({ route, locale, otherLocales }: LocalRoute, linked: Row)
   )
 }
 
+/** The old slugs are all of deleted records, or none is. */
+export async function rulesFor(
+  listing: Listing,
+  local: LocalRoute,
+  all: readonly OldSlug[],
+  prefixes: Prefixes,
+): Promise<Rule[]> {
+  const { route, locale } = local
+  const followsMoves = historyOf(route.model.main)?.followsMoves
+  const oldSlugs = all.filter(({ kind }) => kind !== 'hidden' || followsMoves)
+  const areDeleted = oldSlugs[0]?.kind === 'deleted'
+  // The paths of deleted children would multiply with each level, and need no rules where their parent's covers them.
+  const skips = (parent: string) => areDeleted && !listing.ids && prefixes.coversChildren(parent)
+  const ancestries = await listing.formerLineages.of(
+    route.pattern.steps,
+    oldSlugs.map(({ former }) => former),
+    { locale, skips },
+  )
+  const isListable = !areDeleted || (await listing.mayListDeleted(route))
+  const rules = oldSlugs.flatMap((oldSlug, index) => {
+    const { lineages = [], goneParents = [], isCut = false } = ancestries[index] ?? {}
+    if (!areDeleted && followsMoves) prefixes.noteSurvivorBelow(goneParents)
+    if (oldSlug.kind === 'hidden') return []
+    if (isCut) prefixes.noteUnlistedBelow(goneParents)
+    if (isCut) listing.formerLineages.warnOfLimit()
+    return lineages.flatMap((lineage) =>
+      isListable || hasVisibleParent(route.pattern, lineage)
+        ? rulesUnder(listing, local, oldSlug, lineage)
+        : [],
+    )
+  })
+  const confirmed = await confirm(listing, rules, prefixes)
+  return [
+    ...(await confirm(
+      listing,
+      confirmed.flatMap((rule) => route.formats.map((format) => inFormat(rule, format))),
+    )),
+    ...confirmed,
+  ]
+}
+
 /** A parent that the client can read shows that a deleted child was the caller's own. */
 function hasVisibleParent({ steps }: Pattern, { record, goneParents }: FormerLineage): boolean {
   const { parent, tree } = steps.at(-1) ?? {}
@@ -115,40 +143,62 @@ function hasVisibleParent({ steps }: Pattern, { record, goneParents }: FormerLin
 }
 
 /** The rules for one old slug under one line of parents. */
-async function rulesUnder(
-  { site, options, formerLineages }: Listing,
+function rulesUnder(
+  { site }: Listing,
   { route, locale }: LocalRoute,
-  { row, today }: OldSlug,
+  oldSlug: OldSlug,
   { record, goneParents, isBelowMerged }: FormerLineage,
-): Promise<Rule[]> {
+): Rule[] {
   const { model, modelName, pattern } = route
+  const { row } = oldSlug
+  const { linked, path: to } = oldSlug.kind === 'moved' ? oldSlug : {}
   const column = model.columnFor(locale)
-  const to = today?.path
-  const hasLeft = today && !historyOf(column)?.followsMoves && column.scopeOf(today.linked).text !== row.scope
+  const hasLeft =
+    linked !== undefined && !historyOf(column)?.followsMoves && column.scopeOf(linked).text !== row.scope
   if (hasLeft && !isBelowMerged) return []
-  const isMerged = (await formerLineages.originOf(model, modelName, column, row)) !== undefined
+  const goneId = row.mergedId ?? (linked ? undefined : row.recordId)
 
-  const rules: Rule[] = []
-  for (const key of urlKeysFor(model, row, today?.linked)) {
+  return urlKeysFor(model, row, linked).flatMap((key) => {
     const former = withKey(record, key)
     const from = unlessUnbuildable(
       () =>
         constraintAgainst(route, former, locale) ? undefined : fillPattern(route, pattern, former, locale),
-      !today,
+      !linked,
     )
-    if (from === undefined || from === to) continue
-    let redirect = ruleOf(route, from, to, !mayHaveOthersBelow(site, route, from))
-    if (hasLeft || isContested(site, route, from)) {
-      const result = await resolve(site, from, options)
-      const isSame = result.status === 'moved' ? result.location === to : result.status === 'gone' && !today
-      // The rule for the merged parent would send this path to a child of the other parent.
-      if (!isSame && isBelowMerged && result.status === 'notFound')
-        redirect = ruleOf(route, from, undefined, true)
-      else if (!isSame) continue
+    if (from === undefined || from === to) return []
+    return {
+      redirect: ruleOf(route, row, { from, to, prefix: !mayHaveOthersBelow(site, route, from) }),
+      goneRecord: goneId && recordKey(modelName, goneId),
+      goneParents,
+      isDoubtful: hasLeft || isContested(site, route, from),
     }
-    rules.push({ redirect: withDate(redirect, row), isNested: goneParents.length > 0 || isMerged || !today })
-  }
-  return rules
+  })
+}
+
+/** Keeps the doubtful rules only if `resolve` agrees with them. */
+async function confirm(
+  { site, options }: Listing,
+  rules: readonly Rule[],
+  prefixes?: Prefixes,
+): Promise<Rule[]> {
+  const doubtful = rules.filter(({ isDoubtful }) => isDoubtful)
+  const wrong = await inBatches({ ...options, letterCases: 'lower' }, doubtful, async (rule, options) => {
+    const { from, to } = rule.redirect
+    const { result } = await resolve(site, from, options)
+    if (result.status === 'moved' ? result.location === to : result.status === 'gone' && to === undefined)
+      return []
+    prefixes?.noteUnlistedBelow(rule.goneParents)
+    return [rule]
+  })
+  const refused = new Set(wrong.flat())
+  return rules.filter((rule) => !refused.has(rule))
+}
+
+/** `/posts/old.md` is not below `/posts/old`, so it needs a rule of its own, unless it is a slug itself. */
+function inFormat(rule: Rule, format: string): Rule {
+  const { from, to } = rule.redirect
+  const paths = { from: withTail(from, `.${format}`), ...(to && { to: withTail(to, `.${format}`) }) }
+  return { ...rule, redirect: { ...rule.redirect, ...paths, prefix: false }, isDoubtful: true }
 }
 
 /** `undefined` if the record lacks what a path needs. A route's own functions may throw anything for a deleted record. */
@@ -173,35 +223,4 @@ function urlKeysFor(model: FriendlyModel, { slug, recordId }: PublicSlug, record
     paramOf(model, { ...record, ...Object.fromEntries(slugFields.map((name) => [name, text])) }, undefined),
   )
   return [...new Set([...params, ...alone])]
-}
-
-const ruleOf = (
-  { modelName: model }: Route,
-  from: string,
-  to: string | undefined,
-  prefix: boolean,
-): Redirect =>
-  to === undefined ? { from, status: 410, prefix, model } : { from, to, status: 301, prefix, model }
-
-/** `/posts/old.md` is not below `/posts/old`, so it needs a rule of its own, unless it is a slug itself. */
-async function withFormats(
-  { site, options }: Listing,
-  { formats }: Route,
-  rules: readonly Rule[],
-): Promise<Rule[]> {
-  const all = rules.flatMap(({ redirect, isNested }) =>
-    formats.map((format): Rule => {
-      const [from = '', to] = [redirect.from, redirect.to].map((path) => path && withTail(path, `.${format}`))
-      return { redirect: { ...redirect, from, ...(to && { to }), prefix: false }, isNested }
-    }),
-  )
-  const owners = await pathOwners(
-    site.routes,
-    all.map(({ redirect }) => redirect.from),
-    options,
-  )
-  return all.filter(
-    (_, index) =>
-      !owners[index]?.some(({ state, candidate }) => state !== 'free' && candidate.format === undefined),
-  )
 }
