@@ -7,7 +7,7 @@ import { isRealClient } from '../prisma/internals'
 import { refusePrisma8 } from '../prisma/prisma-8'
 import { explain } from './explain'
 import { checkOwnPath, decorate, pathOf, routeFor } from './paths/build'
-import { candidatesFor, formatCandidatesFor } from './paths/match'
+import { candidatesFor, fitsAnyRoute } from './paths/match'
 import { checkSettings } from './table/validate'
 import { subjectOf, type UrlOptions } from './paths/subject'
 import { load } from './records/load'
@@ -88,10 +88,7 @@ export function defineRoutes<C extends object, Names extends string>(
     },
     matches(path: string, options?: unknown) {
       optionsOf('matches', options)
-      return (
-        (pathAliases && path.startsWith('/')) ||
-        [candidatesFor, formatCandidatesFor].some((among) => among(routes(), path).length > 0)
-      )
+      return (pathAliases && path.startsWith('/')) || fitsAnyRoute(routes(), path)
     },
     resolve: async (path: string, options?: unknown) =>
       (await resolve(site(), path, lookupOptions('resolve', options))).result,

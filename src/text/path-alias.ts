@@ -10,6 +10,7 @@ const ENCODED =
 
 /** Decodes all but the `special` characters. Bytes that are not UTF-8 stay encoded, so that they stay apart. */
 function normalized(text: string, special: RegExp): string {
+  if (!text.includes('%')) return text.replace(special, encodeURIComponent)
   const escape = (plain: string) => plain.replace(special, encodeURIComponent)
   let [result, end] = ['', 0]
   for (const { 0: bytes, index } of text.matchAll(ENCODED)) {
@@ -41,6 +42,7 @@ export const pathText = (path: string) => normalized(withoutDotSegments(path), /
  * `/a%20b` itself. Any other alias stands for one.
  */
 export function requestPathsOf(alias: string): string[] {
+  if (!alias.includes('%')) return [alias]
   const escapePercent = (bytes: string) => (pathText(bytes) === bytes ? bytes : bytes.replaceAll('%', '%25'))
   return [...new Set([alias.replace(/^[^?]*/, (path) => path.replace(ENCODED, escapePercent)), alias])]
 }

@@ -1,5 +1,6 @@
 /** `undefined` for broken percent-encoding. */
 export function percentDecode(text: string): string | undefined {
+  if (!text.includes('%')) return text
   try {
     return decodeURIComponent(text)
   } catch {

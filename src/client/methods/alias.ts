@@ -77,7 +77,7 @@ export function addAliases(
       const versions = new Map<Slugged, Alias>()
       for (const alias of aliases) {
         const record = permitted.get(model.idOf(alias.record))
-        if (record) versions.set({ ...column.versionOf(record), slug: alias.slug }, alias)
+        if (record) versions.set(Object.assign(column.versionOf(record), { slug: alias.slug }), alias)
         else refuse(alias, notFound(model, alias.record))
       }
       for (const batch of chunks([...versions.keys()], BATCH_SIZE)) {

@@ -8,7 +8,7 @@ import { ignoresAccents, storedForms, storedOwner, type HistoryRow } from './for
 import { hasSlug, scopedSlugKey } from './needs'
 import type { HistoryRows } from './rows'
 
-/** The aliases that have no row yet. */
+/** The aliases that have no row yet, and the rows that were read to tell. */
 export async function missingAliases(history: HistoryRows, aliases: readonly Version[], context: Store) {
   const { fold } = context
   const wanted = aliases.filter(hasSlug)
@@ -20,7 +20,7 @@ export async function missingAliases(history: HistoryRows, aliases: readonly Ver
     history.hasDates &&
     row.retiredAt === null &&
     spelling(row.slug) !== spelling(history.currentSlugOf(record) ?? '')
-  return [...distinct.values()]
+  const missing = [...distinct.values()]
     .map(([first]) => first)
     .filter(({ id, scope, slug, record }) =>
       storedForms(slug, fold)
@@ -30,6 +30,7 @@ export async function missingAliases(history: HistoryRows, aliases: readonly Ver
             entry.recordId !== id || spelling(entry.slug) !== spelling(slug) || needsDate(entry, record),
         ),
     )
+  return { missing, entries }
 }
 
 export async function handOver(history: HistoryRows, from: Version, into: Version, { tables }: Context) {

@@ -18,13 +18,15 @@ export function recorderFor(
     saved,
     deleted: (records, store) => saveDeletions(history, records, store),
     async aliased(aliases, store) {
-      const missing = await missingAliases(history, aliases, store)
-      await saved(
-        missing.map((alias) => ({
-          before: { ...alias, slug: null },
-          after: { ...alias, isRetired: alias.slug !== history.currentSlugOf(alias.record) },
+      const { missing, entries } = await missingAliases(history, aliases, store)
+      await saveChanges(
+        history,
+        missing.map(({ id, scope, record, slug }) => ({
+          before: { id, scope, record, slug: null },
+          after: { id, scope, record, slug, isRetired: slug !== history.currentSlugOf(record) },
         })),
         store,
+        entries,
       )
     },
     async merged(from, into, store) {

@@ -30,6 +30,7 @@ export interface PublicSlug {
 export interface SlugSelection {
   readonly ids?: readonly string[] | undefined
   readonly known?: Row
+  readonly kind?: PublicSlug['kind']
 }
 
 const asScoped = ({ stored, scope }: HistoryRow) => ({ slug: stored, scope: { text: scope } })
@@ -38,7 +39,7 @@ const asScoped = ({ stored, scope }: HistoryRow) => ({ slug: stored, scope: { te
 export async function* publicSlugs(
   column: SlugColumn,
   store: Store,
-  { ids, known }: SlugSelection,
+  { ids, known, kind: wanted }: SlugSelection,
   hasMergedParents: boolean,
 ): AsyncGenerator<PublicSlug[]> {
   const { target, urlSpaces } = column
@@ -51,7 +52,8 @@ export async function* publicSlugs(
   for (const history of [own, ...(space ? [claimRows(space)] : [])]) {
     const isForm = sureFormDetector()
     const pages = ids ? [await history.read([history.ownedBy(ids)], store)] : history.pages(store, known)
-    for await (const page of pages) {
+    for await (const all of pages) {
+      const page = wanted ? all.filter(({ slug }) => isPathAlias(slug) === (wanted === 'path')) : all
       const forms = new Set(page.filter(isForm))
       const rows = page.filter((row) => isPublicRow(history, row))
       const isFallback = history !== own

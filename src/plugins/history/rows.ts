@@ -23,6 +23,8 @@ import { neededAmong } from './reservation-needs'
 import { HistoryTable } from './table'
 
 const PAGE_SIZE = 2000
+/** A bulk rename looks up two slugs for each record. For a longer list than this, PostgreSQL would scan the table. */
+const SLUGS_IN_A_LIST = 5000
 
 interface Settings {
   /** Other series whose rows go wherever a record's rows in this one go. */
@@ -147,10 +149,12 @@ export class HistoryRows {
   /** The rows that the table's index takes for these slugs, by `fold` of their `scopedSlugKey`. */
   async entries(slugs: readonly ScopedText[], store: Store, latest = store.contended) {
     const { table } = this
-    const filters = [...groupBy(slugs, ({ scope }) => scope.text)].map(([scope, group]) => ({
-      ...this.inScope(scope),
-      [table.slug]: group.flatMap(({ slug }) => storedForms(slug, store.fold)),
-    }))
+    const filters = [...groupBy(slugs, ({ scope }) => scope.text)].flatMap(([scope, group]) =>
+      chunks(
+        group.flatMap(({ slug }) => storedForms(slug, store.fold)),
+        SLUGS_IN_A_LIST,
+      ).map((list) => ({ ...this.inScope(scope), [table.slug]: list })),
+    )
     const rows = await this.read(filters, store, latest)
     await store.learnCollation(() => ({
       places: [{ model: table.model, field: table.slug }],

@@ -9,25 +9,35 @@ import { hasSlug, scopedSlugKey, leftBy, neededBy, withTags, type Need, type Slu
 import { keepsSlugs } from './options'
 import type { HistoryRows } from './rows'
 
+type Entries = Awaited<ReturnType<HistoryRows['entries']>>
+
+/** `entries` has the stored rows for the changes' slugs, if the caller has just read them. */
 export async function saveChanges(
   history: HistoryRows,
   changes: readonly Change[],
   store: Store,
+  entries?: Entries,
 ): Promise<void> {
   const forms = await missingForms(history, changes, store)
   const [only] = changes
   const isSimple = only && changes.length === 1 && forms === NO_FORMS
   if (!isSimple || !(await saveInOneStatement(history, only, store)))
-    await saveAll(history, changes, forms, store)
+    await saveAll(history, changes, forms, store, entries)
   if (history.table.nullScope) await verifyNullScope(history, changes, store)
 }
 
-async function saveAll(history: HistoryRows, changes: readonly Change[], forms: Forms, store: Store) {
+async function saveAll(
+  history: HistoryRows,
+  changes: readonly Change[],
+  forms: Forms,
+  store: Store,
+  entries?: Entries,
+) {
   const created = changes.filter(({ before }) => !before).map(({ after }) => after)
   const updated = changes.filter(({ before }) => before)
   await disownReusedIds(history, created, store)
   await followChangedIds(history, updated, store)
-  const { missing, left } = await makeRoom(history, updated, store, forms)
+  const { missing, left } = await makeRoom(history, updated, store, forms, entries)
   await store.updateAlongWith(history.retirementOf(history.byRowId(left)), async () => {
     await store.tables.insert(
       history.table.model,
@@ -118,9 +128,15 @@ async function followChangedIds(
  * Deletes the rows that are in the way of those that the changes need. Returns the `missing` rows, oldest first, and the
  * stored rows of the slugs that are being `left`.
  */
-async function makeRoom(history: HistoryRows, changes: readonly Change[], store: Store, forms: Forms) {
+async function makeRoom(
+  history: HistoryRows,
+  changes: readonly Change[],
+  store: Store,
+  forms: Forms,
+  known?: Entries,
+) {
   const wanted = neededBy(changes, store)
-  const entries = await history.entries(wanted, store)
+  const entries = known ?? (await history.entries(wanted, store))
   const rowsFor = (version: Slugged) => entries.get(store.fold(scopedSlugKey(version))) ?? []
   const needs = withTags(
     wanted,

@@ -1,7 +1,7 @@
 // `routes.explain`: reads the trace of a path, and says why the path redirects or gives 404.
 import { InvalidArgumentError, quote } from '../../core/errors'
 import { splitTarget } from '../paths/encoding'
-import { candidatesFor, formatCandidatesFor } from '../paths/match'
+import { fitsAnyRoute } from '../paths/match'
 import { unfiltered, withLookups, type LookupOptions } from '../records/options'
 import type { FollowedAlias } from '../redirects/aliases'
 import { parseOrigin, readUrl } from '../redirects/read-url'
@@ -99,7 +99,7 @@ async function whyNotFound(site: Site, path: string, filtered: LookupOptions): P
       reason: 'no-record',
       message: `${quote(last.segment.key)} names a ${last.segment.model} that has no such path on this route, or whose parent was not found.`,
     }
-  if ([candidatesFor, formatCandidatesFor].some((among) => among(site.routes, path).length > 0))
+  if (fitsAnyRoute(site.routes, path))
     return {
       reason: 'no-record',
       trace: [],

@@ -35,10 +35,10 @@ const segmentFor = ({ model }: Step, record: Row & { [FORMER_KEY]?: string }, lo
 /** The path by which requests find a record. That is its canonical one, unless the route has a function. */
 export function fillPattern(route: Route, pattern: Pattern, record: Row, locale: string | undefined): string {
   const params = paramsOf(route, pattern, record, locale)
-  const dots = Object.values(params)
-    .flat()
-    .find((value) => value === '.' || value === '..')
-  if (dots) throw refuse(route, `${quote(dots)} cannot be a segment of a path.`)
+  for (const name in params)
+    for (const value of listOf(params[name]))
+      if (value === '.' || value === '..')
+        throw refuse(route, `${quote(value)} cannot be a segment of a path.`)
   return pattern.fill(params) + (pattern.endsInSlash ? '/' : '')
 }
 

@@ -28,7 +28,8 @@ interface Matching {
 }
 
 // Encodes what a caller left raw, but not a stray `%`, which must stay the error that it is.
-const pathIn = (target: string) => splitTarget(target).path.replace(/[^%]+/g, encodePath)
+const pathIn = (target: string) =>
+  /^[\w/.-]*$/.test(target) ? target : splitTarget(target).path.replace(/[^%]+/g, encodePath)
 
 /** The routes that could own a path, best first. */
 export function candidatesFor(routes: readonly Route[], target: string, how: Matching = {}): Candidate[] {
@@ -54,6 +55,9 @@ export function formatCandidatesFor(
   })
   return inOrder(matches)
 }
+
+export const fitsAnyRoute = (routes: readonly Route[], target: string) =>
+  candidatesFor(routes, target).length > 0 || formatCandidatesFor(routes, target).length > 0
 
 function matchOf(route: Route, path: string, { inAnyCase }: Matching): Candidate | undefined {
   const { pattern } = route

@@ -1,4 +1,5 @@
 // Records whose path has all their ancestors in it, as `/docs/guide/setup` has.
+import { entryOf } from '../../core/collections'
 import { InvalidArgumentError } from '../../core/errors'
 import { idOf } from '../../core/identity'
 import type { Field, Model, Row } from '../../core/schema'
@@ -12,15 +13,20 @@ export const FORMER_KEY = Symbol('former key')
 
 /** Each field of a relation's foreign key, with the field of the parent that it refers to. */
 export function keyPairs(relation: Field | undefined): [own: string, referenced: string][] {
-  const { fields = [], references = [] } = relation?.relation ?? {}
+  if (!relation?.relation) return []
+  const { fields, references } = relation.relation
   return fields.map((name, index) => [name, references[index] ?? ''])
 }
 
 /** The foreign keys of a model's relations to itself. */
 export const selfKeys = (model: Model) =>
-  [...model.fields.values()].flatMap(({ type, relation }) =>
-    type === model.name ? (relation?.fields ?? []) : [],
+  entryOf(selfKeysOf, model, () =>
+    [...model.fields.values()].flatMap(({ type, relation }) =>
+      type === model.name ? (relation?.fields ?? []) : [],
+    ),
   )
+
+const selfKeysOf = new WeakMap<Model, readonly string[]>()
 
 /** Whether the record's foreign key says that it has no such parent. */
 export const hasNoParent = (record: Row, relation: Field) =>

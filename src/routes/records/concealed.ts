@@ -8,7 +8,8 @@ const concealed = new WeakMap<object, Row>()
 /** The record without the fields `omitted`. `extras` are kept beside it too. */
 export function conceal(record: Row, omitted: readonly string[], extras: Row = {}): Row {
   const copy = omitted.length > 0 ? without(record, omitted) : record
-  concealed.set(copy, { ...pick(record, omitted), ...extras })
+  if (omitted.length > 0 || Object.keys(extras).length > 0)
+    concealed.set(copy, { ...pick(record, omitted), ...extras })
   return copy
 }
 

@@ -53,8 +53,8 @@ export function withLookups(call: CallOptions): LookupOptions {
 export const unfiltered = ({ client, scope, locale }: CallOptions): CallOptions => ({ client, scope, locale })
 
 const BATCH_SIZE = 1000
-/** While the database answers one batch, the others are worked on. */
-const BATCHES_AT_ONCE = 3
+/** While the database answers one batch, the other is worked on. */
+const BATCHES_AT_ONCE = 2
 
 /** Runs a task for each of many inputs, with a few statements for each batch of them. */
 export async function inBatches<Input, Result>(

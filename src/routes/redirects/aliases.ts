@@ -11,7 +11,7 @@ import { constraintAgainst, pathOf, rivalFor, routesOf } from '../paths/build'
 import { sameSite, splitTarget } from '../paths/encoding'
 import { keyPairs, selfKeys } from '../records/ancestors'
 import type { CallOptions, LookupOptions } from '../records/options'
-import { isLineage, loadParents, type Lineage } from '../records/parents'
+import { isLineage, loadParents, type Hidden, type Lineage } from '../records/parents'
 import { describe, type Result } from '../resolve/result'
 import type { Route } from '../table/compile'
 import type { Trace } from '../walk/trace'
@@ -62,6 +62,7 @@ export function sourcesOf(route: Route, { scope = {} }: CallOptions): Source[] {
 
 /** Whether a stored scope has the values that a source knows. */
 export function isInSource({ column, known }: PathSource, scope: string): boolean {
+  if (column.scope.length === 0) return scope === ''
   const values = scopeValuesIn(column.scope, scope)
   return values !== undefined && column.scopeOf({ ...values, ...known }).text === column.scopeOf(values).text
 }
@@ -117,15 +118,20 @@ export async function destinationOf(
   const { model, modelName } = first
   const locale = column.target.translation ?? options.locale
   const otherKeys = readOtherKeys(model.main, options.scope)
-  const keys = otherKeys ? parseIds(model.model, [id]) : []
-  const values = { ...(!historyOf(column)?.followsMoves && known), ...otherKeys }
-  async function lineageOn({ pattern, include }: Route) {
-    const records = await options.of(modelName).readByKeys(model.model.key.fields, keys, { values, include })
-    return (await loadParents(pattern?.steps ?? [], records, options))[0]
-  }
+  if (!otherKeys) return undefined
   for (const route of routesOf(routes, model)) {
-    const lineage =
-      walked?.kind === 'found' && walked.candidate.route === route ? walked : await lineageOn(route)
+    let lineage: Lineage | Hidden | undefined =
+      walked?.kind === 'found' && walked.candidate.route === route ? walked : undefined
+    if (!lineage) {
+      const search = {
+        values: Object.assign({}, historyOf(column)?.followsMoves ? {} : known, otherKeys),
+        include: route.include,
+      }
+      const records = await options
+        .of(modelName)
+        .readByKeys(model.model.key.fields, parseIds(model.model, [id]), search)
+      lineage = (await loadParents(route.pattern?.steps ?? [], records, options))[0]
+    }
     if (!isLineage(lineage) || rivalFor(route, lineage.linked, locale)) return undefined
     const { records, linked } = lineage
     // Each language, or each kind of record, can have a route of its own.

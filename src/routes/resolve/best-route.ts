@@ -1,6 +1,7 @@
 // Decides which route matches a path best.
 import { groupBy } from '../../core/collections'
 import { beats, byMatch, type MatchKind } from '../../core/finding/precedence'
+import type { Row } from '../../core/schema'
 import { rivalFor } from '../paths/build'
 import { splitTarget } from '../paths/encoding'
 import { candidatesFor, formatCandidatesFor, type Candidate } from '../paths/match'
@@ -27,23 +28,29 @@ const BEST_FIRST: readonly Trace['kind'][] = ['found', 'gone', 'hidden']
 /** This many slug columns can be searched in every letter case within the 20 KB that a short URL may send the database. */
 const FEW_COLUMNS = 10
 
-/** The routes that fit a path as it is, and those that fit it without its format. Each entry's routes share a pattern. */
+/** The routes that fit a path as it is, and those that fit it without its format. */
 export function rivalsFor(routes: readonly Route[], target: string, { scope }: LookupOptions) {
-  const [plain = [], withFormat = []] = [candidatesFor, formatCandidatesFor].map((among) =>
-    among(routes, target),
-  )
-  const grouped = (candidates: readonly Candidate[], judgesAll: boolean) => {
-    const possible = candidates.filter((candidate) => agrees(candidate.pattern, candidate.scope, scope))
-    return [...groupBy(possible, ({ pattern }) => pattern.shape).values()].map((rivals) => ({
-      rivals,
-      judgesBySlug: judgesAll || rivals.length > 1,
-    }))
-  }
+  const [plain, withFormat] = [candidatesFor(routes, target), formatCandidatesFor(routes, target)]
   // In `42-notes.md`, it matters whether `notes.md` is the record's slug.
-  return { plain: grouped(plain, withFormat.length > 0), withFormat: grouped(withFormat, false) }
+  return {
+    plain: byPattern(plain, scope, withFormat.length > 0),
+    withFormat: byPattern(withFormat, scope, false),
+  }
 }
 
-type Rivals = ReturnType<typeof rivalsFor>['plain'][number]
+function byPattern(candidates: readonly Candidate[], scope: Row | undefined, judgesAll: boolean): Rivals[] {
+  const possible = candidates.filter((candidate) => agrees(candidate.pattern, candidate.scope, scope))
+  return [...groupBy(possible, ({ pattern }) => pattern.shape).values()].map((rivals) => ({
+    rivals,
+    judgesBySlug: judgesAll || rivals.length > 1,
+  }))
+}
+
+/** The routes that share one pattern. */
+interface Rivals {
+  readonly rivals: readonly Candidate[]
+  readonly judgesBySlug: boolean
+}
 
 /** Walks a path under every route that fits all of it, best route first. */
 export async function walkWholePath(
@@ -105,6 +112,7 @@ async function bestMatch({ rivals, judgesBySlug }: Rivals, search: string, optio
     if (isCurrent || (trace.kind === 'found' && match === 'slug')) return { trace, match, result, isCurrent }
     matches.push({ trace, match, result, isCurrent })
   }
-  const order = ({ trace }: RouteMatch) => BEST_FIRST.indexOf(trace.kind)
-  return matches.sort((a, b) => byMatch(a, b) || order(a) - order(b))[0]
+  return matches.sort(
+    (a, b) => byMatch(a, b) || BEST_FIRST.indexOf(a.trace.kind) - BEST_FIRST.indexOf(b.trace.kind),
+  )[0]
 }

@@ -23,8 +23,16 @@ export interface Decision {
   readonly byAlias?: FollowedAlias
 }
 
-/** Says whether a path is a record's canonical one, has moved, is gone or is not ours. `MATCH_KINDS` has the order. */
-export async function resolve(site: Site, target: string, options: LookupOptions): Promise<Decision> {
+/**
+ * Says whether a path is a record's canonical one, has moved, is gone or is not ours. `MATCH_KINDS` has the order.
+ * `onlyAlias` saves the search for aliases, if the caller knows that no other matches as well.
+ */
+export async function resolve(
+  site: Site,
+  target: string,
+  options: LookupOptions,
+  onlyAlias?: Alias,
+): Promise<Decision> {
   // 1. Walk the path under each route that fits, and take the best match.
   const byRoute = await matchRoutes(site.routes, target, options)
 
@@ -32,7 +40,11 @@ export async function resolve(site: Site, target: string, options: LookupOptions
   const hasQuery = splitTarget(target).search.length > 1
   const isSurelyOwn = byRoute && (isCurrentPath(byRoute) || isSurelyOwnPath(byRoute.trace))
   const aliases =
-    site.pathAliases && (hasQuery || !isSurelyOwn) ? await findAliases(site.routes, target, options) : []
+    site.pathAliases && (hasQuery || !isSurelyOwn)
+      ? onlyAlias
+        ? [onlyAlias]
+        : await findAliases(site.routes, target, options)
+      : []
 
   // 3. Follow the first alias that beats the match, and whose record can be shown.
   for (const alias of aliases) {

@@ -44,16 +44,15 @@ export function resultOf(trace: Trace, search: string) {
   const head = candidate.head.slice(0, candidate.head.length - unused.length)
   const rest = unused + candidate.rest
   // `/admin/users/hello` is no stale form of `/2024/05/hello`.
-  const isOtherKind = ([name, compute]: [string, (record: Row) => unknown]) =>
-    name in params && isDigits(String(compute(whole))) && !isDigits(params[name] ?? '')
-  if (Object.entries(route.segments).some(isOtherKind) || constraintAgainst(route, whole, locale))
-    return undefined
+  const isOtherKind = Object.entries(route.segments).some(
+    ([name, compute]) => name in params && isDigits(String(compute(whole))) && !isDigits(params[name] ?? ''),
+  )
+  if (isOtherKind || constraintAgainst(route, whole, locale)) return undefined
 
-  const match = {
-    ...describe(route, trace, options),
+  const match = Object.assign(describe(route, trace, options), {
     rest: pattern.endsInSlash && rest === '/' ? '' : rest,
     ...(format !== undefined && { format }),
-  }
+  })
   const tail = format === undefined ? rest : `${rest}.${format}`
   const location = withTail(pathOf(route, whole, locale), tail)
   const isCanonical = percentDecode(location.slice(0, location.length - tail.length)) === percentDecode(head)

@@ -49,27 +49,28 @@ async function findAt(
   owner?: Row,
   preloaded?: Preloaded,
 ): Promise<Finding> {
-  const { step, key, include } = position.segment
+  const { segment, link, scope } = position
+  const { step, key, include } = segment
   const lookups = options.of(step.name)
   const history = historyOf(step.model.main)
-  const inScope = without(position.link, history?.followsMoves ? Object.keys(outsideScope(position)) : [])
+  const free = history?.followsMoves ? Object.keys(outsideScope(position)) : []
   const isLowerEnough = options.letterCases === 'lower' || (options.letterCases && history)
   const search = {
-    scope: scopeValuesOf(step, inScope, options),
+    scope: free.length > 0 ? scopeValuesOf(step, without(link, free), options) : scope,
     locale: options.locale,
     letterCases: isLowerEnough ? 'lower' : 'any',
-    values: { ...requiredOf(position), ...owner },
+    values: Object.assign(requiredOf(position), owner),
     include,
   } as const
   const { found, holder } = await lookups.find(key, search, preloaded)
   if (found) {
     const match = holder?.match ?? (found.matchedBy === 'id' ? 'id' : 'slug')
-    return { ...position, kind: kindOf(key, found, match), match, record: found.record, holder }
+    return { segment, link, scope, kind: kindOf(key, found, match), match, record: found.record, holder }
   }
-  if (!holder) return { ...position, kind: 'free' }
+  if (!holder) return { segment, link, scope, kind: 'free' }
   const isKept = holder.place.finds !== undefined && !holder.place.freedWithOwner
   const isGone = isKept && (await lookups.isDeleted(holder.owner ?? ''))
-  return { ...position, kind: isGone ? 'gone' : 'hidden', match: holder.match, holder }
+  return { segment, link, scope, kind: isGone ? 'gone' : 'hidden', match: holder.match, holder }
 }
 
 /** The records that a finding's children are filed under, the earliest first. A merged or deleted one has only its key. */
@@ -79,22 +80,22 @@ export function parentsAt(finding: Found | Held, mergedId: string | undefined): 
   return [...keysOf(mergedId), ...(isFound(finding) ? [finding.record] : keysOf(finding.holder.owner))]
 }
 
-/** Tries each of `links` in turn. `preloadedAt` gives what has been read ahead for a position. */
+/** Tries each of `links` in turn. `ahead` has what has been read already. */
 export async function findSegment(
   segment: Segment,
   links: readonly Row[],
   options: LookupOptions,
-  preloadedAt: (position: Position) => Preloaded | undefined,
+  ahead: { preloadedAt(position: Position): Preloaded | undefined } | undefined,
 ): Promise<Finding> {
   let earlier: Held | undefined
-  let finding: Finding = { ...positionOf(segment, {}, options), kind: 'free' }
+  let finding: Finding | undefined
   for (const link of links) {
     // After `buda` is merged into `pest`, `/buda/inn` is held by Buda's inn, which may have moved to Pest. Only that
     // record is then looked for under Pest, and not an inn that Pest had of its own.
     const owner = earlier && parseId(segment.step.model.model, earlier.holder.owner ?? '')
     if (earlier && !owner) break
     const position = positionOf(segment, link, options)
-    const preloaded = owner ? undefined : preloadedAt(position)
+    const preloaded = owner ? undefined : ahead?.preloadedAt(position)
     const early = preloaded && (await findAt(position, options, undefined, preloaded))
     finding =
       early && early.kind !== 'hidden' && early.kind !== 'free'
@@ -103,7 +104,7 @@ export async function findSegment(
     if (isFound(finding) || (finding.kind === 'gone' && !earlier)) return finding
     if (finding.kind !== 'free') earlier ??= finding
   }
-  return earlier ?? finding
+  return earlier ?? finding ?? { ...positionOf(segment, {}, options), kind: 'free' }
 }
 
 /** Where models share a path, `7-plan` has the id of a record of each. The slug in it tells whose path it was. */

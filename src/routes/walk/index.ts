@@ -1,12 +1,12 @@
 // The one walk of a path: it finds each segment's record within the one before, and returns a trace of what it found.
-import { groupBy } from '../../core/collections'
+import { entryOf } from '../../core/collections'
 import { beats } from '../../core/finding/precedence'
 import type { Row } from '../../core/schema'
 import { isReservedWord, type Candidate } from '../paths/match'
 import { keyPairs, MAX_DEPTH } from '../records/ancestors'
 import type { LookupOptions } from '../records/options'
 import { isLineage, loadParents } from '../records/parents'
-import { LOCALE } from '../table/compile'
+import { LOCALE, type Step } from '../table/compile'
 import { loadCurrentPath } from './current-path'
 import { findSegment, judgeBySlug, parentsAt } from './find-segment'
 import { readBranchAhead, type ReadAhead } from './old-branch'
@@ -19,17 +19,25 @@ const MANY_STALE = 2
 const isStale = ({ match, holder }: Found | Held) =>
   holder?.place.finds !== undefined || !beats(match, 'path-alias')
 
+/** The call's options, with the locale and the scope that the path gives. */
+const optionsFor = ({ pattern: { hasLocale, columns }, params, scope }: Candidate, options: LookupOptions) =>
+  hasLocale || columns.length > 0
+    ? { ...options, locale: hasLocale ? params[LOCALE] : options.locale, scopeInPath: scope }
+    : options
+
 /** With `judgesBySlug`, the slug beside the last segment's id says how well that id fits. */
 export async function walk(candidate: Candidate, given: LookupOptions, judgesBySlug = false): Promise<Trace> {
-  const { pattern, params, scope } = candidate
-  const options = { ...given, locale: pattern.hasLocale ? params[LOCALE] : given.locale, scopeInPath: scope }
+  const options = optionsFor(candidate, given)
   const segments = segmentsOf(candidate)
   const current = options.isBatched ? undefined : await loadCurrentPath(segments, options)
   let ahead: ReadAhead | undefined
   const findings: (Found | Held)[] = []
 
   for (const [index, segment] of segments.entries()) {
-    const links = await linksAfter(findings.at(-1), segment, options, ahead)
+    const previous = findings.at(-1)
+    const links = previous
+      ? await linksAfter(previous, segment, options, ahead)
+      : [linkOf(segment, undefined, {})]
     const [firstLink = {}] = links
     let finding: Finding | undefined = links[0] && current?.(positionOf(segment, firstLink, options))
     if (
@@ -40,7 +48,7 @@ export async function walk(candidate: Candidate, given: LookupOptions, judgesByS
       findings.filter(isStale).length >= MANY_STALE
     )
       ahead ??= await readBranchAhead([segment, ...segments.slice(index + 1)], firstLink, options)
-    finding ??= await findSegment(segment, links, options, (position) => ahead?.preloadedAt(position))
+    finding ??= await findSegment(segment, links, options, ahead)
     const isLast = index === segments.length - 1
     if (judgesBySlug && isLast)
       finding = await judgeBySlug(finding, positionOf(segment, links.at(-1) ?? {}, options), options)
@@ -53,12 +61,11 @@ export async function walk(candidate: Candidate, given: LookupOptions, judgesByS
 
 /** The foreign keys that a segment's record can have, one set for each parent that its children are filed under. */
 async function linksAfter(
-  previous: Found | Held | undefined,
+  previous: Found | Held,
   segment: Segment,
   options: LookupOptions,
   ahead?: ReadAhead,
 ): Promise<Row[]> {
-  if (!previous) return [linkOf(segment, undefined, {})]
   if (segment.depth >= MAX_DEPTH) return []
   const { holder, scope, segment: above } = previous
   const isRead = holder && ahead?.mergedIds.has(holder)
@@ -93,18 +100,24 @@ function stopAt(beyond: Held | Free, isLast: boolean, walked: Walked): Trace | P
 }
 
 /** Puts the last record under the parents that it has today, if those may be shown. */
-async function withParents(walked: Walked): Promise<Trace> {
-  const {
-    candidate: { pattern },
+async function withParents({ candidate, options, findings, beyond, unused }: Walked): Promise<Trace> {
+  const { steps } = candidate.pattern
+  const last = findings.at(-1)
+  if (!isFound(last)) return { kind: 'gone', candidate, options, findings, beyond, unused }
+  const known = new Map<Step, Row[]>()
+  for (const finding of findings)
+    if (isFound(finding)) entryOf(known, finding.segment.step, () => []).push(finding.record)
+  const [lineage] = await loadParents(steps, [last.record], options, known)
+  if (!isLineage(lineage) || lineage.records.length < steps.length)
+    return { kind: 'hidden', candidate, options, findings, beyond, unused }
+  return {
+    kind: 'found',
+    candidate,
     options,
     findings,
-  } = walked
-  const last = findings.at(-1)
-  if (!isFound(last)) return { ...walked, kind: 'gone' }
-  const bySteps = groupBy(findings.filter(isFound), ({ segment }) => segment.step)
-  const known = new Map([...bySteps].map(([step, own]) => [step, own.map(({ record }) => record)]))
-  const [lineage] = await loadParents(pattern.steps, [last.record], options, known)
-  return isLineage(lineage) && lineage.records.length === pattern.steps.length
-    ? { ...walked, kind: 'found', ...lineage }
-    : { ...walked, kind: 'hidden' }
+    beyond,
+    unused,
+    records: lineage.records,
+    linked: lineage.linked,
+  }
 }

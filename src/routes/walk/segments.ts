@@ -55,12 +55,9 @@ export function scopeValuesOf(
 ): Row {
   // The first record of a path has no parent there, so a tree's scope by its own model is null.
   const rootKeys = parent ? [] : selfKeys(model).filter((key) => main.scope.some(({ name }) => name === key))
-  return {
-    ...Object.fromEntries(rootKeys.map((key) => [key, null])),
-    ...options.scope,
-    ...options.scopeInPath,
-    ...link,
-  }
+  const values: Row = {}
+  for (const key of rootKeys) values[key] = null
+  return Object.assign(values, options.scope, options.scopeInPath, link)
 }
 
 export const positionOf = (segment: Segment, link: Row, options: LookupOptions) => ({

@@ -6,8 +6,8 @@ import { splitTarget } from '../../paths/encoding'
 import { inBatches, type CallOptions, type LookupOptions } from '../../records/options'
 import { beatsRoute, resolve, type Site } from '../../resolve'
 import { matchOf } from '../aliases'
+import { pathKey } from '../rival-aliases'
 import { isSkip, skip, type ImportRow, type Skip } from './rows'
-import { pathKey } from './sources'
 import { asInvalid, NO_RECORD, targetOf, type Target } from './targets'
 
 const CYCLE = skip('cycle', 'The rows that `to` leads through form a redirect loop.')

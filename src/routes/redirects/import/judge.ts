@@ -1,19 +1,13 @@
 // Decides which rows of a batch are skipped, which exist already, and which are to be added. It writes nothing.
 import { entryOf } from '../../../core/collections'
 import { asPathAlias, pathText } from '../../../text/path-alias'
-import { inBatches, withLookups, type CallOptions } from '../../records/options'
+import type { CallOptions } from '../../records/options'
 import type { Site } from '../../resolve'
+import { pathKey, readRivals } from '../rival-aliases'
 import type { TargetChains } from './chains'
 import { FOREIGN, kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
 import { isSkip, skip, type ImportRow } from './rows'
-import {
-  pathKey,
-  pathStates,
-  storedRivalsOf,
-  type ExposedSlug,
-  type PathState,
-  type StoredAlias,
-} from './sources'
+import { pathStates, type ExposedSlug, type PathState } from './sources'
 import type { Target } from './targets'
 import { areForeign } from './territory'
 
@@ -25,7 +19,7 @@ export interface Addition {
   readonly exposed: readonly ExposedSlug[]
 }
 
-type Rival = Pick<StoredAlias, 'modelName' | 'id' | 'path'>
+type Rival = Pick<Target, 'modelName' | 'id' | 'path'>
 
 /** By path, the record that an earlier row has given it to. */
 export type Given = Map<string, Rival>
@@ -40,8 +34,8 @@ export async function judge(
   call: CallOptions,
 ): Promise<Addition[]> {
   const aliases = batch.map(({ row }) => row.alias)
-  const [allStored, states, foreign] = await Promise.all([
-    inBatches(call, aliases, (alias, options) => storedRivalsOf(site, alias, options)),
+  const [{ keyOf, rivalsOf }, states, foreign] = await Promise.all([
+    readRivals(site.routes, aliases, call),
     pathStates(
       site,
       batch.map(({ row }) => row.from),
@@ -49,16 +43,18 @@ export async function judge(
     ),
     areForeign(site.routes, aliases, call),
   ])
-  const { of } = withLookups(call)
   const additions: Addition[] = []
   for (const [at, { row, index }] of batch.entries()) {
-    const [state, stored = [], target] = [states[at] as PathState, allStored[at], chains.targetOf(row)]
+    const [state, stored, target] = [states[at] as PathState, rivalsOf(row.alias), chains.targetOf(row)]
     if (isSkip(target)) {
       outcomes[index] = skipped(target)
       continue
     }
-    const key = of(target.modelName).fold(pathKey(row.alias))
-    const rivals = [...stored, ...[earlier.get(key) ?? []].flat()]
+    const key = keyOf(row.alias)
+    const rivals = [
+      ...stored.map(({ source, owner: id, path }) => ({ modelName: source.route.modelName, id, path })),
+      ...[earlier.get(key) ?? []].flat(),
+    ]
     const outcome =
       foreign[at] && state.kind !== 'failed' ? skipped(FOREIGN) : outcomeOf(row, target, state, rivals)
     outcomes[index] = outcome
@@ -72,7 +68,7 @@ export async function judge(
         ? {
             index,
             row: { ...row, alias: unprotected.path },
-            target: { ...target, column: unprotected.column },
+            target: { ...target, column: unprotected.source.column },
             exposed,
           }
         : { index, row, target, exposed },

@@ -2,7 +2,6 @@
 import { quote } from '../../../core/errors'
 import { isKey } from '../../../core/finding/find'
 import { asPathAlias, needsFragment } from '../../../text/path-alias'
-import { splitTarget } from '../../paths/encoding'
 import type { SkipReason } from '../../types'
 import { readUrl } from '../read-url'
 
@@ -33,6 +32,9 @@ export const PATTERN_MESSAGE = "A rule with a wildcard or a parameter belongs in
 const PERMANENT = new Set(['301', '308'])
 const isPattern = (path: string) => /\*|^[^?#]*\/:|[?&][^=&#]*=:[a-z_]/i.test(path)
 
+/** A browser never sends the fragment. */
+const asSent = (path: string) => path.replace(/#.*/s, '')
+
 export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip {
   const { from, to, status } = (row ?? {}) as Record<string, unknown>
   const [source, target] = [from, to].map((text) => (typeof text === 'string' ? text.trim() : ''))
@@ -52,7 +54,6 @@ export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip
   const alias = asPathAlias(own.path)
   if (!isKey(alias)) return skip('invalid', '`from` is longer than 2,048 characters, or cannot be stored.')
 
-  const asSent = (path: string) => Object.values(splitTarget(path)).join('')
   const hint = origin ? '' : ' If that is this site, give `defineRoutes` its `origin`.'
   return {
     from: asSent(own.path),

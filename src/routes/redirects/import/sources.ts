@@ -3,52 +3,15 @@ import { FriendlyIdError } from '../../../core/errors'
 import { readScope } from '../../../core/finding/find'
 import type { SlugColumn } from '../../../core/friendly-model'
 import { asStored } from '../../../plugins/chosen'
-import { historyOf, type SlugToReserve } from '../../../plugins/history'
-import { foldCase } from '../../../text/letter-case'
+import type { SlugToReserve } from '../../../plugins/history'
 import { pathText } from '../../../text/path-alias'
+import { fitsAnyRoute } from '../../paths/match'
 import { inBatches, unfiltered, type CallOptions, type LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import { walkWholePath } from '../../resolve/best-route'
 import { isOwnPath, ownershipOf } from '../../walk/ownership'
 import { segmentsOf, type Segment } from '../../walk/segments'
 import { allFindings, isFound, type Finding, type Trace } from '../../walk/trace'
-import { aliasSources } from '../aliases'
-
-/** The same for two aliases that one request can match: in any letter case, with or without a last slash. */
-export const pathKey = (alias: string) => foldCase(alias).replace(/^([^?]+)\/(?=\?|$)/, '$1')
-
-export interface StoredAlias {
-  readonly path: string
-  readonly modelName: string
-  readonly column: SlugColumn
-  readonly id: string
-}
-
-/** The stored aliases that compete with one, oldest first. Those that a cascade left behind do not. */
-export async function storedRivalsOf(
-  site: Site,
-  alias: string,
-  options: LookupOptions,
-): Promise<StoredAlias[]> {
-  const sources = aliasSources(site.routes, options)
-  const otherSlash = alias.replace(/^[^?]+/, (path) =>
-    path.endsWith('/') ? path.slice(0, -1) || '/' : `${path}/`,
-  )
-  const found =
-    sources[0] &&
-    (await options.of(sources[0].route.modelName).findPaths(sources, { paths: [alias, otherSlash] }))
-  const stored: StoredAlias[] = []
-  for (const {
-    path,
-    owner: id,
-    source: { route, column },
-  } of found?.rows.toSorted((a, b) => a.order - b.order) ?? []) {
-    const { modelName } = route
-    if (historyOf(column)?.keepsSlugs || !(await options.of(modelName).isDeleted(id)))
-      stored.push({ path, modelName, column, id })
-  }
-  return stored
-}
 
 /** A slug with which a new record would take a path over. `elsewhere` is the id of a record that would, by moving. */
 export type ExposedSlug = SlugToReserve & {
@@ -66,32 +29,38 @@ export type PathState =
 const OPEN: PathState = { kind: 'open', exposed: [] }
 
 /** Only exact slugs own a path, and they do so whatever the call's filters hide. */
-export const pathStates = (site: Site, paths: readonly string[], call: CallOptions) =>
-  inBatches(
-    { ...unfiltered(call), letterCases: 'lower', readsPastSnapshot: true, skipsBrokenTrees: true },
-    paths,
-    async (path, options): Promise<PathState> => {
-      // An alias with a query beats every record's path.
-      if (/\?./.test(path)) return OPEN
-      try {
-        const exposed: ExposedSlug[] = []
-        for (const trace of await walkWholePath(site.routes, path, options)) {
-          const { model, modelName } = trace.candidate.route
-          if (await isOwnPath(trace))
-            return {
-              kind: 'owned',
-              modelName,
-              id: trace.kind === 'found' ? model.idOf(trace.linked) : undefined,
-            }
-          exposed.push(...(await exposedAlong(trace)))
-        }
-        return { kind: 'open', exposed }
-      } catch (error) {
-        if (error instanceof FriendlyIdError) return { kind: 'failed', message: error.message }
-        throw error
-      }
-    },
+export async function pathStates(
+  site: Site,
+  paths: readonly string[],
+  call: CallOptions,
+): Promise<PathState[]> {
+  // An alias with a query beats every record's path.
+  const routed = paths.filter((path) => !/\?./.test(path) && fitsAnyRoute(site.routes, path))
+  const settings = { letterCases: 'lower', readsPastSnapshot: true, skipsBrokenTrees: true } as const
+  const states = await inBatches(
+    { ...unfiltered(call), ...settings },
+    routed,
+    async (path, options) => [path, await stateOf(site, path, options)] as const,
   )
+  const byPath = new Map(states)
+  return paths.map((path) => byPath.get(path) ?? OPEN)
+}
+
+async function stateOf(site: Site, path: string, options: LookupOptions): Promise<PathState> {
+  try {
+    const exposed: ExposedSlug[] = []
+    for (const trace of await walkWholePath(site.routes, path, options)) {
+      const { model, modelName } = trace.candidate.route
+      if (await isOwnPath(trace))
+        return { kind: 'owned', modelName, id: trace.kind === 'found' ? model.idOf(trace.linked) : undefined }
+      exposed.push(...(await exposedAlong(trace)))
+    }
+    return { kind: 'open', exposed }
+  } catch (error) {
+    if (error instanceof FriendlyIdError) return { kind: 'failed', message: error.message }
+    throw error
+  }
+}
 
 /** The first segment that is no living record's own is the one that a new record could get. */
 async function exposedAlong(trace: Trace): Promise<ExposedSlug[]> {

@@ -31,11 +31,9 @@ export async function areForeign(
   aliases: readonly string[],
   call: CallOptions,
 ): Promise<boolean[]> {
-  const candidates = aliases.map((alias) => candidatesOf(routes, alias))
-  if (candidates.every(({ length }) => length === 0) || !(await isLimited(routes, call)))
-    return aliases.map(() => false)
-  return inBatches({ ...unfiltered(call), skipsBrokenTrees: true }, candidates, async (own, options) => {
-    for (const candidate of own) {
+  if (!(await isLimited(routes, call))) return aliases.map(() => false)
+  return inBatches({ ...unfiltered(call), skipsBrokenTrees: true }, aliases, async (alias, options) => {
+    for (const candidate of candidatesOf(routes, alias)) {
       const verdict = await new Territory(routes, options).judge(candidate)
       if (verdict !== 'free') return verdict === 'foreign'
     }

@@ -1,12 +1,13 @@
 // The rules for whole-path aliases. An alias is listed if `resolve` answers its path by that very alias.
 import { FriendlyIdError } from '../../../core/errors'
-import type { PublicSlug } from '../../../plugins/history'
+import { knowsWholeScope, type PublicSlug } from '../../../plugins/history'
 import { requestPathsOf } from '../../../text/path-alias'
 import { encodeTarget } from '../../paths/encoding'
 import { inBatches } from '../../records/options'
 import { resolve } from '../../resolve'
 import type { Redirect } from '../../types'
-import type { Source } from '../aliases'
+import { aliasSources, matchOf, type Source } from '../aliases'
+import { readRivals } from '../rival-aliases'
 import { ruleOf, type Listing } from './listing'
 
 const paramCount = ({ slug }: PublicSlug) =>
@@ -28,19 +29,28 @@ export async function* aliasRules(listing: Listing, sources: readonly Source[]) 
         )
 }
 
-async function rulesFor(
-  listing: Listing,
-  { route, column }: Source,
-  rows: readonly PublicSlug[],
-): Promise<Redirect[]> {
-  const requests = rows.flatMap((row) =>
-    requestPathsOf(row.slug).map((path) => ({ row, from: encodeTarget(path) })),
-  )
+async function rulesFor(listing: Listing, source: Source, rows: readonly PublicSlug[]): Promise<Redirect[]> {
+  const { site, options: call } = listing
+  const { route, column } = source
+  // The table's index keeps a path to one row, unless a request can be in several scopes or columns.
+  const mayRepeat = aliasSources(site.routes, call).length > 1 || !knowsWholeScope(source)
+  const { rivalsOf } = await readRivals(site.routes, mayRepeat ? rows.map(({ slug }) => slug) : [], call)
+  const requests = rows.flatMap((row) => {
+    const { slug: path, recordId: owner, scope } = row
+    const paths = requestPathsOf(path)
+    const isAlone =
+      paths.length === 1 &&
+      rivalsOf(path).every((rival) => rival.source.column === column && rival.scope === scope)
+    const onlyAlias = isAlone
+      ? { source, path, owner, scope, order: 0, match: matchOf(path), search: '' }
+      : undefined
+    return paths.map((text) => ({ row, from: encodeTarget(text), onlyAlias }))
+  })
   const rules = await inBatches(
-    { ...listing.options, letterCases: 'lower' },
+    { ...call, letterCases: 'lower' },
     requests,
-    async ({ row, from }, options) => {
-      const decision = await resolve(listing.site, from, options).catch((error: unknown) => {
+    async ({ row, from, onlyAlias }, options) => {
+      const decision = await resolve(site, from, options, onlyAlias).catch((error: unknown) => {
         // A path that needs a `scope` fails in a request too.
         if (!(error instanceof FriendlyIdError)) throw error
       })

@@ -150,10 +150,10 @@ export class FormerLineages {
     const owners = [...wanted].flatMap((id) => mergedInto.get(id) ?? (history?.keepsSlugs ? id : []))
 
     const former: { id: string; isMerged: boolean; record: Row }[] = []
-    for await (const rows of lookups.publicSlugs(column, { ids: [...new Set(owners)] })) {
-      for (const { kind, slug, scope, recordId, mergedId } of rows) {
+    for await (const rows of lookups.publicSlugs(column, { ids: [...new Set(owners)], kind: 'slug' })) {
+      for (const { slug, scope, recordId, mergedId } of rows) {
         const [id, values] = [mergedId ?? recordId, scopeValuesIn(column.scope, scope)]
-        if (!wanted.has(id) || !values || kind === 'path') continue
+        if (!wanted.has(id) || !values) continue
         former.push({
           id,
           isMerged: mergedId !== undefined,

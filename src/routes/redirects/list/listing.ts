@@ -22,8 +22,10 @@ export class Listing {
   /** The public slugs, or the whole-path aliases, of one column. */
   async *pagesOf(source: Source, kind: PublicSlug['kind']): AsyncGenerator<PublicSlug[]> {
     const { route, column, known } = source
-    for await (const page of this.options.of(route.modelName).publicSlugs(column, { ids: this.ids, known })) {
-      const rows = page.filter((row) => row.kind === kind && isInSource(source, row.scope))
+    for await (const page of this.options
+      .of(route.modelName)
+      .publicSlugs(column, { ids: this.ids, known, kind })) {
+      const rows = page.filter((row) => isInSource(source, row.scope))
       if (rows.length > 0) yield rows
     }
   }
