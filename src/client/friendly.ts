@@ -10,6 +10,7 @@ import { alias } from './methods/alias'
 import { available } from './methods/available'
 import { lookupsOf } from './lookups'
 import { history } from './methods/history'
+import { hasGeneratedSlug } from './methods/is-generated'
 import { INTERNALS, type FriendlyInternals } from './introspect'
 import { optionsOf, type MethodName } from './method-options'
 import { merge } from './methods/merge'
@@ -60,6 +61,11 @@ export class Friendly {
 
   suggest = async (data: unknown, options?: unknown): Promise<string | null> =>
     suggest(this.#access, asRecord(this.#model, data), this.#options('suggest', options))
+
+  isGenerated = async (record: unknown, options?: unknown): Promise<boolean> => {
+    const { locale }: SearchOptions = this.#options('isGenerated', options)
+    return hasGeneratedSlug(this.#access, asRecord(this.#model, record), locale)
+  }
 
   available = async (slug: unknown, options?: unknown) =>
     available(this.#access, slug, this.#options('available', options))

@@ -19,8 +19,9 @@ const RULES: Record<keyof FriendlyApi<unknown>, CallRules> = {
   findOrThrow: FINDER,
   exists: { own: { ...FOR_READING, ...FILTERS }, ignores: [...shape, 'for'] },
   history: { own: { locale: ANY_LOCALE, ...FILTERS }, ignores: [...shape, 'scope', 'for'] },
-  // No filter changes a record's key, nor whether a slug is taken.
+  // No filter changes a record's key, nor whether a slug is generated or taken.
   toParam: { own: { locale: ANY_LOCALE }, ignores: [...shape, ...filters, 'scope', 'for'] },
+  isGenerated: { own: { locale: ANY_LOCALE }, ignores: [...shape, ...filters, 'scope', 'for'] },
   suggest: { own: FOR_READING, ignores: [...shape, ...filters] },
   available: { own: { ...FOR_READING, for: OBJECT_OR_NONE }, ignores: [...shape, ...filters] },
   alias: { own: FOR_WRITING, ignores: shape },

@@ -180,6 +180,8 @@ export interface FriendlyApi<Delegate, Omitted = Nothing> {
         for?: Identified<Delegate>
       },
   ): Promise<SlugAvailability>
+  /** Whether the record's slug counts as generated, as opposed to chosen. Only a generated slug follows its source. */
+  isGenerated(record: Identified<Delegate>, options?: LocaleOption): Promise<boolean>
   /** The record's current slug, and then its old ones, newest first. */
   history(record: Identified<Delegate>, options?: LocaleOption): Promise<string[]>
   /** Adds old slugs to a record, exactly as they are written, so that they redirect to it. Needs `history`. */

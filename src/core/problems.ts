@@ -20,7 +20,7 @@ export interface Problem {
   examples: { id: unknown; slug: string | null }[]
 }
 
-const EXAMPLES = 5
+export const EXAMPLES = 5
 
 /** Gathers what a check reports. */
 export function problemList(): { report: Report; problems: () => Problem[] } {

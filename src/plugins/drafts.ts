@@ -23,6 +23,10 @@ function checkValue(target: Target, name: string, value: unknown): void {
   if (!isValid) throw refuse(`\`${name}\` can never have the value that is given for it.`)
 }
 
+/** A draft's generated slug follows its source, whatever `regenerate` says of published records. */
+export const regenerateOfDrafts = ({ options: { regenerate } }: Target<SluggedOptions>) =>
+  regenerate === 'always' || regenerate === 'ifGenerated' ? regenerate : 'onChange'
+
 export const drafts: Plugin<Row, unknown, DraftOptions, SluggedOptions> = {
   name: 'drafts',
   options: {
@@ -32,13 +36,10 @@ export const drafts: Plugin<Row, unknown, DraftOptions, SluggedOptions> = {
     },
   },
   setup(target) {
-    const { draft: values, regenerate } = target.options
+    const { draft: values } = target.options
     if (!values) return undefined
     for (const [name, value] of Object.entries(values)) checkValue(target, name, value)
-    const options = {
-      ...target.options,
-      regenerate: regenerate === 'always' ? regenerate : ('onChange' as const),
-    }
+    const options: SluggedOptions = { ...target.options, regenerate: regenerateOfDrafts(target) }
     const following = sluggedHooks({ ...target, options })
     if (!following) return undefined
     return {

@@ -1,10 +1,10 @@
 // Makes slugs from `from` and `candidates`, and decides when an update makes a new one.
 //
 //   post: { from: 'title', candidates: [['title', 'subtitle']] }
-import { earlierSlugs } from '../text/earlier-slugs'
 import { listOf } from '../core/collections'
 import { configError } from '../core/errors'
 import {
+  BOOLEAN,
   either,
   FUNCTION,
   inherited,
@@ -17,24 +17,29 @@ import {
 } from '../core/options'
 import type { Context, SlugRequest, Hooks, Plugin, Proposal, Target } from '../core/plugin'
 import type { Row } from '../core/schema'
-import { canBeNumbered, randomProposal, stemsFrom, stemsFromRandom } from '../core/slugs/sequence'
+import { randomProposal, stemsFrom } from '../core/slugs/sequence'
 import { asStored, asStoredApart } from './chosen'
+import { basesOf, isGenerated, isUpToDate, sourcesOf, type GeneratedOptions } from './generated'
 import type { HistoryOption } from './history/options'
-import { checkFields, fieldsOf, readSource, slugText, spellingFor, type Source } from './source'
+import { checkFields, fieldsOf, readSource, slugText, spellingFor } from './source'
 
-export interface SluggedOptions<R = Row, Client = unknown, Name extends string = string> {
-  /** The field, fields or function that the slug is made from. Without `from`, your application writes the slug column. */
-  from?: Source<R, Client, Name>
-  /** Other sources, tried in order when the slug from `from` is taken, reserved or blank. */
-  candidates?: readonly Source<R, Client, Name>[]
+export interface SluggedOptions<
+  R = Row,
+  Client = unknown,
+  Name extends string = string,
+> extends GeneratedOptions<R, Client, Name> {
   /** The fields that a `from`, `locale` or `regenerate` function reads. Updates that set none of them cost nothing. */
   dependsOn?: readonly Name[]
   /**
-   * When an update makes a new slug. With `'onChange'`, a generated slug follows its source, and with `'always'` a
-   * chosen one does too. Default `'onChange'` with history, else `'never'`.
+   * When an update makes a new slug. With `'onChange'`, a generated slug follows its source, unless the update sends the
+   * slug back. With `'ifGenerated'`, which is for forms, it follows then too. With `'always'`, so does a chosen slug.
+   * Default `'onChange'` with history, else `'never'`.
    */
-  regenerate?: 'onChange' | 'always' | 'never' | ((before: R, after: R) => Awaitable<boolean>)
+  regenerate?: 'onChange' | 'ifGenerated' | 'always' | 'never' | ((before: R, after: R) => Awaitable<boolean>)
 }
+
+export const regenerateOf = ({ options }: Target<SluggedOptions & HistoryOption>) =>
+  options.regenerate ?? (options.history ? 'onChange' : 'never')
 
 const isSource = (value: unknown) => (listOf(value).length > 0 && isNames(value)) || isFunction(value)
 
@@ -48,7 +53,8 @@ export const slugged: Plugin<Row, unknown, SluggedOptions, HistoryOption> = {
       perLocale: 'own',
     },
     dependsOn: inherited({ accepts: isListOf(isText), expected: 'a list of fields' }),
-    regenerate: inherited(either(oneOf('onChange', 'always', 'never'), FUNCTION)),
+    regenerate: inherited(either(oneOf('onChange', 'ifGenerated', 'always', 'never'), FUNCTION)),
+    legacySlugs: inherited(either(BOOLEAN, FUNCTION)),
   },
   setup(target, all) {
     const [translation] = Object.keys(target.options.locales ?? {})
@@ -75,7 +81,7 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     return undefined
   }
   const main = from
-  const sources = [main, ...candidates]
+  const sources = sourcesOf(target)
   sources.forEach((source, index) => checkFields(target, index ? 'candidates' : 'from', fieldsOf(source)))
   checkFields(
     target,
@@ -83,47 +89,13 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     dependsOn?.filter((name) => !target.model.fields.has(name)),
   )
   if (!field) return undefined
-  const { regenerate = options.history ? 'onChange' : 'never' } = options
-
-  async function slugsOf(record: Row, context: Context): Promise<(string | null)[]> {
-    const slugs = []
-    for (const source of sources) {
-      const text = await readSource(source, record, context)
-      // A form sends a translation that is left empty as '' or as spaces.
-      slugs.push(target.translation && text?.trim() === '' ? null : slugText(target, text, record))
-    }
-    return slugs
-  }
+  const regenerate = regenerateOf(target)
 
   async function generate(record: Row, context: Context): Promise<Proposal> {
-    const slugs = await slugsOf(record, context)
+    const slugs = await basesOf(target, record, context)
     if (field?.optional && slugs.every((slug) => slug === null)) return { slug: null }
     const usable = slugs.filter((slug): slug is string => Boolean(slug))
     return usable.length > 0 ? { candidates: usable } : randomProposal(options)
-  }
-
-  /** Whether a slug is the random one that stands in for sources which are blank, or reserved with any number. */
-  function standsIn(slug: string, slugs: readonly (string | null)[], { isReserved }: SlugRequest): boolean {
-    const bases = slugs.filter((base): base is string => Boolean(base))
-    return (
-      stemsFromRandom(slug, bases[0], options) &&
-      !bases.some((base) => canBeNumbered(base, options, isReserved))
-    )
-  }
-
-  async function cameFrom(
-    record: Row,
-    slug: string,
-    request: SlugRequest,
-    context: Context,
-  ): Promise<boolean> {
-    for (const source of sources) {
-      const text = await readSource(source, record, context)
-      // A text that has a spelling today may have had none.
-      for (const base of text ? earlierSlugs(text, spellingFor(target, record)) : [])
-        if (base ? stemsFrom(slug, base, options) : standsIn(slug, [], request)) return true
-    }
-    return standsIn(slug, await slugsOf(record, context), request)
   }
 
   async function isOutdated(
@@ -132,26 +104,19 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
     request: SlugRequest,
     context: Context,
   ): Promise<boolean> {
-    const { record, given } = request
-    // A slug that the write sends back unchanged counts as chosen.
-    if (given !== undefined && regenerate !== 'always') return false
+    const { record, given, isReserved } = request
+    // Under the other rules, a slug that the write sends back unchanged counts as chosen.
+    if (given !== undefined && regenerate !== 'always' && regenerate !== 'ifGenerated') return false
     if (typeof regenerate === 'function') return regenerate(before, record)
     if (regenerate === 'never') return false
     const [old, now] = [await readSource(main, before, context), await readSource(main, record, context)]
     const oldBase = old === now && !localeOf ? undefined : slugText(target, old, before)
     if (oldBase === undefined || oldBase === slugText(target, now, record)) return false
     if (regenerate === 'always' || (oldBase && stemsFrom(slug, oldBase, options))) return true
-    return cameFrom(before, slug, request, context)
+    return isGenerated(target, { slug, record: before, isReserved }, context)
   }
 
-  async function isUpToDate(slug: string, request: SlugRequest, context: Context): Promise<boolean> {
-    const slugs = await slugsOf(request.record, context)
-    // With no source there is nothing to put in its place, unless it only stands in for an empty translation.
-    if (slugs.every((base) => base === null)) return !(target.translation && standsIn(slug, [], request))
-    return slugs.some((base) => base && stemsFrom(slug, base, options)) || standsIn(slug, slugs, request)
-  }
-
-  const usesFunction = [...sources, regenerate, localeOf].some((source) => typeof source === 'function')
+  const usesFunction = [...sources, regenerate, localeOf, options.legacySlugs].some(isFunction)
   const watched = typeof regenerate === 'function' || localeOf ? undefined : fieldsOf(from)
   const named = sources.flatMap((source) => fieldsOf(source) ?? [])
   return {
@@ -162,7 +127,7 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
         ? []
         : (watched ?? (dependsOn ? [...dependsOn, ...(fieldsOf(from) ?? [])] : 'all')),
     async propose(request, _earlier, context) {
-      const { record, before, given, verbatim, skippable, moved, refresh } = request
+      const { record, before, given, verbatim, skippable, moved, refresh, isReserved } = request
       const current = before?.[field.name] as string | null | undefined
       if (given && given !== current) {
         const slug = verbatim
@@ -173,7 +138,7 @@ export function sluggedHooks(target: Target<SluggedOptions & HistoryOption>): Ho
       if (!before || !current || given === '') return generate(record, context)
 
       const outdated = refresh
-        ? !(await isUpToDate(current, request, context))
+        ? !(await isUpToDate(target, { slug: current, record, isReserved }, context))
         : await isOutdated(current, before, request, context)
       if (!outdated && !moved) return undefined
       const proposal = await generate(record, context)

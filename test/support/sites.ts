@@ -47,7 +47,8 @@ const options = fc.record({
   param: one('slug', 'slug', 'slug', 'slug', 'id-slug', 'slug-id'),
   locale: one('en', 'en', () => 'en'),
   onTaken: one('error', 'next'),
-  regenerate: one('onChange', 'onChange', 'always', 'never'),
+  regenerate: one('onChange', 'onChange', 'ifGenerated', 'always', 'never'),
+  legacySlugs: one(false, true, (slug) => slug.length === 1),
   unicode: fc.boolean(),
   candidates: fc.boolean(),
 })

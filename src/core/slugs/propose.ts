@@ -5,8 +5,11 @@ import type { Row } from '../schema'
 import { isUnknown, NotKnownYet } from '../unknown'
 import type { Store } from './store'
 
+/** What a source function gets when no write is under way. */
+export const contextOf = (store: Store): Context => new SourceContext(store)
+
 export const propose = (column: SlugColumn, request: SlugRequest, store: Store) =>
-  askPlugins(column, request, new SourceContext(store))
+  askPlugins(column, request, contextOf(store))
 
 async function askPlugins(column: SlugColumn, request: SlugRequest, context: Context) {
   let proposal: Proposal | undefined

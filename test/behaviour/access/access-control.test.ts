@@ -155,6 +155,7 @@ const READS = {
     [(db, { id }) => db.memo.friendly.history({ id }), () => ['now', 'merger-plan']],
     [(db, at) => db.memo.friendly.history(at), () => ['now', 'merger-plan']],
   ],
+  isGenerated: [[(db, { id }) => db.memo.friendly.isGenerated({ id }), () => true]],
   available: [
     [
       async (db, { id }) => (await db.memo.friendly.available('merger-plan', { for: { id } })).available,

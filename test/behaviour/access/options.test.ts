@@ -24,6 +24,7 @@ const CALLS = {
   exists: (options) => friendly.exists('old', options),
   toParam: (options) => friendly.toParam(guide, options),
   suggest: (options) => friendly.suggest({ title: 'New one' }, options),
+  isGenerated: (options) => friendly.isGenerated(guide, options),
   available: (options) => friendly.available('free', options),
   history: (options) => friendly.history(guide, options),
   alias: (options) => friendly.alias(guide, 'added', options),

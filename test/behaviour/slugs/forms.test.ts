@@ -7,6 +7,7 @@ const posts = (options) => extend({ post: { from: 'title', history: true, ...opt
 
 test.each([
   ['onChange', ['a', 'a', 'mine', 'mine', 'mine']],
+  ['ifGenerated', ['b', 'c', 'mine', 'mine', 'mine']],
   ['always', ['b', 'c', 'mine', 'mine', 'e']],
 ])('with regenerate %s, a form that sends the slug back gives %j', async (regenerate, expected) => {
   const post = posts({ regenerate })
