@@ -38,6 +38,8 @@ export interface BackfillResult {
   scanned: number
   /** Records whose slug was written. */
   updated: number
+  /** Records whose history was completed, since it lacked a slug that they already had. */
+  recorded: number
   /** History rows that were moved to today's scope. Present only after a change of `scope`. */
   carriedOver?: number
   /** Records that could not be given a slug, and old slugs that could not be carried over. */
@@ -64,10 +66,20 @@ export async function backfill(
   const { regenerate, where, batchSize = 1000, dryRun, onProgress, signal } = options
   checkBackfill(model, options)
   const session = new Session(caller)
-  const result: BackfillResult = { scanned: 0, updated: 0, skipped: [], ...(dryRun && { changes: [] }) }
+  const result: BackfillResult = {
+    scanned: 0,
+    updated: 0,
+    recorded: 0,
+    skipped: [],
+    ...(dryRun && { changes: [] }),
+  }
   if (model.columns.length === 0 || signal?.aborted) return result
 
   const total = onProgress ? await session.count(model.model, where) : 0
+  // A record can lack rows of two kinds, and counts once.
+  const repaired = new Set<string>()
+  // A dry run leaves these in their former scopes, where they seem to be missing.
+  const carried = new Set<string>()
   async function report(size: number, records: Filled[]): Promise<void> {
     const changes: SlugChange[] = []
     for (const filled of records) {
@@ -75,6 +87,9 @@ export async function backfill(
       const own = changesOf(model, filled)
       if (reason !== undefined) result.skipped.push({ id: idValue(model.model, filled.record), reason })
       if (own.length > 0) result.updated++
+      const id = model.idOf(filled.before)
+      if (!repaired.has(id) && filled.recorded.some((slug) => !carried.has(`${id}\n${slug}`)))
+        result.recorded++
       changes.push(...own)
       result.changes?.push(...own)
     }
@@ -87,9 +102,12 @@ export async function backfill(
   const job = historyJob(caller, model, { where, dryRun, signal })
   // The main column comes last, since its repair copies the rows of the others.
   for (const column of model.columns.toReversed()) {
-    const { carriedOver = 0, skipped = [] } = (await historyOf(column)?.repair(job)) ?? {}
+    const { carriedOver = [], recorded = [], skipped = [] } = (await historyOf(column)?.repair(job)) ?? {}
+    for (const id of recorded) repaired.add(id)
+    result.recorded = repaired.size
     result.skipped = skipped.concat(result.skipped)
-    if (carriedOver > 0) result.carriedOver = (result.carriedOver ?? 0) + carriedOver
+    for (const { recordId, slug } of dryRun ? carriedOver : []) carried.add(`${recordId}\n${slug}`)
+    if (carriedOver.length > 0) result.carriedOver = (result.carriedOver ?? 0) + carriedOver.length
   }
   if (signal?.aborted) return result
   if (dryRun) {

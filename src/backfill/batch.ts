@@ -1,4 +1,5 @@
 import { assignSlugs, type Assignment } from '../core/slugs/assign'
+import { entryOf } from '../core/collections'
 import { messageOf } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Row } from '../core/schema'
@@ -8,6 +9,8 @@ import type { Caller, Session } from '../prisma/session'
 import { lockRecords, writeSlugs } from '../prisma/records'
 import { givingWay, lockGivingWay } from '../prisma/give-way'
 import { keysMatching } from '../prisma/pages'
+import { historyOf } from '../plugins/history'
+import { standingsOf } from './standing'
 
 export interface Task {
   readonly caller: Caller
@@ -21,6 +24,8 @@ export interface Filled {
   readonly before: Row
   readonly record: Row
   readonly refusal?: string
+  /** The slugs that the record already had and history lacked, and that history gets now. */
+  readonly recorded: readonly string[]
 }
 
 export interface Batch {
@@ -48,8 +53,22 @@ function obstacleTo({ columns }: FriendlyModel, record: Row): string | undefined
   return undefined
 }
 
-export async function decide(task: Task, records: Row[], how: Assignment): Promise<Filled[]> {
+async function unrecordedAmong(session: Session, { columns }: FriendlyModel, records: readonly Row[]) {
+  const unrecorded = new Map<Row | undefined, string[]>()
+  for (const column of columns.filter(historyOf))
+    for (const [index, standing] of (await standingsOf(session, column, records)).entries())
+      if (standing === 'unrecorded')
+        entryOf(unrecorded, records[index], () => []).push(column.slugOf(records[index]) ?? '')
+  return unrecorded
+}
+
+export async function decide(
+  task: Task,
+  records: Row[],
+  how: Assignment & { store: Session },
+): Promise<Filled[]> {
   const { model, regenerate: refresh } = task
+  const unrecorded = await unrecordedAmong(how.store, model, records)
   const wanting = records.filter((record) => needsSlug(task, record))
   const subjects = wanting.map((before) => ({ before, record: before, given: {}, refresh }))
   const results = await assignSlugs(model, subjects, how)
@@ -61,7 +80,9 @@ export async function decide(task: Task, records: Row[], how: Assignment): Promi
       result?.kind === 'refused'
         ? messageOf(result.error)
         : (obstacleTo(model, record) ?? (record === before ? undefined : obstacleTo(model, before)))
-    return refusal === undefined ? { before, record } : { before, record: before, refusal }
+    const lacking = unrecorded.get(before)
+    const recorded = lacking && !obstacleTo(model, before) ? lacking : []
+    return { before, record: refusal === undefined ? record : before, refusal, recorded }
   })
 }
 

@@ -70,6 +70,10 @@ async function run(
   say(
     `${name}: ${number(scanned)} scanned, ${number(updated)} ${options.dryRun ? 'would be updated' : 'updated'}, ${number(skipped.length)} skipped`,
   )
+  if (result.recorded > 0)
+    say(
+      `  ${number(result.recorded)} ${options.dryRun ? 'would be ' : ''}recorded: history lacked a slug that each already had`,
+    )
   if (result.carriedOver)
     say(
       `  ${number(result.carriedOver)} history rows ${options.dryRun ? 'would be ' : ''}carried over to today's scope`,

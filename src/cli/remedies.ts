@@ -1,8 +1,10 @@
 // What `friendly-id check` advises for each kind of problem. The advice depends on the model's options.
+import type { NotFollowing } from '../backfill/check/not-following'
 import type { SlugColumn } from '../core/friendly-model'
 import type { ProblemKind } from '../core/problems'
 import type { FinderOptions } from '../plugins/finders'
 import { historyOf } from '../plugins/history'
+import { number } from './output'
 
 const BACKFILL = 'Run `friendly-id backfill`.'
 
@@ -38,4 +40,11 @@ export function remedyFor(kind: ProblemKind, column: SlugColumn): string {
     case 'exposed-alias':
       return 'A new record could get this path, which would end the redirect. To reserve the slug, run `friendly-id redirects export --format csv` and import that file.'
   }
+}
+
+export function adviceOn({ field, count, legacy }: NotFollowing): string {
+  const forChosen = `A slug that someone chose needs nothing. To make one follow, update its record with \`${field}: ''\`, which changes its URL.`
+  if (legacy === 0) return forChosen
+  const forLegacy = `With \`legacySlugs: true\`, ${number(legacy)} of them would follow, and no URL would move now.`
+  return legacy === count ? forLegacy : `${forLegacy} ${forChosen}`
 }

@@ -38,7 +38,7 @@ describe('a database that the Ruby gem wrote', async () => {
   })
 
   test('needs nothing from a backfill', async () => {
-    expect(await db.posts.friendly.backfill()).toEqual({ scanned: 5, updated: 0, skipped: [] })
+    expect(await db.posts.friendly.backfill()).toEqual({ scanned: 5, updated: 0, recorded: 0, skipped: [] })
     expect(await prisma.friendly_id_slugs.count()).toBe(13)
     expect(await db.posts.friendly.history({ id: 3 })).toEqual(['joe-s-diner', 'moved-on'])
   })

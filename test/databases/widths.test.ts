@@ -35,7 +35,12 @@ test.runIf(provider === 'mysql')(
         { id: 12, title: 'B' },
       ],
     })
-    expect(await wide.friendly.backfill()).toEqual({ scanned: 2, updated: 1, skipped: [{ id: 11, reason }] })
+    expect(await wide.friendly.backfill()).toEqual({
+      scanned: 2,
+      updated: 1,
+      recorded: 0,
+      skipped: [{ id: 11, reason }],
+    })
     expect(await history()).toEqual(['b'])
   },
 )

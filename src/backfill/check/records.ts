@@ -1,16 +1,14 @@
 // Checks each record's current slugs.
 import type { SlugColumn } from '../../core/friendly-model'
-import { onlyBlocks } from '../../core/history-support'
 import { idValue, parseId, parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
-import { findHolders, uniquenessKey, markVacant, type Holder } from '../../core/slugs/holders'
 import { propose } from '../../core/slugs/propose'
 import { requestOf } from '../../core/slugs/proposal-result'
 import { hasShapeOfId, ID_SHAPED } from '../../plugins/finders'
-import { historyOf } from '../../plugins/history'
 import { isDraft } from '../../plugins/is-draft'
 import type { Session } from '../../prisma/session'
 import type { ProblemKind, Report } from '../../core/problems'
+import { standingsOf } from '../standing'
 
 export async function checkRecords(
   session: Session,
@@ -18,38 +16,12 @@ export async function checkRecords(
   records: Row[],
   report: Report,
 ): Promise<void> {
-  const model = column.model.name
-  const history = historyOf(column)
   const versions = records.map((record) => column.versionOf(record))
-  const scopedSlugs = versions.flatMap(({ slug, scope }) => (slug === null ? [] : [{ slug, scope }]))
-  const holders = await findHolders(session, column, scopedSlugs)
-  const lists = versions.map(({ slug, scope, id, record }) => {
-    const alike = (slug !== null && holders.get(uniquenessKey(session, column, { scope, slug }))) || []
-    // Slugs that differ only in letter case are reported from history.
-    const all = alike.filter(
-      (holder) =>
-        !onlyBlocks(holder) &&
-        (!column.ignoresCase || session.fold(holder.slug) === session.fold(slug ?? '')),
-    )
-    const isCurrent = ({ place }: Holder) => place.model === model && place.field === column.name
-    const isOwn = ({ place, owner }: Holder) => place.owner?.model === model && owner === id
-    const clashes = ({ place }: Holder) => !place.generatedOnly && place.appliesTo?.(record) !== false
-    const others = all.filter((holder) => !isCurrent(holder) && clashes(holder))
-    return {
-      current: all.filter((holder) => isCurrent(holder) && clashes(holder) && !isOwn(holder)),
-      own: others.filter(isOwn),
-      rivals: others.filter((holder) => !isOwn(holder)),
-    }
-  })
-  await markVacant(
-    session,
-    lists.map(({ rivals }) => rivals),
-  )
-
+  const standings = await standingsOf(session, column, records)
   const shadowed = await idsAmong(
     session,
     column,
-    scopedSlugs.map(({ slug }) => slug),
+    versions.flatMap(({ slug }) => slug ?? []),
   )
   for (const [index, { id, record, slug }] of versions.entries()) {
     const note = (kind: ProblemKind) => report(kind, column, idValue(column.model, record), slug)
@@ -61,10 +33,8 @@ export async function checkRecords(
     if (reservation) note(reservation.reason === ID_SHAPED.reason ? 'id-shaped' : 'reserved')
     else if (shadowed.has(slug) && slug !== id) note('id-shaped')
 
-    const { current = [], own = [], rivals = [] } = lists[index] ?? {}
-    const isRecorded = history?.isRecorded(record, own) ?? true
-    if (current.length > 0 || rivals.some(({ vacant }) => !vacant)) note('duplicate')
-    else if (!isRecorded && !isDraft(column.target, record)) note('missing-history')
+    if (standings[index] === 'duplicate') note('duplicate')
+    else if (standings[index] === 'unrecorded' && !isDraft(column.target, record)) note('missing-history')
   }
 }
 

@@ -12,7 +12,12 @@ const everything = () => Promise.all([prisma.page.findMany(), prisma.friendlyIdS
 test('empty slugs are filled oldest first, history is completed, and updatedAt stays', async () => {
   await seed('Same', { title: 'Kept', slug: 'same--2' }, { title: 'Same', slug: '' }, 'New', 'Same')
   await prisma.page.updateMany({ data: { updatedAt: new Date(0) } })
-  expect(await page.friendly.backfill({ batchSize: 2 })).toEqual({ scanned: 5, updated: 4, skipped: [] })
+  expect(await page.friendly.backfill({ batchSize: 2 })).toEqual({
+    scanned: 5,
+    updated: 4,
+    recorded: 1,
+    skipped: [],
+  })
   expect(await slugs('page')).toEqual(['same', 'same--2', 'same--3', 'new--2', 'same--4'])
   expect(await history()).toEqual(await slugs('page'))
   expect(await prisma.page.count({ where: { updatedAt: new Date(0) } })).toBe(5)
@@ -49,6 +54,7 @@ test('a row that cannot be slugged is reported, and the rest go on', async () =>
   expect(result).toEqual({
     scanned: 4,
     updated: 1,
+    recorded: 0,
     skipped: reasons.map((reason, index) => ({ id: ids[index], reason })),
   })
   expect([await slugs('page'), await history()]).toEqual([[null, null, null, 'good'], ['good']])

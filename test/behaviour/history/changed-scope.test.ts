@@ -28,10 +28,14 @@ test.each([
   async (_, oldScope, scope) => {
     await store('Restaurant', [1, 'old', oldScope], [1, 'now', scope])
     expect(await problemsOf(db, 'restaurant')).toMatchObject({ 'outdated-scope': 2 })
-    expect(await db.restaurant.friendly.backfill({ dryRun: true })).toMatchObject({ carriedOver: 2 })
+    expect(await db.restaurant.friendly.backfill({ dryRun: true })).toMatchObject({
+      carriedOver: 2,
+      recorded: 0,
+    })
     expect(await inCity(2, 'old')).toBeUndefined()
     expect(await db.restaurant.friendly.backfill()).toEqual({
       scanned: 1,
+      recorded: 0,
       updated: 0,
       skipped: [],
       carriedOver: 2,

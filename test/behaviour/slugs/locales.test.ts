@@ -57,7 +57,7 @@ test('a translation does not capture the URL of a record that falls back, nor th
 
 test('backfill covers every locale', async () => {
   await prisma.page.createMany({ data: [{ title: 'A', slug: 'a', titleDe: 'Ä' }, { title: 'B' }] })
-  expect(await page.friendly.backfill()).toEqual({ scanned: 2, updated: 2, skipped: [] })
+  expect(await page.friendly.backfill()).toEqual({ scanned: 2, updated: 2, recorded: 1, skipped: [] })
   expect(await page.findMany({ orderBy: { id: 'asc' } })).toMatchObject([
     { slug: 'a', slugDe: 'ae' },
     { slug: 'b', slugDe: null },

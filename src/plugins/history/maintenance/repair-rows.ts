@@ -14,7 +14,9 @@ import { hasOutdatedScope, ownedPages, ownerOf, recordsOf, type Job, type OwnedR
 import { todaysScope } from './rescope'
 
 export interface Repairs {
-  carriedOver: number
+  carriedOver: { recordId: string; slug: string }[]
+  /** The ids of the records that got a row that they lacked. */
+  recorded: string[]
   skipped: { id: unknown; reason: string }[]
 }
 
@@ -23,7 +25,7 @@ export async function repairRows(job: Job, column: SlugColumn): Promise<Repairs>
   const { target, urlSpaces } = column
   const own = slugRows(target)
   const claims = urlSpaces.filter((space) => space.own.column === target && hasClaims(space))
-  const total: Repairs = { carriedOver: 0, skipped: [] }
+  const total: Repairs = { carriedOver: [], recorded: [], skipped: [] }
   for (const history of [own, ...claims.map((space) => claimRows(space))]) {
     for await (const page of ownedPages(history, job.store)) {
       if (job.signal?.aborted) return total
@@ -34,9 +36,10 @@ export async function repairRows(job: Job, column: SlugColumn): Promise<Repairs>
       const parts = await job.batch(rows, (part, store) =>
         repairPage({ ...job, store, column, history }, part),
       )
+      for (const { recorded } of parts) total.recorded.push(...recorded)
       // Claims repeat the model's own rows.
       for (const { carriedOver, skipped } of history === own ? parts : []) {
-        total.carriedOver += carriedOver
+        total.carriedOver.push(...carriedOver)
         total.skipped.push(...skipped)
       }
     }
@@ -56,7 +59,7 @@ type Rescoped = { row: OwnedRow; slug: string; scope: Scope }
 async function repairPage(page: Page, rows: readonly OwnedRow[]): Promise<Repairs> {
   const { store, column, history } = page
   const { table, series } = history
-  const result: Repairs = { carriedOver: 0, skipped: [] }
+  const result: Repairs = { carriedOver: [], recorded: [], skipped: [] }
   const skip = (row: OwnedRow, why: string) =>
     result.skipped.push({
       id: ownerOf(column, row),
@@ -98,8 +101,8 @@ async function repairPage(page: Page, rows: readonly OwnedRow[]): Promise<Repair
     else if (verdict === 'own') repeats.push(row)
     else
       moves.push({ key: { [table.id]: row.rowId }, values: { [table.scope]: table.storedScope(scope.text) } })
+    if (verdict !== 'taken') result.carriedOver.push({ recordId: row.recordId, slug: row.slug })
   }
-  result.carriedOver = moves.length + repeats.length
   // A form that has a row in the old scope is carried over itself, and then found to be a repeat.
   const added = forms
     .filter((form) => take(form) === 'free')
@@ -107,6 +110,7 @@ async function repairPage(page: Page, rows: readonly OwnedRow[]): Promise<Repair
       ({ slug, row, scope }) =>
         ({ kind: 'lower-case', slug, recordId: row.recordId, scope: scope.text }) as const,
     )
+  result.recorded = added.map(({ recordId }) => recordId)
   if (page.dryRun) return result
   await evict(store, evictions)
   await history.delete(repeats, store)
