@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { parse } from 'dotenv'
+import { decode } from './decode'
 
 export type Variables = Record<string, string>
 
-/** Windows PowerShell saves text as UTF-16, with a byte order mark. */
+const textOf = (file: string) => decode(readFileSync(file)).text
+
 export function readEnvFile(file: string): Variables {
-  const bytes = readFileSync(file)
-  const mark = bytes.subarray(0, 2).toString('hex')
-  const text = new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8').decode(bytes)
+  const text = textOf(file)
   if (text.includes('\0')) throw new Error(`${file} is not UTF-8 text. Save it as UTF-8.`)
   return parse(text)
 }
@@ -21,6 +21,6 @@ export function filesWith(name: string, value: string): string[] {
     (file) =>
       /^\.env(\.|$)/.test(file) &&
       statSync(file, { throwIfNoEntry: false })?.isFile() &&
-      parse(readFileSync(file))[name] === value,
+      parse(textOf(file))[name] === value,
   )
 }

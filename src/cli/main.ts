@@ -141,7 +141,10 @@ const redirectsCommand = (name: string, description: string) =>
   withFilter(redirects.command(name).description(description))
 
 redirectsCommand('import', 'make each old path in a file redirect to the record at its new path')
-  .argument('<file>', "CSV or TSV, Netlify's _redirects, or vercel.json")
+  .argument(
+    '<file>',
+    "CSV or TSV, _redirects, vercel.json, .htaccess, an nginx map or Squarespace's mappings",
+  )
   .option('--dry-run', 'write nothing, and show what a real run would add and skip')
   .option('--json', 'print the result as JSON')
   .addHelpText(

@@ -150,7 +150,8 @@ export interface Explanation<C, Names = string, I = object> {
 }
 
 /** Why a row of an import was skipped. */
-export type SkipReason = 'taken' | 'no-record' | 'external' | 'pattern' | 'cycle' | 'status' | 'invalid'
+export type SkipReason =
+  'taken' | 'no-record' | 'external' | 'pattern' | 'cycle' | 'status' | 'disabled' | 'invalid'
 
 /** One row of a redirect sheet. `from` and `to` are paths or whole URLs. */
 export interface RedirectRow {

@@ -1,8 +1,11 @@
+import { spawnSync } from 'node:child_process'
+import { truncateSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
+import { root } from '../../scripts/generate.js'
 import { useCommandLine } from '../support/command-line'
 import { useRedirectingSite } from '../support/redirecting-site'
 
-const { run, write } = useCommandLine()
+const { run, write, pathOf } = useCommandLine()
 const { db, at } = await useRedirectingSite(write)
 
 async function imported(content, name = 'list.csv', ...flags) {
@@ -12,58 +15,15 @@ async function imported(content, name = 'list.csv', ...flags) {
   return { code, error, rows: rows?.map(({ line, result, reason }) => `${line} ${reason ?? result}`) }
 }
 
-describe('a sheet', { tags: 'slow' }, () => {
-  const CSV = 'from,to\r\n/größe€.html,/guides/cups\r\n'
-  test.each([
-    ['a byte-order mark', `\ufeff${CSV}`, 2],
-    ['UTF-16 and tabs', Buffer.from(`\ufeff${CSV.replaceAll(',', '\t')}`, 'utf16le'), 2],
-    ['Windows-1252', Buffer.from(CSV.replace('€', '\x80'), 'latin1'), 2],
-    [
-      'a title, empty rows and semicolons',
-      'Our redirects;;\n;;\n\nOld URL;New URL;Note\n/größe€.html ;/guides/cups;a, b\n;;\n',
-      5,
-    ],
-    [
-      'the target first, and a cell of two lines',
-      'Note,Destination,Source\n"a\nb",,\n,/guides/cups,/größe€.html',
-      4,
-    ],
-    ['no header', 'größe€.html,https://example.com/guides/cups,301', 1],
-    ['a named separator, and only CRs', 'sep=|\rpath|target\r/größe€.html|/guides/cups', 3],
-    ['a header in a comment', '# from\tto\n/größe€.html\t/guides/cups', 2],
-    [
-      'a status that is about the work',
-      'Redirect from,Redirect to,Status\n/größe€.html,/guides/cups,done',
-      2,
-    ],
-  ])('may have %s', async (_, content, line) => {
-    expect((await imported(content)).rows.at(-1)).toBe(`${line} added`)
-    expect(await at('/größe€.html')).toBe('/guides/cups')
-  })
-
-  test('never has a temporary redirect imported because few of its statuses are plain numbers', async () => {
-    const statuses = ['HTTP 302', 'HTTP 301', 'Found', 'n/a']
-    const lines = statuses.map((status, index) => `/${index}.html,/guides/cups,${status}`)
-    expect((await imported(['from,to,code', ...lines].join('\n'))).rows).toEqual([
-      '2 status',
-      '3 added',
-      '4 status',
-      '5 status',
-    ])
-  })
-
-  test.each([
-    ['/a,/b,/c', '3 of its columns'],
-    ['left,right\n/a,/b', 'does not say which column'],
-    ['old,source,to\n/a,/b,/c', 'both "old" and "source"'],
-    ['from,to\n"/a,/b\n', 'Quote Not Closed'],
-    ['PK\x03\x04\0\0', 'not a text file'],
-    ['', 'no redirects'],
-    ['{ "redirects": [\n{ "source" } ] }', 'Line 2 is not JSON'],
-  ])('%j is refused, with the cause', async (content, cause) =>
-    expect(await imported(content)).toEqual({ code: 2, error: expect.stringContaining(cause) }),
-  )
+test('a sheet as Excel saves it is imported', { tags: 'slow' }, async () => {
+  const sheet = 'Our redirects;;\r\n\r\nOld URL;New URL;Status\r\n/größe\x80.html;/guides/cups;301\r\n'
+  expect((await imported(Buffer.from(sheet, 'latin1'))).rows).toEqual(['4 added'])
+  expect(await at('/größe€.html')).toBe('/guides/cups')
 })
+
+test('a file that cannot be read gives the exit code 2, and the cause', { tags: 'slow' }, async () =>
+  expect(await imported('/a,/b,/c')).toEqual({ code: 2, error: expect.stringContaining('3 of its columns') }),
+)
 
 test("Netlify's file is read with its queries, patterns and conditions", { tags: 'slow' }, async () => {
   const lines = [
@@ -104,6 +64,59 @@ test('so is a vercel.json', { tags: 'slow' }, async () => {
     '/guides/cups',
     'notFound',
   ])
+})
+
+test('a dry run says which columns it used for what', { tags: 'slow' }, async () => {
+  write(
+    'list.csv',
+    'id,sources,matching,url_redirect_to,header_code,status\n1,on,exact,/guides/cups,301,active',
+  )
+  expect((await run('redirects', 'import', 'list.csv', '--dry-run')).stderr).toContain(
+    [
+      'Reading list.csv as a sheet whose header is line 1:',
+      'the old path: "sources"',
+      'the new path: "url_redirect_to"',
+      'whether a rule is a pattern: "matching"',
+      'the status: "header_code"',
+      'whether a rule is on: "status"',
+      'ignored: "id"\n',
+    ].join('\n  '),
+  )
+})
+
+describe('the limits', { tags: 'slow' }, () => {
+  const inSmallHeap = (file) =>
+    spawnSync(
+      process.execPath,
+      ['--max-old-space-size=256', `${root}dist/cli.mjs`, 'redirects', 'import', file],
+      {
+        cwd: pathOf(),
+        encoding: 'utf8',
+      },
+    )
+
+  test.each([
+    ['list.csv', '/old/€.html,/guides/cups\n'.repeat(2 ** 20 + 1)],
+    ['list.json', `[${'{"source":"/€","destination":"/guides/cups"},'.repeat(2 ** 20 + 1)}]`],
+  ])('a %s with too many rows is refused in a small heap', (file, content) => {
+    write(file, content)
+    expect(inSmallHeap(file)).toMatchObject({ status: 2, stderr: expect.stringContaining('1,048,576 rows') })
+  })
+
+  test('so is a file with too many bytes', () => {
+    write('list.csv', '/a,/guides/cups\n')
+    truncateSync(pathOf('list.csv'), 2 ** 31)
+    expect(inSmallHeap('list.csv')).toMatchObject({ status: 2, stderr: expect.stringContaining('128 MB') })
+  })
+
+  test('a huge cell is one bad row, and blank lines count only for line numbers', async () =>
+    expect(
+      (
+        await imported(
+          `from,to\n${'a/'.repeat(200_000)} b,/guides/cups${'\n'.repeat(2_000_000)}/a,/guides/cups`,
+        )
+      ).rows,
+    ).toEqual(['2 invalid', '2000002 added']))
 })
 
 test('a dry run names each skipped row by its line, as text, and writes nothing', async () => {

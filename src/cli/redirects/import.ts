@@ -9,7 +9,7 @@ export async function importFile(
   flags: RouteFlags & { dryRun?: boolean; json?: boolean },
 ): Promise<number> {
   // The parsers are loaded only for this command.
-  const rows = (await import('./read')).readRedirects(file)
+  const rows = await (await import('./read')).readRedirects(file)
   const { dryRun = false, scope, where } = flags
   return withRoutes(flags, async (routes, models) => {
     await sayDatabase(models)
@@ -35,7 +35,9 @@ export async function importFile(
     else {
       for (const { line, from, result, reason, message } of verdicts)
         if (message)
-          say(`line ${line}: ${result}${reason ? ` (${reason})` : ''} ${showSlug(from)}: ${message}`)
+          say(
+            `line ${line}: ${result}${reason ? ` (${reason})` : ''} ${showSlug(from.slice(0, 300))}: ${message}`,
+          )
       say(
         `${number(added)} ${dryRun ? 'would be added' : 'added'}, ${number(exists)} already there, ${number(skipped)} skipped`,
       )

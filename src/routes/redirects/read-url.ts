@@ -19,10 +19,16 @@ const POSSIBLE_HOST = /^[a-z\d.-]+\.(?!(php|aspx?|jsp|cgi|html?)\/)[a-z]{2,}\//i
 export const parseOrigin = (origin: string | undefined) =>
   origin && URL.canParse(origin) ? new URL(origin) : undefined
 
+const withoutWww = (host: string) => host.toLowerCase().replace(/^www\./, '')
+
+/** `www.example.com` and `example.com` are one site. */
+export const isSameSite = (host: string, origin: URL | undefined): origin is URL =>
+  origin !== undefined && withoutWww(host) === withoutWww(origin.host)
+
 /** `undefined` for a scheme other than the web's, or a host that is not valid. */
 export function readUrl(text: string, origin: URL | undefined): WrittenUrl | undefined {
   const [start = ''] = text.split(/[/?#]/, 1)
-  const hasBareHost = SURE_HOST.test(text) || start.toLowerCase() === origin?.host
+  const hasBareHost = SURE_HOST.test(text) || isSameSite(start, origin)
   const url = text.startsWith('//') ? `https:${text}` : hasBareHost ? `https://${text}` : text
   if (!SCHEME.test(url))
     return { path: pathIn(url.replace(/^\/?/, '/')) ?? '/', isAmbiguous: POSSIBLE_HOST.test(text) }
@@ -30,7 +36,7 @@ export function readUrl(text: string, origin: URL | undefined): WrittenUrl | und
   if (path === undefined || !URL.canParse(url)) return undefined
   const { host } = new URL(url)
   // An origin such as `https://example.com/blog` is where the routes are mounted.
-  const mount = host === origin?.host ? origin.pathname.replace(/\/+$/, '') : ''
+  const mount = isSameSite(host, origin) ? origin.pathname.replace(/\/+$/, '') : ''
   const isBelow = mount && path.startsWith(mount) && /^([/?#]|$)/.test(path.slice(mount.length))
   return { host, path: isBelow ? path.slice(mount.length).replace(/^(?!\/)/, '/') : path }
 }

@@ -1,72 +1,96 @@
 // CSV and TSV, as spreadsheets save them.
 import { parse } from 'csv-parse/sync'
-import { columnsOf, isComment, isUrlLike, type SheetRow } from './columns'
-import { PATTERN, type FileRow } from './file-row'
+import { columnsOf, showCell, type Columns } from './columns'
+import { DISABLED, PATTERN, type FileRow, type FileRows } from './file-row'
+import { marksOf, type Mark } from './marks'
+import { isComment, isUrlLike, nameOf, type SheetRow } from './sheet-rows'
 
 const DELIMITERS = ['\t', ';', ',', '|']
 const SAMPLE_ROWS = 200
+/** As many as a spreadsheet can have. */
+const MAX_COLUMNS = 2 ** 14
 
-function split(text: string, delimiter: string, limit?: number): SheetRow[] {
+function split(bytes: Buffer, delimiter: string, limit?: number): SheetRow[] {
   const rows: SheetRow[] = []
-  let line = 1
-  parse(text, {
+  parse(bytes, {
     delimiter,
     relax_column_count: true,
     relax_quotes: true,
     ltrim: true,
+    skip_empty_lines: true,
+    ignore_last_delimiters: MAX_COLUMNS,
     record_delimiter: '\n',
     // In a sample, a quote may be unclosed only because the delimiter is the wrong one.
     ...(limit && { to: limit, skip_records_with_error: true }),
-    on_record(record: string[], { lines }) {
+    on_record(record: string[], { lines: lastLine }) {
       const cells = record.map((cell) => cell.trim())
-      if (cells.some(Boolean)) rows.push({ line, cells })
-      line = lines + 1
-      return record
+      if (!cells.some(Boolean)) return null
+      rows.push({ line: lastLine - (record.join('').split('\n').length - 1), cells })
+      // The parser counts a sample's rows by those that it keeps.
+      return limit ? record : null
     },
   })
   return rows
 }
 
 /** The delimiter that gives the most rows with a path beside another cell. */
-function delimiterOf(text: string): string | undefined {
+function delimiterOf(bytes: Buffer): string | undefined {
   const scores = DELIMITERS.map((delimiter) => {
-    const rows = split(text, delimiter, SAMPLE_ROWS).filter((row) => row.cells.length > 1 && !isComment(row))
+    const rows = split(bytes, delimiter, SAMPLE_ROWS).filter((row) => row.cells.length > 1 && !isComment(row))
     return rows.reduce((sum, { cells }) => sum + Math.min(2, cells.filter(isUrlLike).length) + 0.5, 0)
   })
   const best = Math.max(...scores)
   return best > 0 ? DELIMITERS[scores.indexOf(best)] : undefined
 }
 
-function statusOf(text: string): string {
-  if (/^(permanent(ly)?|moved permanently)( redirect)?$/i.test(text)) return '301'
-  return /^(?:http )?(\d{3})(?=$|[.,]0+$|[ !])/i.exec(text)?.[1] ?? text
+function ruleOf({ line, cells }: SheetRow, { from, to }: Columns, marks: readonly Mark[]): FileRow {
+  const cell = (index: number) => cells[index] ?? ''
+  const has = (role: 'disabled' | 'pattern') =>
+    marks.some((mark) => mark.role === role && mark.applies(cell(mark.index)))
+  const statuses = marks.map((mark) => (mark.role === 'status' ? mark.statusOf(cell(mark.index)) : ''))
+  const skipped = has('disabled') ? DISABLED : has('pattern') ? PATTERN : undefined
+  const status = statuses.find((status) => !['', '301', '308'].includes(status))
+  return { line, from: cell(from), to: cell(to), status, skipped }
 }
 
-const isYes = (text: string) => /^(1|true|yes|regex)$/i.test(text)
+const ROLES = {
+  status: 'the status',
+  disabled: 'whether a rule is on',
+  pattern: 'whether a rule is a pattern',
+}
+const IGNORED_SHOWN = 20
+
+function accountOf({ header, from, to }: Columns, marks: readonly Mark[], width: number): string {
+  const show = (index: number) =>
+    header?.cells[index] ? showCell(header.cells[index]) : `column ${index + 1}`
+  const used = new Set([from, to, ...marks.map(({ index }) => index)])
+  const ignored = Array.from({ length: width }, (_, index) => index).filter((index) => !used.has(index))
+  const lines = [
+    `a sheet ${header ? `whose header is line ${header.line}` : 'with no header'}:`,
+    `the old path: ${show(from)}`,
+    `the new path: ${show(to)}`,
+    ...new Set(marks.map(({ role, index }) => `${ROLES[role]}: ${show(index)}`)),
+  ]
+  const more = ignored.length > IGNORED_SHOWN ? ` and ${ignored.length - IGNORED_SHOWN} more` : ''
+  if (ignored.length > 0)
+    lines.push(`ignored: ${ignored.slice(0, IGNORED_SHOWN).map(show).join(', ')}${more}`)
+  return lines.join('\n  ')
+}
 
 /** `undefined` if the text has no columns. */
-export function readSheet(whole: string): FileRow[] | undefined {
+export function readSheet(text: string): FileRows | undefined {
   // Excel reads, and some tools write, a first line that names the delimiter.
-  const [hint = '', named] = /^"?sep=(.)"?(?=\n)/i.exec(whole) ?? []
-  const text = whole.slice(hint.length)
-  const delimiter = named ?? delimiterOf(text)
+  const [hint = '', named] = /^"?sep=(.)"?(?=\n)/i.exec(text) ?? []
+  const bytes = Buffer.from(text.slice(hint.length))
+  const delimiter = named ?? delimiterOf(bytes)
   if (delimiter === undefined) return undefined
-  const rows = split(text, delimiter)
-  const { start, ...columns } = columnsOf(rows)
-  const header = rows[start - 1]?.cells.join()
-  return rows
-    .slice(start)
-    .filter((row) => !isComment(row) && row.cells.join() !== header)
-    .map(({ line, cells }) => {
-      const cell = (index: number | undefined) => cells[index ?? -1] ?? ''
-      const isTemporary = cell(columns.permanent) !== '' && !isYes(cell(columns.permanent))
-      const status = statusOf(cell(columns.status)) || (isTemporary ? '307' : '')
-      return {
-        line,
-        from: cell(columns.from),
-        to: cell(columns.to),
-        status,
-        ...(isYes(cell(columns.regex)) && { skipped: PATTERN }),
-      }
-    })
+  const all = split(bytes, delimiter)
+  const columns = columnsOf(all)
+  const { header, start, from, to } = columns
+  const headerText = header?.cells.join()
+  const rows = all.slice(start).filter((row) => !isComment(row) && row.cells.join() !== headerText)
+  const marks = marksOf(rows, header?.cells.map(nameOf) ?? [], [from, to])
+  const widthOf = (row?: SheetRow) => (row?.cells.findLastIndex(Boolean) ?? 0) + 1
+  const width = rows.reduce((most, row) => Math.max(most, widthOf(row)), widthOf(header))
+  return { rows: rows.map((row) => ruleOf(row, columns, marks)), account: accountOf(columns, marks, width) }
 }

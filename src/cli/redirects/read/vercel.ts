@@ -1,32 +1,50 @@
 // The `redirects` of a `vercel.json`, or such a list by itself.
-import {
-  findNodeAtLocation,
-  getNodeValue,
-  parseTree,
-  printParseErrorCode,
-  type ParseError,
-} from 'jsonc-parser'
+import { parse, printParseErrorCode, visit } from 'jsonc-parser'
 import { isObject } from '../../../core/collections'
-import { CONDITIONAL, PATTERN, type FileRow } from './file-row'
+import { asLiteral } from '../../../routes/redirects/import/patterns'
+import { CONDITIONAL, PATTERN, type FileRow, type FileRows } from './file-row'
+import { MAX_ROWS, tooManyRows } from './limits'
 
-/** Gives the line of each offset. The offsets must ascend. */
-function lineCounter(text: string): (offset: number) => number {
-  let [line, position] = [1, 0]
-  return (offset) => {
-    for (; position < offset; position++) if (text[position] === '\n') line++
-    return line
+const OPTIONS = { allowTrailingComma: true }
+
+/** Each rule is parsed by itself, since a tree of the whole file would take many times its size. */
+export function readVercel(text: string): FileRows {
+  const rows: FileRow[] = []
+  let [depth, ruleDepth, key, hasList] = [0, -1, '', false]
+  let start = { offset: 0, line: 0 }
+  function begin(offset: number, line: number) {
+    if (depth++ === ruleDepth) start = { offset, line: line + 1 }
   }
-}
-
-export function readVercel(text: string): FileRow[] {
-  const errors: ParseError[] = []
-  const root = parseTree(text, errors, { allowTrailingComma: true })
-  const lineAt = lineCounter(text)
-  const [error] = errors
-  if (error) throw new Error(`Line ${lineAt(error.offset)} is not JSON: ${printParseErrorCode(error.error)}.`)
-  const list = root?.type === 'object' ? findNodeAtLocation(root, ['redirects']) : root
-  if (list?.type !== 'array') throw new Error('It has no list called "redirects".')
-  return (list.children ?? []).map((node) => ({ line: lineAt(node.offset), ...rowOf(getNodeValue(node)) }))
+  function end(offset: number, length: number) {
+    if (--depth < ruleDepth) ruleDepth = -1
+    if (depth !== ruleDepth) return
+    const rule: unknown = parse(text.slice(start.offset, offset + length), [], OPTIONS)
+    if (rows.push({ line: start.line, ...rowOf(rule) }) > MAX_ROWS) throw tooManyRows()
+  }
+  visit(
+    text,
+    {
+      onObjectProperty: (name) => void (key = name),
+      onObjectBegin: (offset, _, line) => begin(offset, line),
+      onArrayBegin(offset, _, line) {
+        const isList = ruleDepth < 0 && (depth === 0 || (depth === 1 && key === 'redirects'))
+        begin(offset, line)
+        if (isList) [ruleDepth, hasList] = [depth, true]
+      },
+      onLiteralValue(_, offset, length, line) {
+        begin(offset, line)
+        end(offset, length)
+      },
+      onObjectEnd: end,
+      onArrayEnd: end,
+      onError(error, _, __, line) {
+        throw new Error(`Line ${line + 1} is not JSON: ${printParseErrorCode(error)}.`)
+      },
+    },
+    OPTIONS,
+  )
+  if (!hasList) throw new Error('It has no list called "redirects".')
+  return { rows, account: "Vercel's list of redirects." }
 }
 
 const textOf = (value: unknown) => (typeof value === 'string' ? value : '')
@@ -44,7 +62,8 @@ function rowOf(rule: unknown): Omit<FileRow, 'line'> {
         ? 307
         : 308
   const row = { from: textOf(source), to: textOf(destination), status }
-  const path = literal(row.from, /[:(){}*?+]/)
+  // An imported path matches with or without its last slash anyway.
+  const path = literal(row.from.replace(/\{\/\}\?$/, ''), /[:(){}*?+]/)
   if (path === undefined) return { ...row, skipped: PATTERN }
 
   const conditions = [has].flat().map((condition) => (isObject(condition) ? condition : {}))
@@ -56,6 +75,5 @@ function rowOf(rule: unknown): Omit<FileRow, 'line'> {
   })
   if (query.includes(undefined)) return { ...row, skipped: PATTERN }
   // What was escaped is text, and must not look like a pattern to the import.
-  const from = path.replaceAll('*', '%2A').replaceAll('/:', '/%3A')
-  return { ...row, from: query.length > 0 ? `${from}?${query.join('&')}` : from }
+  return { ...row, from: asLiteral(query.length > 0 ? `${path}?${query.join('&')}` : path) }
 }

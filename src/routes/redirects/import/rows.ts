@@ -3,7 +3,8 @@ import { quote } from '../../../core/errors'
 import { isKey } from '../../../core/finding/find'
 import { asPathAlias, needsFragment } from '../../../text/path-alias'
 import type { SkipReason } from '../../types'
-import { readUrl } from '../read-url'
+import { isSameSite, readUrl } from '../read-url'
+import { hasWildcard, isPattern, PATTERN_MESSAGE } from './patterns'
 
 export interface Skip {
   readonly reason: SkipReason
@@ -27,10 +28,10 @@ export interface ImportRow {
   readonly warnings: readonly string[]
 }
 
-export const PATTERN_MESSAGE = "A rule with a wildcard or a parameter belongs in your host's configuration."
-
 const PERMANENT = new Set(['301', '308'])
-const isPattern = (path: string) => /\*|^[^?#]*\/:|[?&][^=&#]*=:[a-z_]/i.test(path)
+
+/** Room for a path of 2,048 characters that are all percent-encoded. */
+const LONGEST_URL = 25_000
 
 /** A browser never sends the fragment. */
 const asSent = (path: string) => path.replace(/#.*/s, '')
@@ -42,13 +43,18 @@ export function readRow(row: unknown, origin: URL | undefined): ImportRow | Skip
   const code =
     typeof status === 'string' || typeof status === 'number' ? String(status).trim() : status ? 'unknown' : ''
   if (code !== '' && !PERMANENT.has(code))
-    return skip('status', `The status ${quote(code)} is not a permanent redirect.`)
+    return skip('status', `The status ${quote(code.slice(0, 100))} is not a permanent redirect.`)
   if (!target) return skip('invalid', 'The row has no `to`.')
+  if (Math.max(source.length, target.length) > LONGEST_URL)
+    return skip('invalid', '`from` or `to` is longer than 2,048 characters.')
+  // A target such as /posts/$1 shows that the brackets in the source are a group.
+  const isRegExp = source.startsWith('^') || (source.includes('(') && /\$\d/.test(target))
 
   const [own, other] = [readUrl(source, origin), readUrl(target, origin)]
+  if (isRegExp || isPattern(own?.path ?? source)) return skip('pattern', PATTERN_MESSAGE)
   if (!own || /\p{Cc}/u.test(source + target)) return skip('invalid', '`from` or `to` is not a web address.')
-  const isExternal = !other || (other.host !== undefined && other.host !== origin?.host)
-  if (isPattern(own.path) || (!isExternal && isPattern(other.path))) return skip('pattern', PATTERN_MESSAGE)
+  const isExternal = !other || (other.host !== undefined && !isSameSite(other.host, origin))
+  if (!isExternal && hasWildcard(other.path)) return skip('pattern', PATTERN_MESSAGE)
   if (needsFragment(own.path))
     return skip('invalid', '`from` depends on what follows #, which a browser never sends.')
   const alias = asPathAlias(own.path)
