@@ -7,6 +7,7 @@ import { generate, root } from '../scripts/generate.js'
 import { toSlug } from 'prisma-extension-friendly-id'
 import { HISTORY_MODEL } from '../src/plugins/history/table'
 import { median, race, report } from './measure'
+import { nginxExports } from './nginx'
 
 async function text() {
   const titles = Array.from({ length: 1000 }, (_, index) => `The ${index} Best Things to Do in Town, Ranked!`)
@@ -101,4 +102,4 @@ async function largeSchema() {
   }
 }
 
-export const OFFLINE_CASES = { text, largeSchema }
+export const OFFLINE_CASES = { text, nginxExports, largeSchema }

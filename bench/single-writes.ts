@@ -60,10 +60,13 @@ export async function singleWrites(on: Stage) {
   const records = []
   for (let count = 0; count < 3; count++) records.push(await create(on.timed.history))
   await on.timed.history.tag.createMany({ data: Array.from({ length: 5000 }, () => ({ name: fresh() })) })
+  const titles = () => ({ title: fresh(), titleDe: fresh() })
+  const pages = []
+  for (let count = 0; count < 2; count++) pages.push(await on.timed.bilingual.page.create({ data: titles() }))
   if (on.kind === 'postgresql') await on.execute('ANALYZE')
   const line = comparison(
     on,
-    ({ base, peer, slugged, optimistic, history, optimisticHistory }) => ({
+    ({ base, peer, slugged, optimistic, history, optimisticHistory, bilingual }) => ({
       plain: { run: () => base.tag.create({ data: plainRow(fresh()) }) },
       peer: {
         run: () =>
@@ -80,6 +83,14 @@ export async function singleWrites(on: Stage) {
           { run: () => create(client) },
         ]),
       ),
+      'our bilingual': { run: () => bilingual.page.update({ where: { id: pages[0].id }, data: titles() }) },
+      'plain bilingual': {
+        run: () =>
+          base.page.update({
+            where: { id: pages[1].id },
+            data: { ...titles(), slug: fresh(), slugDe: fresh() },
+          }),
+      },
       ...named('hand', byHand(base, records[0])),
       ...named(
         'plain',
@@ -105,6 +116,7 @@ export async function singleWrites(on: Stage) {
   await line('`create` with history, `optimistic`', 'optimisticHistory', 'plain', 2.7)
   await line('a rename with history', 'our rename', 'plain rename')
   await againstHand('our rename', 'rename')
+  await line('a rename in two languages, with history', 'our bilingual', 'plain bilingual')
   await line('a form save with the title unchanged', 'our save', 'plain save')
   await againstHand('our save', 'save')
   await line('an `upsert` that creates, with history', 'our upsert', 'plain upsert')

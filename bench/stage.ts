@@ -21,6 +21,18 @@ function clientsOf(plain) {
     following: extend({ regenerate: 'onChange' }),
     history: extend({ history: true }),
     optimisticHistory: extend({ history: true, optimistic: true }),
+    bilingual: plain.$extends(
+      friendlyId({
+        models: {
+          page: {
+            from: 'title',
+            locale: 'en',
+            history: true,
+            locales: { de: { field: 'slugDe', from: 'titleDe' } },
+          },
+        },
+      }),
+    ),
     deep: plain.$extends(
       friendlyId({
         defaults: { from: 'name', history: true },

@@ -1,6 +1,6 @@
 import { readCallOptions } from '../core/call-options'
 import { groupBy, isObject } from '../core/collections'
-import { ConfigError } from '../core/errors'
+import { ConfigError, FriendlyIdError } from '../core/errors'
 import type { Row } from '../core/schema'
 import { modelsOf } from '../client/introspect'
 import { isRealClient } from '../prisma/internals'
@@ -11,7 +11,7 @@ import { candidatesFor, fitsAnyRoute } from './paths/match'
 import { checkSettings } from './table/validate'
 import { subjectOf, type UrlOptions } from './paths/subject'
 import { load } from './records/load'
-import { withLookups, type CallOptions, type LookupOptions } from './records/options'
+import { inBatches, withLookups, type CallOptions, type LookupOptions } from './records/options'
 import { methodRules, type MethodName } from './method-options'
 import { checkAliases } from './redirects/check'
 import { importRedirects } from './redirects/import'
@@ -108,6 +108,16 @@ export function defineRoutes<C extends object, Names extends string>(
     patternOf: (path) => candidatesFor(routes(), path)[0]?.pattern.text,
     checkAliases: (model, scope, report) =>
       checkAliases(site(), model, withLookups({ client: db, scope }), report),
+    resolveMany: (paths, given) =>
+      inBatches({ ...lookupOptions('resolve', given), letterCases: 'lower' }, paths, (path, options) =>
+        resolve(site(), path, options).then(
+          ({ result }) => result,
+          (error: unknown) => {
+            if (error instanceof FriendlyIdError) return undefined
+            throw error
+          },
+        ),
+      ),
     unlistedRedirects: () => unlistedRedirects(routes()),
   }
   return Object.defineProperty(api, ROUTES_INTERNALS, { value: internals }) as Routes<C, Names>

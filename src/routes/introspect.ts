@@ -2,7 +2,13 @@
 import type { FriendlyModel } from '../core/friendly-model'
 import type { Report } from '../core/problems'
 import type { Row } from '../core/schema'
+import type { Result } from './resolve/result'
 import type { Routes } from './types'
+
+export interface Answer {
+  readonly status: Result['status'] | 'notFound'
+  readonly location?: string
+}
 
 export interface RoutesInternals {
   readonly client: object
@@ -10,6 +16,8 @@ export interface RoutesInternals {
   readonly modelNames: readonly string[] | undefined
   /** The pattern of the first route that a path fits, such as `/posts/:post`. */
   patternOf(path: string): string | undefined
+  /** What `resolve` says of each path, with a few statements for all. `undefined` where it would throw. */
+  resolveMany(paths: readonly string[], options: object): Promise<(Answer | undefined)[]>
   /** The kinds of redirect that the routes have and `redirects` cannot list. */
   unlistedRedirects(): string[]
   checkAliases(model: FriendlyModel, scope: Row | undefined, report: Report): Promise<void>

@@ -1,15 +1,13 @@
 // Each format is tried on the program that reads it.
-import { spawn, spawnSync } from 'node:child_process'
-import { get } from 'node:http'
-import { getTransformedRoutes } from '@vercel/routing-utils'
-import redirector from 'netlify-redirector'
-import { beforeEach, expect, onTestFinished, test, vi } from 'vitest'
+import { beforeEach, describe, expect, test } from 'vitest'
+import { openPage } from '../support/page'
 import { useCommandLine } from '../support/command-line'
+import { hasNginx, netlifyWith, nginxWith, vercelWith } from '../support/hosts'
 import { useRedirectingSite } from '../support/redirecting-site'
 import { times } from '../support/suite'
 
 const { run, write, pathOf } = useCommandLine()
-const { db, prisma, at } = await useRedirectingSite(write)
+const { db, prisma, routes, at } = await useRedirectingSite(write)
 const exported = (format) => run('redirects', 'export', '--format', format)
 
 const ALIASES = [
@@ -46,76 +44,137 @@ beforeEach(async () => {
 })
 
 async function expectHostToAgree(answer, more) {
-  for (const [path, to] of Object.entries({ ...EXPECTED, ...more }))
-    expect(String(await answer(path)).replaceAll('%24', '$'), path).toBe(String(to))
+  for (const [path, to] of Object.entries({ ...EXPECTED, ...more })) {
+    const { status, location } = await answer(path)
+    expect(String(status === 410 ? 410 : location).replaceAll('%24', '$'), path).toBe(String(to))
+  }
 }
 
-const hasNginx = !spawnSync('nginx', ['-v']).error
-test.runIf(hasNginx || process.env.TEST_ALL_DATABASES)('nginx follows its export', async () => {
-  write('redirects.conf', (await exported('nginx')).stdout)
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path .;`)
-  write(
-    'nginx.conf',
-    `daemon off; master_process off; pid nginx.pid; events {}
-    http { access_log off; ${temporary.join(' ')}
-      server { listen unix:/proc/self/cwd/socket; absolute_redirect off; include redirects.conf; location / { return 200; } } }`,
-  )
-  // A socket's path has room for only 100 bytes, so it is named from the folder.
-  const server = spawn('nginx', ['-p', pathOf(), '-c', 'nginx.conf', '-e', 'stderr'], {
-    cwd: pathOf(),
-    stdio: 'inherit',
-  })
-  onTestFinished(() => void server.kill())
-  const answer = (path) =>
-    new Promise((resolve, reject) => {
-      const done = ({ headers, statusCode }) => resolve(statusCode === 410 ? 410 : headers.location)
-      get({ socketPath: `/proc/${server.pid}/cwd/socket`, path, agent: false }, done).on('error', reject)
+async function importAll(...paths) {
+  const verdicts = await routes.importRedirects(paths.map((from) => ({ from, to: '/guides/cups' })))
+  expect(verdicts.filter(({ result }) => result === 'skipped')).toEqual([])
+}
+
+describe.runIf(hasNginx || process.env.TEST_ALL_DATABASES).each(['nginx', 'nginx-map'])(
+  '--format %s',
+  (format) => {
+    const start = async (options) => nginxWith((await exported(format)).stdout, pathOf(), options)
+
+    test('nginx follows the export, and keeps the parameters that no rule uses', async () => {
+      await importAll(
+        '/a',
+        '/a/',
+        '/b/',
+        '/item.php?id=4&view=full',
+        '/guides/cups?amp=1',
+        '/w?t=a+b&tag[]=%C3%A9',
+      )
+      await expectHostToAgree(await start(), {
+        '/guides/ended/edit': 410,
+        '/guides/t%c3%b6pfe?x=1': '/guides/pots$1?x=1',
+        '/index.php?utm=1&p=7': '/guides/cups?utm=1',
+        '/index.php?p=7&utm=a+b%20c': '/guides/cups?utm=a+b%20c',
+        '/item.php?a=1&view=full&b=2&id=4&c=3': '/guides/cups?a=1&b=2&c=3',
+        '/item.php?id=4': undefined,
+        '/guides/cups?amp=1': '/guides/cups',
+        '/w?tag%5B%5D=%c3%a9&t=a%20b': '/guides/cups',
+        ...Object.fromEntries(['/a', '/a/', '/b', '/b/', PATTERN_LIKE].map((path) => [path, '/guides/cups'])),
+      })
     })
-  await vi.waitFor(() => answer('/'), 20_000)
-  await expectHostToAgree(answer, {
-    '/guides/ended/edit': 410,
-    '/guides/t%c3%b6pfe?x=1': '/guides/pots$1?x=1',
-    '/index.php?utm=1&p=7': '/guides/cups',
-    [PATTERN_LIKE]: '/guides/cups',
-  })
-})
+
+    test("a redirect is not cached, and has the server's own headers", { tags: 'slow' }, async () => {
+      const answer = await start({ site: 'add_header Strict-Transport-Security max-age=9 always;' })
+      for (const path of ['/guides/mugs', '/guides/mugs/edit', '/index.php?p=7'])
+        expect((await answer(path)).headers, path).toMatchObject({
+          'cache-control': 'no-cache',
+          'strict-transport-security': 'max-age=9',
+        })
+    })
+
+    test("the site's other requests are served as they were", { tags: 'slow' }, async () => {
+      await importAll('/index.html', '/index.php')
+      write('html/index.html', 'home')
+      write('html/gone.html', 'gone')
+      write('html/dir/index.html', 'dir')
+      const answer = await start({
+        site: `error_page 410 /gone.html; location /app { try_files $uri /index.php; }
+        location ~ [.]php$ { return 200 $request_uri; }`,
+      })
+      expect(await answer('/')).toMatchObject({ status: 200, body: 'home' })
+      expect((await answer('/')).headers).not.toHaveProperty('cache-control')
+      expect(await answer('/app/x?p=8')).toMatchObject({ status: 200, body: '/app/x?p=8' })
+      expect((await answer('/dir')).location).toBe(`http://127.0.0.1:${answer.port}/dir/`)
+      expect(await answer('/guides/ended')).toMatchObject({ status: 410, body: 'gone' })
+      expect((await answer('/index.html')).location).toBe('/guides/cups')
+    })
+
+    test('Chromium reaches a record that has returned to an old slug', { tags: 'slow' }, async (context) => {
+      const page = await openPage(context)
+      const first = await start({ site: 'location / { default_type text/plain; return 200 $uri; }' })
+      await page.goto(`http://127.0.0.1:${first.port}/guides/mugs`)
+      await first.stop()
+      await db.guide.update({ where: { id: 1 }, data: { slug: 'mugs' } })
+      await start({ site: 'location / { default_type text/plain; return 200 $uri; }', port: first.port })
+      await page.goto(`http://127.0.0.1:${first.port}/guides/cups`)
+      expect(await page.textContent('body')).toBe('/guides/mugs')
+    })
+
+    test(
+      'many rules load with no complaint, and only the old format warns of queries',
+      { tags: 'slow' },
+      async () => {
+        await importAll(
+          ...times(3000, (index) => `/?p=${index}`),
+          ...times(3000, (index) => `/old/${index}.html`),
+        )
+        const { stdout, stderr } = await exported(format)
+        expect(stderr.includes('--format nginx-map')).toBe(format === 'nginx')
+        const answer = await nginxWith(stdout, pathOf())
+        await expectHostToAgree(answer, { '/?p=2999': '/guides/cups', '/old/2999.html/': '/guides/cups' })
+      },
+    )
+  },
+)
 
 test("Netlify's matcher follows its export", { tags: 'slow' }, async () => {
+  await importAll('/w?title=Caf%C3%A9', '/w?tag[]=a', '/w?title=a+b', '/guides/cups?amp=1')
   const { stdout, stderr } = await exported('netlify')
-  expect(stderr).toContain(`warning: ${PATTERN_LIKE} is left out`)
-  const matcher = await redirector.parsePlain(stdout, {})
-  const answer = (target) => {
-    const [path, query = ''] = target.split('?')
-    const match = matcher.match({
-      scheme: 'https',
-      host: 'example.com',
-      path,
-      query,
-      headers: {},
-      getHeader: () => '',
-      getCookie: () => '',
-    })
-    return match?.status === 410 ? 410 : match?.to
-  }
-  await expectHostToAgree(answer, { '/guides/ended/edit': 410 })
+  for (const path of [PATTERN_LIKE, '/guides/cups?amp=1', '/w?title=a%20b'])
+    expect(stderr).toContain(`warning: ${path} is left out`)
+  await expectHostToAgree(await netlifyWith(stdout), {
+    '/guides/ended/edit': 410,
+    '/guides/cups?amp=1': undefined,
+    ...Object.fromEntries(
+      ['/index.php?p=7', '/w?title=Caf%C3%A9', '/w?tag[]=a', '/w?tag%5B%5D=a'].map((path) => [
+        path,
+        `/guides/cups?${path.split('?')[1]}`,
+      ]),
+    ),
+  })
 })
 
 test("Vercel's compiler follows its export", { tags: 'slow' }, async () => {
+  await importAll('/guides/cups?amp=1', '/launch/', '/launch.html')
   const { stdout, stderr } = await exported('vercel')
-  expect(stderr).toContain('warning: /guides/ended is left out')
-  const { routes, error } = getTransformedRoutes(JSON.parse(stdout))
-  expect(error).toBeNull()
-  const answer = (target) => {
-    const [path, query] = target.split('?')
-    const isMet = ({ key, value }) => new RegExp(`^${value}$`).test(new URLSearchParams(query).get(key))
-    const route = routes.find(({ src, has = [] }) => new RegExp(src).test(path) && has.every(isMet))
-    return route && path.replace(new RegExp(route.src), route.headers.Location)
-  }
-  expect(stderr).toContain('warning: what lies below /guides/t%C3%B6pfe is left out')
-  await expectHostToAgree(answer, {
+  for (const what of ['/guides/ended', 'what lies below /guides/t%C3%B6pfe', '/guides/cups?amp=1'])
+    expect(stderr).toContain(`warning: ${what} is left out`)
+  expect(stderr).toContain('If yours has `cleanUrls`, 1 of these rules will not fire')
+  await expectHostToAgree(vercelWith(stdout), {
     [PATTERN_LIKE]: '/guides/cups',
+    '/launch': '/guides/cups',
+    '/index.php?p=7': '/guides/cups?p=7',
+    '/guides/cups?amp=1': undefined,
     '/guides/t%C3%B6pfe/edit/a%20b': undefined,
   })
+})
+
+test("under Vercel's cleanUrls, no rule takes over another page", { tags: 'slow' }, async () => {
+  await db.guide.friendly.alias({ id: 2 }, ['/guides/cups.html', '/index.html', '/tea.html'])
+  write('vercel.json', '{ "cleanUrls": true }')
+  const { stdout, stderr } = await exported('vercel')
+  const answer = vercelWith(stdout, { cleanUrls: true })
+  expect(stderr).toContain('/guides/cups.html is left out, since Vercel first changes it to /guides/cups')
+  expect(['/guides/cups', '/', '/tea'].map((path) => answer(path).status)).toEqual([200, 200, 301])
 })
 
 test("a host's limit gets a warning", { tags: 'slow' }, async () => {

@@ -4,10 +4,15 @@ import { root } from '../../scripts/generate.js'
 import { defineRoutes } from '../../src/routes'
 import { useDatabase } from './suite'
 
-const MODELS = { guide: { from: 'title', unicode: true, history: { onDelete: 'keep' } } }
-const ROUTES = [{ guide: '/guides/:guide' }, { pathAliases: true, origin: 'https://example.com' }]
+const OPTIONS = { from: 'title', unicode: true, history: { onDelete: 'keep' } }
 
-export async function useRedirectingSite(write) {
+/** With `hasTree`, the site also has folders below `/docs`. */
+export async function useRedirectingSite(write, { hasTree = false } = {}) {
+  const MODELS = { guide: OPTIONS, ...(hasTree && { folder: { ...OPTIONS, scope: 'parent' } }) }
+  const ROUTES = [
+    { guide: '/guides/:guide', ...(hasTree && { folder: '/docs/*folder' }) },
+    { pathAliases: true, origin: 'https://example.com' },
+  ]
   const { extend, database, prisma } = await useDatabase({ models: 'mixed' })
   const db = extend(MODELS)
   const routes = defineRoutes(db, ...ROUTES)
@@ -24,5 +29,10 @@ export async function useRedirectingSite(write) {
       export const routes = defineRoutes(db, ...${JSON.stringify(ROUTES)})`,
     )
   })
-  return { db, prisma, at: (path) => routes.resolve(path).then(({ status, location }) => location ?? status) }
+  return {
+    db,
+    prisma,
+    routes,
+    at: (path) => routes.resolve(path).then(({ status, location }) => location ?? status),
+  }
 }

@@ -1,23 +1,17 @@
+import type { Answer } from '../../../routes/introspect'
 import type { Redirect } from '../../../routes/types'
 
-/** How one host wants its redirects written. */
-export interface Format {
-  readonly start?: string
-  readonly between?: string
-  readonly end?: string
-  readonly limit?: { readonly count: number; readonly says: string }
-  /** The entries that stand for a rule, or why the format cannot express it, with those for the part that it can. */
-  readonly entriesFor: (
-    rule: Redirect,
-  ) => readonly string[] | { problem: string; entries?: readonly string[] }
+/** What a format may ask of the site, and tell the user. */
+export interface Export {
+  resolveMany(paths: readonly string[]): Promise<(Answer | undefined)[]>
+  warn(text: string): void
 }
 
-/** Percent-encodes the characters that a format would take for its own syntax. */
-export const percentEncode = (text: string, special: RegExp) =>
-  text.replace(special, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`)
+/** Writes the rules as one host wants them, a piece of text at a time. */
+export type Format = (rules: AsyncIterable<Redirect>, site: Export) => AsyncIterable<string>
 
-/** `*`, and `:` at the start of a segment or value, make a pattern for Netlify and for our own import. */
-export const withoutPatterns = (path: string) => percentEncode(path, /\*|(?<=[/=]):/g)
+export const leaveOut = (site: Export, what: string, why: string) =>
+  site.warn(`${what} is left out, since ${why}.`)
 
 export const escapeRegExp = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 
@@ -27,3 +21,9 @@ export function partsOf(from: string): { path: string; params: string[] } {
 }
 
 export const withoutEndSlash = (path: string) => path.replace(/\/$/, '')
+
+/** Whether `resolve` answers a path as the rule would. */
+export const agrees = ({ to }: Redirect, answer: Answer | undefined) =>
+  to === undefined
+    ? answer?.status === 'gone'
+    : answer?.location !== undefined && withoutEndSlash(answer.location) === withoutEndSlash(to)
