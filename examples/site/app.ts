@@ -4,7 +4,9 @@ import { csrf } from 'hono/csrf'
 import type { FoundRoute } from '../../src/routes'
 import { friendlyRedirect } from '../../src/routes/adapters/fetch'
 import { db, routes } from './db'
-import { allPages, oldPathsOf, Refusal, save, type Fields } from './pages'
+import { oldSlugsOf, removeOldSlug } from './old-addresses'
+import { allPages } from './pages'
+import { judgeSlug, Refusal, save, slugIn, type Fields } from './save'
 import { editor, home, layout, notFound } from './views'
 
 export const app = new Hono<{ Variables: { found: FoundRoute<typeof db> | undefined } }>()
@@ -20,46 +22,51 @@ async function editorOf(id: number, typed?: Fields, problem?: string) {
   const page = pages.find((page) => page.id === id)
   if (!page) return undefined
   // After a refusal the editor knows of any other window's save, and may replace it.
-  const fields = { ...page, ...typed, ...(problem && { version: page.version }) }
-  return layout(
-    pages,
-    editor({ page, pages, fields, problem, isUnsaved: Boolean(typed), old: await oldPathsOf(page) }),
-    page,
-  )
+  const version = typed && !problem ? typed.version : page.version
+  const slug = typed ? slugIn(typed, page) : page.slug
+  const fields = { ...page, ...typed, version, slug, shownSlug: page.slug }
+  const [hint, old] = [await judgeSlug(db, page, fields), await oldSlugsOf(page, pages)]
+  return layout(pages, editor({ page, pages, fields, problem, hint, old, isUnsaved: Boolean(typed) }), page)
 }
 
-const pathOf = async (id: number) => (await allPages()).find((page) => page.id === id)?.path ?? '/'
+const pageOf = async (id: number) => (await allPages()).find((page) => page.id === id)
 
-const parentIdIn = (text: string | null | undefined) => (text ? Number(text) : null)
+const pathOf = async (id: number) => (await pageOf(id))?.path ?? '/'
 
 const fieldsIn = (form: URLSearchParams): Fields => ({
   title: form.get('title') ?? '',
   slug: form.get('slug')?.trim() ?? '',
-  parentId: parentIdIn(form.get('parentId')),
+  shownSlug: form.get('shownSlug') ?? undefined,
+  parentId: Number(form.get('parentId')) || null,
   published: form.has('published'),
   version: Number(form.get('version')) || 0,
 })
 
+const queryOf = (url: string) => new URL(url).searchParams
+
 app.get('/', async (c) => c.html(layout(await allPages(), home)))
-app.notFound(async (c) => c.html(layout(await allPages(), notFound), 404))
+app.notFound(async (c) => {
+  // The explanation is for editors, and not for the public: it can name drafts and hidden records.
+  const { message } = await routes.explain(new URL(c.req.url).pathname)
+  return c.html(layout(await allPages(), notFound(message)), 404)
+})
 
 app.get('/docs/*', async (c) => {
-  const found = c.get('found')
-  const view = found?.rest === '' ? await editorOf(found.record.id) : undefined
+  const [found, query] = [c.get('found'), queryOf(c.req.url)]
+  const typed = query.has('version') ? fieldsIn(query) : undefined
+  const view = found?.rest === '' ? await editorOf(found.record.id, typed) : undefined
   return view ? c.html(view) : c.notFound()
 })
 
 app.post('/pages', async (c) => {
-  const draft = await db.page.create({ data: { title: '' } })
-  return c.redirect(routes.path('page', draft), 303)
+  const requestKey = new URLSearchParams(await c.req.text()).get('requestKey') ?? crypto.randomUUID()
+  const draft = await db.page.upsert({ where: { requestKey }, create: { title: '', requestKey }, update: {} })
+  return c.redirect(await pathOf(draft.id), 303)
 })
 
 app.get('/pages/:id{[0-9]{1,9}}/available', async (c) => {
-  const options = {
-    for: { id: Number(c.req.param('id')) },
-    scope: { parentId: parentIdIn(c.req.query('parentId')) },
-  }
-  return c.json(await db.page.friendly.available(c.req.query('slug') ?? '', options))
+  const page = await pageOf(Number(c.req.param('id')))
+  return page ? c.json(await judgeSlug(db, page, fieldsIn(queryOf(c.req.url)))) : c.notFound()
 })
 
 // The editor is one form, so each of its buttons sends every field.
@@ -67,17 +74,28 @@ app.post('/pages/:id{[0-9]{1,9}}', async (c) => {
   const id = Number(c.req.param('id'))
   const form = new URLSearchParams(await c.req.text())
   const [fields, released] = [fieldsIn(form), form.get('release')]
-  const showAgain = async (status: 200 | 409 | 500, problem?: string) => {
-    const view = await editorOf(id, fields, problem)
-    return view ? c.html(view, status) : c.notFound()
+  if (released !== null) {
+    await removeOldSlug(id, released)
+    // The browser must not stay on the POST, which a reload would repeat. What was typed travels in the query.
+    form.delete('release')
+    const page = await pageOf(id)
+    const typed = { ...fields, slug: page && slugIn(fields, page) }
+    const hasChanges = (['title', 'slug', 'parentId', 'published'] as const).some(
+      (name) => typed[name] !== page?.[name],
+    )
+    return c.redirect(`${page?.path ?? '/'}${hasChanges ? `?${form}` : ''}`, 303)
   }
   try {
-    if (released !== null) return await routes.release(released).then(() => showAgain(200))
     await save(id, fields)
   } catch (error) {
-    if (error instanceof Refusal) return showAgain(409, error.message)
-    console.error(error)
-    return showAgain(500, 'The page could not be saved. Please try again.')
+    const isRefusal = error instanceof Refusal
+    if (!isRefusal) console.error(error)
+    const view = await editorOf(
+      id,
+      fields,
+      isRefusal ? error.message : 'The page could not be saved. Please try again.',
+    )
+    return view ? c.html(view, isRefusal ? 409 : 500) : c.notFound()
   }
   return c.redirect(await pathOf(id), 303)
 })

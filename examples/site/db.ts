@@ -5,7 +5,14 @@ import { scratchDatabase } from '../sqlite'
 export const db = (await scratchDatabase()).$extends(
   friendlyId({
     models: {
-      page: { from: 'title', scope: 'parent', draft: { published: false }, history: { followMoves: true } },
+      page: {
+        from: 'title',
+        scope: 'parent',
+        draft: { published: false },
+        history: { followMoves: true },
+        // The editor's form sends the slug with every save.
+        regenerate: 'ifGenerated',
+      },
     },
   }),
 )

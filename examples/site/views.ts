@@ -1,5 +1,7 @@
 import { html } from 'hono/html'
-import { depthOf, isWithin, type Fields, type Page } from './pages'
+import type { OldSlug } from './old-addresses'
+import { depthOf, isWithin, type Page } from './pages'
+import type { Fields } from './save'
 
 const tree = (pages: Page[], current?: Page) =>
   html`<ul id="tree">
@@ -26,7 +28,10 @@ export const layout = (pages: Page[], main: ReturnType<typeof html>, current?: P
       <nav>
         <a class="home" href="/">What to try</a>
         ${tree(pages, current)}
-        <form method="post" action="/pages"><button>New draft</button></form>
+        <form method="post" action="/pages">
+          <input type="hidden" name="requestKey" value="${crypto.randomUUID()}" />
+          <button>New draft</button>
+        </form>
       </nav>
       <main>${main}</main>
     </html>`
@@ -47,35 +52,58 @@ export const home = html`<h1>Friendly ids for Prisma</h1>
     </li>
   </ol>`
 
-export const notFound = html`<h1>Nothing here</h1>
-  <p>No page has or had this address. One that a page had only as a draft is not kept.</p>`
+export const notFound = (explanation: string) =>
+  html`<h1>Nothing here</h1>
+    <p>${explanation}</p>`
 
 interface Editing {
   page: Page
   pages: Page[]
   fields: Fields
-  old: string[]
+  old: OldSlug[]
+  hint: { isFine: boolean; message: string }
   problem?: string
   isUnsaved: boolean
 }
 
-const oldAddress = (path: string) =>
-  html`<li>
-    <a href="${path}"><code>${path}</code></a>
-    <button name="release" value="${path}" aria-label="Remove ${path}">Remove</button>
-  </li>`
+const link = (path: string) => html`<a href="${path}"><code>${path}</code></a>`
 
-export function editor({ page, pages, fields, old, problem, isUnsaved }: Editing) {
+function oldSlug({ owner, from, addresses }: OldSlug, page: Page, pages: Page[]) {
+  if (owner !== page)
+    return html`<li>
+      <div>
+        ${addresses.map(link)}
+        <small
+          >Through an old address of <a href="${owner.path}">${owner.title || 'Untitled'}</a>, where it can be
+          removed.</small
+        >
+      </div>
+    </li>`
+  const below = pages.filter((other) => other !== page && isWithin(other, page)).length
+  const covers = [
+    addresses.length > 1
+      ? 'This old slug works below every address of its parent, also those that came later. Remove ends all of these'
+      : 'Remove ends this address',
+    below > 0 ? `, and the addresses of ${below} ${below > 1 ? 'pages' : 'page'} below.` : '.',
+  ].join('')
+  return html`<li>
+    <div>${addresses.map(link)} <small>${covers}</small></div>
+    <button name="release" value="${from}" aria-label="Remove ${from}">Remove</button>
+  </li>`
+}
+
+export function editor({ page, pages, fields, old, hint, problem, isUnsaved }: Editing) {
   const parents = pages.filter((other) => !isWithin(other, page))
   return html`<h1 id="address">${page.path}</h1>
     <form id="editor" method="post" action="/pages/${page.id}" data-unsaved="${String(isUnsaved)}">
       ${problem && html`<p role="alert" class="refused">${problem} Nothing was saved.</p>`}
       <input type="hidden" name="version" value="${fields.version}" />
-      <label>Title <input name="title" value="${fields.title}" autocomplete="off" autofocus /></label>
-      <label>Slug <input name="slug" value="${fields.slug}" autocomplete="off" /></label>
-      <output aria-live="polite"
-        >It follows the title, unless you change it. Empty it to let it follow again.</output
-      >
+      <input type="hidden" name="shownSlug" value="${fields.shownSlug}" />
+      <label
+        >Title <input name="title" value="${fields.title}" maxlength="300" autocomplete="off" autofocus
+      /></label>
+      <label>Slug <input name="slug" value="${fields.slug}" maxlength="100" autocomplete="off" /></label>
+      <output aria-live="polite" class="${hint.isFine ? '' : 'refused'}">${hint.message}</output>
       <label
         >Parent
         <select name="parentId">
@@ -89,9 +117,9 @@ export function editor({ page, pages, fields, old, problem, isUnsaved }: Editing
         >
         <button>Save</button>
       </div>
-      <h2>Old addresses, which redirect here</h2>
+      <h2>Addresses that redirect here</h2>
       <ul id="old">
-        ${old.length === 0 ? html`<li class="none">None.</li>` : old.map(oldAddress)}
+        ${old.length === 0 ? html`<li class="none">None.</li>` : old.map((slug) => oldSlug(slug, page, pages))}
       </ul>
     </form>`
 }

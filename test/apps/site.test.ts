@@ -54,6 +54,19 @@ test(
   },
 )
 
+test('the example site copes with a form that is sent twice', { tags: 'slow' }, async () => {
+  const origin = await startSite()
+  const post = (path, fields) =>
+    fetch(origin + path, { method: 'POST', headers: { origin }, body: new URLSearchParams(fields) })
+  const twice = async (...args) => (await Promise.all([post(...args), post(...args)])).map(({ url }) => url)
+  const form = { title: 'Manual', slug: 'reference', shownSlug: 'reference', published: 'on', version: 0 }
+  expect(await twice('/pages/4', form)).toEqual([`${origin}/docs/manual`, `${origin}/docs/manual`])
+  expect(new Set(await twice('/pages', { requestKey: 'a' })).size).toBe(1)
+
+  await post('/pages/1', { release: '/docs/reference' })
+  expect((await fetch(`${origin}/docs/reference`)).url).toBe(`${origin}/docs/manual`)
+})
+
 describe.runIf(findBrowser() ?? process.env.TEST_BROWSER)('in a browser', { tags: 'slow' }, () => {
   async function openSite() {
     expect(findBrowser(), 'Chromium on PATH').toBeDefined()
@@ -122,7 +135,7 @@ describe.runIf(findBrowser() ?? process.env.TEST_BROWSER)('in a browser', { tags
     expect((await page.request.get('/docs/reference')).status()).toBe(404)
   })
 
-  test('a second window changes nothing unasked, and a child of a draft lists no old address', async () => {
+  test('a second window changes nothing unasked, and a child of a draft lists the address that still redirects', async () => {
     const open = await openSite()
     const [first, second] = [await open('/docs/guide/setup'), await open('/docs/guide/setup')]
     await first.save({ title: 'Install' })
@@ -134,6 +147,74 @@ describe.runIf(findBrowser() ?? process.env.TEST_BROWSER)('in a browser', { tags
     await first.page.goto('/docs/guide')
     await first.save({ published: false })
     await first.page.goto('/docs/guide/install')
-    await first.shows('#old', 'None.')
+    await first.shows('#old', '/docs/guide/setup')
+  })
+
+  test('neither a double click nor a stale form undoes a rename', async () => {
+    const open = await openSite()
+    const [first, second] = [await open('/docs/reference'), await open('/docs/reference')]
+    await first.field('title').fill('Manual')
+    await first.page.getByRole('button', { name: 'Save' }).dblclick()
+    await first.shows('#address', '/docs/manual')
+    expect(await first.page.getByRole('alert').count()).toBe(0)
+
+    await second.save({ title: 'Manual' })
+    await second.shows('#address', '/docs/manual')
+    await second.save({ title: 'Handbook' })
+    await first.save({ title: 'Book' })
+    await first.shows('[role=alert]', 'saved in another window')
+    await first.click('Save')
+    await first.shows('#address', '/docs/book')
+    await first.shows('output', 'follows the title')
+
+    await first.page.getByRole('button', { name: 'New draft' }).dblclick()
+    await first.shows('#tree', 'Untitled')
+    await first.page.reload()
+    expect(await first.page.getByRole('link', { name: 'Untitled' }).count()).toBe(1)
+  })
+
+  test('each old address says what it covers, and a reload does not repeat Remove', async () => {
+    const { page, click, shows, save } = await (await openSite())('/docs/guide/setup')
+    await save({ title: 'Install' })
+    await page.goto('/docs/guide')
+    await save({ title: 'Manual' })
+    await shows('#old', 'Remove ends this address, and the addresses of 2 pages below.')
+    await page.goto('/docs/manual/install')
+    for (const text of ['/docs/guide/setup', '/docs/guide/install', 'Through an old address of Manual'])
+      await shows('#old', text)
+
+    await click('Remove /docs/manual/setup')
+    expect(new URL(page.url()).pathname).toBe('/docs/manual/install')
+    expect((await page.goto('/docs/guide/setup')).status()).toBe(404)
+    await shows('main', 'setup')
+  })
+
+  test('a published page below a draft keeps its address', async () => {
+    const { page, click, shows, save } = await (await openSite())('/')
+    await click('New draft')
+    await save({ title: 'Plans' })
+    await page.goto('/docs/reference')
+    await save({ parent: 'Plans (/docs/plans)' })
+    await page.goto('/docs/plans')
+    await save({ title: 'Ideas' })
+    await page.goto('/docs/plans/reference')
+    await shows('#address', '/docs/ideas/reference')
+  })
+
+  test('the hint agrees with Save, and admits when it has no answer', async () => {
+    const { page, field, shows, save } = await (await openSite())('/docs/reference')
+    await save({ title: 'Setup' })
+    await save({ title: 'Setup on a Mac', parent: 'Guide (/docs/guide)' })
+    await shows('#address', '/docs/guide/setup-on-a-mac')
+
+    await field('slug').fill('!!!')
+    await shows('output', 'will come from the title')
+    await save({ title: 'W'.repeat(200) })
+    await shows('#address', '/docs/guide/www')
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(900)
+
+    await page.route('**/available?*', (route) => route.abort())
+    await field('slug').fill('other')
+    await shows('output', 'could not be checked')
   })
 })

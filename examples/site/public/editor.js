@@ -7,18 +7,32 @@ form?.addEventListener('input', () => (isUnsaved = true))
 form?.addEventListener('submit', () => (isUnsaved = false))
 window.addEventListener('beforeunload', (event) => isUnsaved && event.preventDefault())
 
-// Says whether the slug is available under the chosen parent.
-form?.addEventListener('input', async ({ target }) => {
-  if (!['slug', 'parentId'].includes(target.name)) return
-  const queryNow = () => String(new URLSearchParams({ slug: form.slug.value, parentId: form.parentId.value }))
-  const query = queryNow()
-  const { slug, available, reason, suggestion } = await (
-    await fetch(`${form.action}/available?${query}`)
-  ).json()
+// A double click sends a form once. The server also copes with twice, as a browser without scripts sends it.
+let isSent = false
+document.addEventListener('submit', (event) => {
+  if (isSent) event.preventDefault()
+  isSent = true
+  // The editor may yet choose to stay on the page, or stop the request.
+  setTimeout(() => (isSent = false), 1000)
+})
+
+// Back can show a page whose key has been used.
+window.addEventListener('pageshow', () => {
+  document.querySelector('[name=requestKey]').value = crypto.randomUUID()
+})
+
+// Says what Save would do with the slug.
+let latest = 0
+form?.addEventListener('input', async () => {
+  const request = ++latest
+  const { isFine, message } = await fetch(
+    `${form.action}/available?${new URLSearchParams(new FormData(form))}`,
+  )
+    .then((response) => (response.ok ? response.json() : Promise.reject(new Error(response.statusText))))
+    .catch(() => ({ isFine: false, message: 'The slug could not be checked. Save will check it.' }))
   // Answers can arrive out of order.
-  if (query !== queryNow()) return
+  if (request !== latest) return
   const output = form.querySelector('output')
-  output.className = available || !slug ? 'free' : 'refused'
-  if (!slug) output.textContent = 'The slug will come from the title.'
-  else output.textContent = available ? `${slug} is free.` : `${slug} is ${reason}. Try ${suggestion}.`
+  output.className = isFine ? 'free' : 'refused'
+  output.textContent = message
 })

@@ -82,6 +82,7 @@ test('a deleted record is gone, and drafts and hidden records are left out', asy
   await db.team.delete({ where: { id: 3 } })
   const english = async (options) => (await listed(options)).filter((line) => line.startsWith('/en'))
   expect(await english()).toEqual(['/en/new-3/… 410', '/en/old-2/… /en/new-2', '/en/old-3/… 410'])
+  expect(await english({ drafts: true })).toContain('/en/old-1/… /en/new-1')
   expect(await english({ where: { team: { id: { not: 2 } } } })).not.toContain('/en/old-2/… /en/new-2')
 })
 

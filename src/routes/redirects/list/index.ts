@@ -35,7 +35,12 @@ export async function* listRedirects(site: Site, call: ListOptions): AsyncGenera
   const ids = only && [only.idOf(reveal((record ?? {}) as Row))]
   const isWanted = ({ model }: Route) => !only || model === only
 
-  const options = withLookups({ ...call, drafts: false, include: undefined, skipsBrokenTrees: true })
+  const options = withLookups({
+    ...call,
+    drafts: call.drafts ?? false,
+    include: undefined,
+    skipsBrokenTrees: true,
+  })
   const listing = new Listing(site, options, ids)
   const sources = site.pathAliases ? aliasSources(site.routes, options) : []
   for await (const rules of aliasRules(
