@@ -4,6 +4,7 @@ import { defineRoutes } from '../../../src/routes'
 import first from '../../fixtures/stored-by-0.1.0.json'
 import second from '../../fixtures/stored-by-0.2.0.json'
 import third from '../../fixtures/stored-by-0.3.0.json'
+import fourth from '../../fixtures/stored-by-0.4.0.json'
 import { provider, useDatabase } from '../../support/suite'
 
 const [version1, version2] = [await useDatabase(), await useDatabase({ models: 'dated' })]
@@ -22,20 +23,27 @@ async function open({ prisma, extend }, { tables, models }) {
   return extend(models)
 }
 
-test.each([version1, version2])(
-  'every path of 0.3.0 leads where it did, before a backfill and after',
-  async (suite) => {
-    const db = await open(suite, third)
-    const routes = defineRoutes(db, third.routes, { pathAliases: true })
-    for (const isFirst of [true, false]) {
-      for (const [path, answer] of Object.entries(third.urls)) {
-        const { status, location } = await routes.resolve(path)
-        expect(location ?? status, path).toBe(answer)
-      }
-      if (isFirst) for (const name in third.models) await db[name].friendly.backfill()
+test.each([
+  ['0.3.0, in the first format', version1, third],
+  ['0.3.0', version2, third],
+  ['0.4.0', version2, fourth],
+])('every path of %s leads where it did, before a backfill and after', async (_, suite, fixture) => {
+  const db = await open(suite, fixture)
+  const routes = defineRoutes(db, fixture.routes, { pathAliases: true })
+  for (const isFirst of [true, false]) {
+    for (const [path, answer] of Object.entries(fixture.urls)) {
+      const { status, location } = await routes.resolve(path)
+      expect(location ?? status, path).toBe(answer)
     }
-  },
-)
+    if (isFirst) for (const name in fixture.models) await db[name].friendly.backfill()
+  }
+})
+
+test('the slugs that 0.4.0 reserved for imported paths stay reserved', async () => {
+  const db = await open(version2, fourth)
+  expect(await db.post.create({ data: { id: 100, title: 'Summer' } })).toMatchObject({ slug: 'summer--2' })
+  expect(await db.city.create({ data: { id: 100, name: 'Szeged' } })).toMatchObject({ slug: 'szeged--2' })
+})
 
 test.each([
   ['0.1.0', first],
