@@ -70,7 +70,9 @@ export async function isGenerated(
     if (isLegacySlug(slug, text, readFields(target.model.key.fields, record) ?? '', spelling)) return true
   }
   if (standsIn(target, stored, await basesOf(target, record, context))) return true
-  return typeof legacySlugs === 'function' && Boolean(await legacySlugs(slug, record))
+  // In JavaScript, the function may return what `match` gives.
+  const answer: unknown = typeof legacySlugs === 'function' && (await legacySlugs(slug, record))
+  return Boolean(answer)
 }
 
 /** Whether today's rules could give the slug, so that a backfill with `regenerate` leaves the slug alone. */

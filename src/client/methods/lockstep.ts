@@ -40,7 +40,9 @@ export class Lockstep {
     // The tasks take the caller's place, and the last to end hands it back.
     let left = inputs.length
     this.#busy += Math.max(left - 1, 0)
-    const end = () => void (--left > 0 && this.#pause())
+    const end = () => {
+      if (--left > 0) this.#pause()
+    }
     return Promise.all(inputs.map((input, index) => task(input, index).finally(end)))
   }
 

@@ -53,8 +53,8 @@ export async function pathConflicts(
   }
   const foldPath = (path: string) => store.fold(foldCase(path))
   const searches = [...groupBy(aliases, ({ scope }) => scope.text).values()].map((group) => ({
-    group: group as readonly Slugged[],
-    sources: others.flatMap((column) => asRival(own, group[0].scope, column)) as readonly PathSource[],
+    group,
+    sources: others.flatMap((column) => asRival(own, group[0].scope, column)),
   }))
   for (const { group, sources } of spansScopes
     ? [...searches, { group: aliases, sources: rivals }]

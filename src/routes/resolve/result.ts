@@ -1,6 +1,5 @@
 // What to tell of a request, once its records are loaded.
 import { pick } from '../../core/collections'
-import type { Row } from '../../core/schema'
 import { percentDecode } from '../../text/percent-decode'
 import { constraintAgainst, pathOf, rivalFor, withTail } from '../paths/build'
 import { sameSite } from '../paths/encoding'

@@ -28,22 +28,26 @@ async function* asSeen(rules: AsyncIterable<HostRule>, settings: VercelSettings,
   }
 }
 
-function entryFor({ from, to, prefix, otherForm }: HostRule, settings: VercelSettings, site: Export) {
-  const { path, params } = partsOf(from)
-  const refuse = (why: string) => leaveOut(site, from, why)
-  if (to === undefined) return refuse('a redirect in vercel.json cannot answer 410')
-  if (pathSeenBy(settings, to).toLowerCase() === pathSeenBy(settings, path).toLowerCase())
-    return refuse('Vercel takes its target for the same path, and would redirect in a loop')
-  const has = [...new URLSearchParams(params.join('&'))].map(([key, value]) => ({
+const conditionsOf = (from: string) =>
+  [...new URLSearchParams(partsOf(from).params.join('&'))].map(([key, value]) => ({
     type: 'query',
     key,
     value: escapeRegExp(value),
   }))
-  if (has.some(({ key, value }) => !key || !value || /\ufffd/.test(key + value)))
-    return refuse('Vercel matches only parameters that have a name and a value in UTF-8')
-  if (new Set(has.map(({ key }) => key)).size < has.length)
-    return refuse('Vercel cannot match one parameter twice')
 
+function obstacleTo({ from, to }: HostRule, settings: VercelSettings): string | undefined {
+  const has = conditionsOf(from)
+  if (to === undefined) return 'a redirect in vercel.json cannot answer 410'
+  if (pathSeenBy(settings, to).toLowerCase() === pathSeenBy(settings, partsOf(from).path).toLowerCase())
+    return 'Vercel takes its target for the same path, and would redirect in a loop'
+  if (has.some(({ key, value }) => !key || !value || /\ufffd/.test(key + value)))
+    return 'Vercel matches only parameters that have a name and a value in UTF-8'
+  if (new Set(has.map(({ key }) => key)).size < has.length) return 'Vercel cannot match one parameter twice'
+  return undefined
+}
+
+function entryFor({ from, to = '', prefix, otherForm }: HostRule, site: Export): object {
+  const [{ path }, has] = [partsOf(from), conditionsOf(from)]
   const [source, destination] = [path.replace(PATTERN_SYNTAX, '\\$&'), percentEncode(to, /[:*+(){}$]/g)]
   const rest = { statusCode: 301, ...(has.length > 0 && { has }) }
   if (prefix && !destination.includes('%24'))
@@ -67,9 +71,12 @@ export const vercel: Format = async function* (all, site) {
     site,
     'Vercel',
   )) {
-    const entry = entryFor(rule, settings, site)
-    if (!entry) continue
-    yield `${count++ > 0 ? ',' : ''}\n    ${JSON.stringify(entry)}`
+    const obstacle = obstacleTo(rule, settings)
+    if (obstacle) {
+      leaveOut(site, rule.from, obstacle)
+      continue
+    }
+    yield `${count++ > 0 ? ',' : ''}\n    ${JSON.stringify(entryFor(rule, site))}`
     const { path } = partsOf(rule.from)
     if (!found && pathSeenBy({ cleanUrls: true }, path) !== path) unclean++
   }

@@ -195,8 +195,9 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
     },
 
     // The timeout also covers the brief locks that PostgreSQL takes for itself, as when it extends a table.
-    stopWaiting: async (writer) =>
-      void (await writer.run(() => "SELECT set_config('lock_timeout', '20ms', true)")),
+    async stopWaiting(writer) {
+      await writer.run(() => "SELECT set_config('lock_timeout', '20ms', true)")
+    },
 
     async violates({ index, columns }, model, { column }, run) {
       if (index === undefined) return columns?.includes(column) ?? false
