@@ -13,6 +13,15 @@ export const DRIVER_FILES = [
   'behaviour/lifetime/dates',
 ]
 
+/** MariaDB has MySQL's dialect, but its own collations, locks and planner. */
+const SERVER_FILES = [
+  'behaviour/{random,finding,history}/*',
+  'behaviour/slugs/{letter-case,owners,scoped}',
+  'behaviour/writes/{differential,statements,plans}',
+  'behaviour/redirects/import',
+  'behaviour/backfill/backfill',
+]
+
 const ON_SQLITE = ['databases/{rails,partial-indexes,busy-sqlite}']
 const ON_INNODB = ['databases/{mariadb,innodb-snapshots,widths}']
 
@@ -37,7 +46,12 @@ export const SETUPS = {
     runsLarge: true,
     files: [...BEHAVIOUR, 'databases/{rails,partial-indexes,widths,postgresql*}'],
   },
-  mariadb: { provider: 'mysql', variable: 'TEST_MARIADB_URL', seed: 4, files: [...BEHAVIOUR, ...ON_INNODB] },
+  mariadb: {
+    provider: 'mysql',
+    variable: 'TEST_MARIADB_URL',
+    seed: 4,
+    files: [...DRIVER_FILES, ...SERVER_FILES, ...ON_INNODB],
+  },
   mysql: {
     provider: 'mysql',
     variable: 'TEST_MYSQL_URL',

@@ -30,26 +30,23 @@ describe.each(cases)(
     // databases/mariadb.test.ts has those cases.
     const unused = (word) => `${word}${Number(hasHistory)}${Number(inTransaction)}`
 
-    test.runIf(isServer)(
-      '1,000 equal titles from 4 processes all get their own slug',
-      { tags: 'slow' },
-      async () => {
-        const title = unused('many')
-        const writers = await Promise.all(
-          times(4, () => startWriter({ database, models, title, count: 250, inTransaction })),
-        )
-        const results = await Promise.all(
-          writers.map((writer) => (writer.send('go'), once(writer, 'message'))),
-        )
-        const given = results.flatMap(([message]) => message)
-        expect(given.filter((slug) => slug.error ?? baseOf(slug) !== title)).toEqual([])
-        expect(new Set(given).size).toBe(1000)
-        expect((await slugs('post')).sort()).toEqual(given.sort())
-        expect((await history()).sort()).toEqual(hasHistory ? given : [])
-      },
-    )
+    // Every driver and server gets the hardest case.
+    const tags = hasHistory && inTransaction ? 'slow' : 'large'
 
-    test('1,000 equal titles from one process all get their own slug', { tags: 'slow' }, async () => {
+    test.runIf(isServer)('1,000 equal titles from 4 processes all get their own slug', { tags }, async () => {
+      const title = unused('many')
+      const writers = await Promise.all(
+        times(4, () => startWriter({ database, models, title, count: 250, inTransaction })),
+      )
+      const results = await Promise.all(writers.map((writer) => (writer.send('go'), once(writer, 'message'))))
+      const given = results.flatMap(([message]) => message)
+      expect(given.filter((slug) => slug.error ?? baseOf(slug) !== title)).toEqual([])
+      expect(new Set(given).size).toBe(1000)
+      expect((await slugs('post')).sort()).toEqual(given.sort())
+      expect((await history()).sort()).toEqual(hasHistory ? given : [])
+    })
+
+    test('1,000 equal titles from one process all get their own slug', { tags }, async () => {
       const db = extend(models)
       const posts = await Promise.all(times(1000, () => run(db, (client) => create(client, 'Same'))))
       expect(new Set(posts.map(({ slug }) => slug)).size).toBe(1000)
