@@ -82,6 +82,7 @@ function installTools() {
     'esbuild',
     'entities',
     'fast-xml-parser',
+    'zod',
     'vitest',
     '@types/express',
     '@types/node',

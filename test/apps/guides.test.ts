@@ -20,7 +20,7 @@ async function run(page, heading, more = {}) {
   const code = [...section.matchAll(/^ *```ts\n([^]*?)^ *```/gm)].map(([, code]) => code).join('\n')
   const lines = code
     .replace(/'prisma-extension-friendly-id(\/\w+)?'/g, (_, entry = '') => `'${ENTRIES[entry]}'`)
-    .replace(/^ *export /gm, '')
+    .replace(/^ *export |^import \{ db \}.*/gm, '')
   const names = [...lines.matchAll(/^(?:const|(?:async )?function\*?) (\w+)/gm)].map(([, name]) => name)
   const given = (globalThis.guide = { prisma, shopPrisma: shop.prisma, friendlyId, ...more })
   const file = join(root, 'generated', `guide-${process.pid}-${count++}.ts`)
@@ -128,7 +128,38 @@ test('moving from Shopify', async () => {
     '\ufeffHandle,Title,Option1 Value\nkettle-1,"Kettle, red",S\nkettle-1,,L\npan,Pan,\n',
     id,
   )
-  expect(await shop.slugs('product')).toEqual(['kettle-1', 'pan'])
+  await importProducts('Title,URL handle\nPot,pot-1\n', id)
+  expect(await shop.slugs('product')).toEqual(['kettle-1', 'pan', 'pot-1'])
+  expect(() => importProducts('Title,Slug\nCup,cup-1\n', id)).toThrow('no column')
+})
+
+const posts = prisma.$extends(
+  friendlyId({ models: { post: { from: 'title', history: true, regenerate: 'ifGenerated' } } }),
+)
+
+test('a seed that runs again after a rename', async () => {
+  await run('recipes.md', /^Seeding/, { db: posts })
+  await posts.post.update({ where: { slug: 'about' }, data: { slug: 'company' } })
+  await run('recipes.md', /^Seeding/, { db: posts })
+  expect((await posts.post.findMany({ orderBy: { id: 'asc' } })).map(({ slug }) => slug)).toEqual([
+    'hello',
+    'company',
+  ])
+})
+
+test('a form with zod', async () => {
+  const { savePost } = await run('recipes.md', /^A form with zod/, { db: posts })
+  await posts.post.createMany({
+    data: [
+      { id: 1, title: 'Plan' },
+      { id: 2, title: 'Other' },
+    ],
+  })
+  for (const slug of ['plan', 'new'])
+    expect(await savePost(2, { title: 'Other', slug })).toEqual({
+      errors: { slug: [`This address is not available. Try ${slug}--2.`] },
+    })
+  expect(await savePost(2, { title: 'Goal', slug: 'other' })).toMatchObject({ post: { slug: 'goal' } })
 })
 
 test('a URL form of your own', async () => {

@@ -6,7 +6,7 @@ import { hasNginx, netlifyWith, nginxWith, vercelWith } from '../support/hosts'
 import { useRedirectingSite } from '../support/redirecting-site'
 import { times } from '../support/suite'
 
-const { run, write, pathOf } = useCommandLine()
+const { run, read, write, pathOf } = useCommandLine()
 const { db, prisma, routes, at } = await useRedirectingSite(write)
 const exported = (format) => run('redirects', 'export', '--format', format)
 
@@ -175,6 +175,12 @@ test("under Vercel's cleanUrls, no rule takes over another page", { tags: 'slow'
   const answer = vercelWith(stdout, { cleanUrls: true })
   expect(stderr).toContain('/guides/cups.html is left out, since Vercel first changes it to /guides/cups')
   expect(['/guides/cups', '/', '/tea'].map((path) => answer(path).status)).toEqual([200, 200, 301])
+})
+
+test('routes whose moves cannot be listed get one warning', { tags: 'slow' }, async () => {
+  const dated = "{ path: '/:length/:guide', segments: { length: ({ title }) => title.length } }"
+  write('db.ts', read('db.ts').replace('"/guides/:guide"', dated))
+  expect((await exported('csv')).stderr.match(/the export has no rules for/g)).toHaveLength(1)
 })
 
 test("a host's limit gets a warning", { tags: 'slow' }, async () => {

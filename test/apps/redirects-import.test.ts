@@ -126,6 +126,18 @@ test('a dry run names each skipped row by its line, as text, and writes nothing'
   expect(stdout).toMatch(/^line 3: skipped \(invalid\).*\n1 would be added, 0 already there, 1 skipped\n$/)
 })
 
+test('explain says why a URL redirects, and exits with 0 for a 404 too', { tags: 'slow' }, async () => {
+  await db.guide.update({ where: { id: 1 }, data: { title: 'Mugs' } })
+  expect(await run('explain', 'https://example.com/guides/cups')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(
+      /^moved to \/guides\/mugs \(old-slug\)\n"cups" was the slug of guide 1 until .*\n {2}"cups": old-slug, guide 1\n$/,
+    ),
+  })
+  const { code, stdout } = await run('explain', '/guides/mugs', '--json', '--where', '{"guide":{"id":0}}')
+  expect([code, JSON.parse(stdout)]).toMatchObject([0, { result: { status: 'notFound' }, reason: 'hidden' }])
+})
+
 test('--where hides records', { tags: 'slow' }, async () =>
   expect((await imported('/a,/guides/cups', 'list.csv', '--where', '{"guide":{"id":0}}')).rows).toEqual([
     '1 no-record',

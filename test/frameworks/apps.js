@@ -1,6 +1,15 @@
 // What each application needs beside the files that docs/frameworks.md gives. Each has a home page with two links.
+
+/** The Pages Router mixes the route's own parameters into a click's query, and these must not be taken for those. */
+export const OLD_QUERY = '?from=posts&q=&x=1'
+
 const links = (tag, attribute) =>
-  ['old', 'current'].map((name) => `<${tag} ${attribute}="/posts/${name}-title">${name}</${tag}>`).join(' ')
+  ['old', 'current']
+    .map(
+      (name) =>
+        `<${tag} ${attribute}="/posts/${name}-title${name === 'old' ? OLD_QUERY : ''}">${name}</${tag}>`,
+    )
+    .join(' ')
 
 // A page that has hydrated marks itself, so that the test knows that a click will not load a new document.
 const MARK = 'window.isHydrated = true'
@@ -13,6 +22,7 @@ export default function Home() { useEffect(() => { ${MARK} }, []); return <nav>$
 const next = (root, { config, ...app }) => ({
   ...app,
   heading: 'Next.js',
+  imported: ['/2019/launch.html', '/?p=7'],
   client: 'lib/db.ts',
   build: ['next', 'build'],
   start: ['../../node_modules/.bin/next', 'start', '--hostname', '127.0.0.1'],

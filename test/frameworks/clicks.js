@@ -12,7 +12,7 @@ import { createClient } from '@libsql/client'
 import { chromium } from 'playwright-core'
 import { root } from '../../scripts/generate.js'
 import { findBrowser } from '../support/browser.js'
-import { appsIn } from './apps.js'
+import { appsIn, OLD_QUERY } from './apps.js'
 
 const here = import.meta.dirname
 const built = join(here, 'built')
@@ -29,7 +29,8 @@ const url = `file:${join(built, 'site.db')}`
 await createClient({ url })
   .executeMultiple(`${readFileSync(join(root, 'generated/test-sqlite/tables.sql'), 'utf8')}
   INSERT INTO "Post" (id, title, slug, "updatedAt") VALUES (1, 'Current title', 'current-title', CURRENT_TIMESTAMP);
-  INSERT INTO friendly_id_slugs (slug, sluggable_type, sluggable_id) VALUES ('old-title', 'Post', '1');`)
+  INSERT INTO friendly_id_slugs (slug, sluggable_type, sluggable_id) VALUES
+    ('old-title', 'Post', '1'), ('/2019/launch.html', 'Post', '1'), ('/?p=7', 'Post', '1');`)
 
 const CLIENT = `import { PrismaLibSql } from '@prisma/adapter-libsql'
 import { friendlyId } from 'prisma-extension-friendly-id'
@@ -37,7 +38,7 @@ import { defineRoutes } from 'prisma-extension-friendly-id/routes'
 import { PrismaClient } from './generated/client'
 const prisma = new PrismaClient({ adapter: new PrismaLibSql({ url: '${url}' }) })
 export const db = prisma.$extends(friendlyId({ models: { post: { from: 'title', history: true } } }))
-export const routes = defineRoutes(db, { post: '/posts/:post' })`
+export const routes = defineRoutes(db, { post: '/posts/:post' }, { pathAliases: true })`
 
 /** The code blocks under a heading, by the file that their first line names. */
 function filesUnder(heading) {
@@ -99,14 +100,20 @@ for (const [name, app] of Object.entries(appsIn(root))) {
         redirect: 'manual',
       })
       assert.deepEqual([status, new URL(headers.get('location'), origin).href], [301, `${current}?a=1`])
-      for (const link of ['old', 'current']) {
+      for (const path of app.imported ?? []) {
+        const { headers } = await fetch(origin + (prefix + path).replace(/(?<=.)\/\?/, '?'), {
+          redirect: 'manual',
+        })
+        assert.equal(new URL(headers.get('location'), origin).href, current, path)
+      }
+      for (const [link, query] of Object.entries({ old: OLD_QUERY, current: '' })) {
         const page = await browser.newPage()
         page.setDefaultTimeout(15_000)
         await page.goto(origin + prefix)
         await page.waitForFunction('window.isHydrated')
         await page.getByRole('link', { name: link }).click()
         await page.getByRole('heading', { name: 'Current title' }).waitFor()
-        await page.waitForURL(current).catch(() => assert.equal(page.url(), current))
+        await page.waitForURL(current + query).catch(() => assert.equal(page.url(), current + query))
         assert.equal(await page.evaluate('window.isHydrated'), true, 'The click loaded a new document.')
       }
     }
