@@ -263,19 +263,23 @@ describe('with a client', () => {
     })
   })
 
-  test('check notes the slugs that will not follow, and backfill says whose history it completed', async () => {
-    await prisma.page.create({ data: { id: 1, title: 'Plan', slug: 'plan-2' } })
-    expect((await run('backfill', 'page', ...client)).stdout).toContain('\n  1 recorded: ')
-    expect(await run('check', 'page', ...client)).toMatchObject({
-      code: 0,
-      stdout: [
-        'page: 1 checked, no problems',
-        '  Note: slugs in `slug` that count as chosen, and will not follow their source: 1',
-        '    id 1: "plan-2"',
-        '    Remedy: With `legacySlugs: true`, 1 of them would follow, and no URL would move now.\n',
-      ].join('\n'),
-    })
-  })
+  test(
+    'check notes the slugs that will not follow, and backfill says whose history it completed',
+    { tags: 'slow' },
+    async () => {
+      await prisma.page.create({ data: { id: 1, title: 'Plan', slug: 'plan-2' } })
+      expect((await run('backfill', 'page', ...client)).stdout).toContain('\n  1 recorded: ')
+      expect(await run('check', 'page', ...client)).toMatchObject({
+        code: 0,
+        stdout: [
+          'page: 1 checked, no problems',
+          '  Note: slugs in `slug` that count as chosen, and will not follow their source: 1',
+          '    id 1: "plan-2"',
+          '    Remedy: With `legacySlugs: true`, 1 of them would follow, and no URL would move now.\n',
+        ].join('\n'),
+      })
+    },
+  )
 
   test.each([
     ['SIGINT', 130],

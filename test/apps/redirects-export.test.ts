@@ -60,27 +60,33 @@ describe.runIf(hasNginx || process.env.TEST_ALL_DATABASES).each(['nginx', 'nginx
   (format) => {
     const start = async (options) => nginxWith((await exported(format)).stdout, pathOf(), options)
 
-    test('nginx follows the export, and keeps the parameters that no rule uses', async () => {
-      await importAll(
-        '/a',
-        '/a/',
-        '/b/',
-        '/item.php?id=4&view=full',
-        '/guides/cups?amp=1',
-        '/w?t=a+b&tag[]=%C3%A9',
-      )
-      await expectHostToAgree(await start(), {
-        '/guides/ended/edit': 410,
-        '/guides/t%c3%b6pfe?x=1': '/guides/pots$1?x=1',
-        '/index.php?utm=1&p=7': '/guides/cups?utm=1',
-        '/index.php?p=7&utm=a+b%20c': '/guides/cups?utm=a+b%20c',
-        '/item.php?a=1&view=full&b=2&id=4&c=3': '/guides/cups?a=1&b=2&c=3',
-        '/item.php?id=4': undefined,
-        '/guides/cups?amp=1': '/guides/cups',
-        '/w?tag%5B%5D=%c3%a9&t=a%20b': '/guides/cups',
-        ...Object.fromEntries(['/a', '/a/', '/b', '/b/', PATTERN_LIKE].map((path) => [path, '/guides/cups'])),
-      })
-    })
+    test(
+      'nginx follows the export, and keeps the parameters that no rule uses',
+      { tags: 'slow' },
+      async () => {
+        await importAll(
+          '/a',
+          '/a/',
+          '/b/',
+          '/item.php?id=4&view=full',
+          '/guides/cups?amp=1',
+          '/w?t=a+b&tag[]=%C3%A9',
+        )
+        await expectHostToAgree(await start(), {
+          '/guides/ended/edit': 410,
+          '/guides/t%c3%b6pfe?x=1': '/guides/pots$1?x=1',
+          '/index.php?utm=1&p=7': '/guides/cups?utm=1',
+          '/index.php?p=7&utm=a+b%20c': '/guides/cups?utm=a+b%20c',
+          '/item.php?a=1&view=full&b=2&id=4&c=3': '/guides/cups?a=1&b=2&c=3',
+          '/item.php?id=4': undefined,
+          '/guides/cups?amp=1': '/guides/cups',
+          '/w?tag%5B%5D=%c3%a9&t=a%20b': '/guides/cups',
+          ...Object.fromEntries(
+            ['/a', '/a/', '/b', '/b/', PATTERN_LIKE].map((path) => [path, '/guides/cups']),
+          ),
+        })
+      },
+    )
 
     test("a redirect is not cached, and has the server's own headers", { tags: 'slow' }, async () => {
       const answer = await start({ site: 'add_header Strict-Transport-Security max-age=9 always;' })

@@ -263,6 +263,7 @@ test('a path that an earlier program has garbled is not imported', async () =>
 
 test.each(['/', '?', '(', '(|', '[', ' ', '"', 'a/', 'url', '.', '->', '\\'])(
   'a long run of %j in any place gets an answer',
+  { tags: 'slow' },
   async (part) => {
     const long = `/${part.repeat(400_000 / part.length)} x`
     const short = long.slice(0, 24_000)

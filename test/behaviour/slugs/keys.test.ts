@@ -28,6 +28,7 @@ describe.each([
       expect(await db[name].friendly.backfill({ batchSize })).toEqual({
         scanned: count,
         updated: count,
+        recorded: 0,
         skipped: [],
       })
       expect(await prisma.friendlyIdSlug.count()).toBe(count)
