@@ -73,6 +73,24 @@ export class Availability {
       this.#known.set(key, holders)
   }
 
+  /**
+   * A record that a write has just moved into a scope has its slug there before anyone knows that it may keep it. Where no index
+   * would object, that row must not keep the slug from the record whose old slug it is.
+   */
+  overlookArrival(pending: PendingSlug): void {
+    const { proposal, scope, record } = pending
+    if (!('keep' in proposal) || proposal.keep === undefined || this.column.index.guards(record)) return
+    const key = this.uniquenessKey({ scope, slug: proposal.keep })
+    const isOwnRow = (holder: Holder) =>
+      holder.place.model === this.column.model.name && this.#owns(pending, holder)
+    const holders = this.#known.get(key)
+    if (holders)
+      this.#known.set(
+        key,
+        holders.filter((holder) => !isOwnRow(holder)),
+      )
+  }
+
   /** Looks again at slugs that seem taken, before a write is refused or a row is skipped because of them. */
   async confirmTaken(scopedSlugs: readonly ScopedSlug[]): Promise<void> {
     if (scopedSlugs.length === 0 || this.hasWaited) return

@@ -33,6 +33,7 @@ export async function chooseSlugs(
   for (const { pending, slugs } of proposals)
     for (const slug of slugs) if (slug !== pending.current) scopedSlugs.push({ scope: pending.scope, slug })
   if (!(mayGuess && isWorthGuessing(availability, pendingSlugs))) await availability.look(scopedSlugs)
+  if (pendingSlugs.length > 1) for (const pending of pendingSlugs) availability.overlookArrival(pending)
   for (const { pending, slugs } of proposals)
     for (const slug of slugs)
       if (availability.mayBeFreed(pending, slug)) await availability.freeIfNeedless(pending, slug)

@@ -3,7 +3,7 @@ import { ScopeRequiredError } from '../../../src'
 import { defineRoutes } from '../../../src/routes'
 import { useDatabase } from '../../support/suite'
 
-const { prisma, extend, errors } = await useDatabase()
+const { prisma, extend, errors, slugs } = await useDatabase()
 let north, south
 beforeEach(async () => {
   north = (await prisma.city.create({ data: { name: 'North', slug: 'north' } })).id
@@ -129,4 +129,14 @@ test('a list can be limited to a part of the scope, whatever its value holds', a
     for await (const { from } of routes.redirects({ scope: { tenant } })) paths.push(from)
     expect(paths).toEqual([`/${encodeURIComponent(tenant)}/f/FICTION/old`])
   }
+})
+
+test("two records that return to the null scope with each other's slugs get their own back", async () => {
+  const db = extend({ restaurant: { from: 'name', scope: 'city', history: true } })
+  const { id: cityId } = await prisma.city.create({ data: { name: 'Far', slug: 'far' } })
+  for (const id of [101, 102]) await db.restaurant.create({ data: { id, name: 'Inn' } })
+  await db.restaurant.update({ where: { id: 102 }, data: { cityId, slug: 'inn' } })
+  await db.restaurant.update({ where: { id: 101 }, data: { cityId, slug: 'inn--2' } })
+  await db.city.update({ where: { id: cityId }, data: { restaurants: { set: [] } } })
+  expect(await slugs('restaurant')).toEqual(['inn', 'inn--2'])
 })
