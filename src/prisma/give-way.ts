@@ -28,9 +28,10 @@ export async function givingWay<Item, Result>(
     if (items.length > 1) break
     await backOff(attempt, LONGEST_PAUSE_MS)
   }
+  // On MySQL, each half could wait a second for the same writer's gap lock, while it holds its records.
+  const size = caller.connection.dialect.writesStillWait?.() ? 1 : Math.ceil(items.length / 2)
   const results: Result[] = []
-  for (const half of chunks(items, Math.ceil(items.length / 2)))
-    results.push(...(await givingWay(caller, half, run)))
+  for (const part of chunks(items, size)) results.push(...(await givingWay(caller, part, run)))
   return results
 }
 

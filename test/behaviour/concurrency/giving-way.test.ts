@@ -120,7 +120,7 @@ describe.skipIf(provider === 'sqlite')('beside other writers', () => {
       async (tx) => {
         await tx.guide.create({ data: { id: 100, title: 'Row 3' } })
         job = JOBS.backfill.run(db)
-        // MySQL cannot be told to wait less than a second, and each such wait halves the batch.
+        // MySQL cannot be told to wait less than a second, after which the job takes one record at a time.
         await setTimeout(1500)
         await tx.guide.update({ where: { id: 50 }, data: { title: 'Second' } })
       },

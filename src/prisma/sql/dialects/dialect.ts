@@ -104,6 +104,8 @@ export interface Dialect {
   adapt?(statement: Statement, how: { isInCallersTransaction: boolean; waits: boolean }): Statement
   /** Makes the rest of the transaction fail instead of waiting for a lock. Missing where writers take turns anyway. */
   stopWaiting?(writer: Writer): Promise<void>
+  /** Whether a write can still wait long enough for a deadlock, after `stopWaiting`. */
+  writesStillWait?(): boolean
   quote(name: string): string
   table(model: Model): string
   placeholder(position: number): string

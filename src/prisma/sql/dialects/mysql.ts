@@ -47,6 +47,7 @@ export function mysql(server: Server): Dialect {
       const setTo = (seconds: number) => () => `SET SESSION innodb_lock_wait_timeout = ${seconds}`
       await writer.holdUntilEnd(setTo(server.isMysql ? 1 : 0), setTo(Number(usual)))
     },
+    writesStillWait: () => server.isMysql,
     quote,
     table,
     placeholder: () => '?',
