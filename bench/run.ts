@@ -8,7 +8,7 @@ import { heading } from './measure'
 import { OFFLINE_CASES } from './offline'
 import { stage } from './stage'
 
-/** The cases with thousands of rows or processes of their own, which together take most of an hour. */
+/** The cases with thousands of rows or processes of their own, which take minutes each. */
 const LARGE = [
   'longSequence',
   'largeTable',
@@ -18,6 +18,8 @@ const LARGE = [
   'growth',
   'backfill',
   'redirects',
+  'releasedInBulk',
+  'nginxExports',
   'largeSchema',
 ]
 
