@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { friendlyId } from '../../src'
+import { defineRoutes } from '../../src/routes'
 import { connect, createDatabase, tablesSql } from '../support/database'
 import { times, useDatabase } from '../support/suite'
 
@@ -135,4 +136,23 @@ describe('a Timestamptz column, with connections in two time zones', async () =>
       await Promise.all([east.$disconnect(), west.$disconnect()])
     },
   )
+})
+
+describe('a history table whose collation ignores letter case', async () => {
+  const { extend, prisma } = await useDatabase({ models: 'mixed' })
+  await prisma.$executeRaw`CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false)`
+  await prisma.$executeRaw`ALTER TABLE friendly_id_slugs ALTER slug TYPE text COLLATE any_case, ALTER scope TYPE text COLLATE any_case`
+  const db = extend({ team: {}, board: { scope: 'team' } }, { from: 'title', history: true })
+  const routes = defineRoutes(db, { board: '/:team/:board' }, { pathAliases: true })
+
+  test('can be listed, although LIKE refuses that collation before PostgreSQL 18', async () => {
+    const team = await db.team.create({
+      data: { title: 'North', boards: { create: { id: 1, title: 'Old' } } },
+    })
+    await db.board.update({ where: { id: 1 }, data: { title: 'New' } })
+    await db.board.friendly.alias({ id: 1 }, '/?p=1')
+    const paths = []
+    for await (const { from } of routes.redirects({ scope: { teamId: team.id } })) paths.push(from)
+    expect(paths).toEqual(['/?p=1', '/north/old'])
+  })
 })

@@ -1,5 +1,6 @@
 // Lists the slugs and aliases that have been public, for the redirects that they stand for.
 import { groupBy } from '../../core/collections'
+import { Like } from '../../core/conditions'
 import type { SlugColumn } from '../../core/friendly-model'
 import type { Row } from '../../core/schema'
 import type { Store } from '../../core/slugs/store'
@@ -30,7 +31,17 @@ export interface PublicSlug {
 export interface SlugSelection {
   readonly ids?: readonly string[] | undefined
   readonly known?: Row
-  readonly kind?: PublicSlug['kind']
+  readonly kind?: keyof typeof KINDS
+}
+
+/** How each kind of row is told from the others: in SQL, where a collation may let more rows pass, and then exactly. */
+const KINDS = {
+  slug: { pattern: undefined, fits: (slug: string) => !isPathAlias(slug) },
+  path: { pattern: new Like(['/', '']), fits: isPathAlias },
+  'path-with-query': {
+    pattern: new Like(['/', '?', '']),
+    fits: (slug: string) => isPathAlias(slug) && slug.includes('?'),
+  },
 }
 
 const asScoped = ({ stored, scope }: HistoryRow) => ({ slug: stored, scope: { text: scope } })
@@ -39,11 +50,12 @@ const asScoped = ({ stored, scope }: HistoryRow) => ({ slug: stored, scope: { te
 export async function* publicSlugs(
   column: SlugColumn,
   store: Store,
-  { ids, known, kind: wanted }: SlugSelection,
+  { ids, known, kind }: SlugSelection,
   hasMergedParents: boolean,
 ): AsyncGenerator<PublicSlug[]> {
   const { target, urlSpaces } = column
   const own = slugRows(target)
+  const wanted = kind && KINDS[kind]
   const space = urlSpaces.find(
     (space) => target.translation && space.own.column === target && hasClaims(space),
   )
@@ -51,9 +63,11 @@ export async function* publicSlugs(
   const translatedForms = new Set<string>()
   for (const history of [own, ...(space ? [claimRows(space)] : [])]) {
     const isForm = sureFormDetector()
-    const pages = ids ? [await history.read([history.ownedBy(ids)], store)] : history.pages(store, known)
+    const pages = ids
+      ? [await history.read([history.ownedBy(ids)], store)]
+      : history.pages(store, known, wanted?.pattern)
     for await (const all of pages) {
-      const page = wanted ? all.filter(({ slug }) => isPathAlias(slug) === (wanted === 'path')) : all
+      const page = wanted ? all.filter(({ slug }) => wanted.fits(slug)) : all
       const forms = new Set(page.filter(isForm))
       const rows = page.filter((row) => isPublicRow(history, row))
       const isFallback = history !== own

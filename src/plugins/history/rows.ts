@@ -117,10 +117,17 @@ export class HistoryRows {
       .sort((a, b) => Number(a.rowId) - Number(b.rowId))
   }
 
-  /** The rows whose scope has the `known` values, oldest first, a page at a time. A page can have a few other rows. */
-  async *pages(store: Store, known: Row = {}): AsyncGenerator<HistoryRow[]> {
+  /**
+   * The rows whose scope has the `known` values, and whose slug fits `pattern`. They come oldest first, a page at a time.
+   * A page can have a few other rows.
+   */
+  async *pages(store: Store, known: Row = {}, pattern?: Like): AsyncGenerator<HistoryRow[]> {
     const { table, series } = this
-    const where = { ...this.inScopesWith(known), [table.type]: series.type }
+    const where = {
+      ...this.inScopesWith(known),
+      ...(pattern && { [table.slug]: pattern }),
+      [table.type]: series.type,
+    }
     if (table.scope in where) {
       // No index starts with `scope`, so the table is searched once, and not for each page.
       const [found = []] = await store.tables.read([{ model: table.model, fields: [table.id], where }])

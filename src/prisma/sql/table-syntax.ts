@@ -67,8 +67,12 @@ export class TableSyntax {
       const column = name === lowerCased ? `lower(${this.column(name)})` : this.column(name)
       if (value instanceof Not)
         return `${column} ${value.value === null ? 'IS NOT NULL' : `<> ${this.value(name, value.value, bind)}`}`
-      if (value instanceof Like)
-        return `${column} LIKE ${bind(value.parts.map((part) => part.replace(/[!%_]/g, '!$&')).join('%'))} ESCAPE '!'`
+      if (value instanceof Like) {
+        const pattern = value.parts.map((part) => part.replace(/[!%_]/g, '!$&')).join('%')
+        const match = `${this.dialect.forLike?.(column) ?? column} LIKE ${bind(pattern)} ESCAPE '!'`
+        // A planner that expects few matches would scan the table for each page, instead of following the key.
+        return allBroad ? `CASE WHEN ${match} THEN 1 ELSE 0 END <> 0` : match
+      }
       if (value instanceof Range) {
         const from = value.low === undefined ? '' : `${column} >= ${bind(value.low)} AND `
         return `${from}${column} < ${bind(value.high)}`

@@ -1,4 +1,4 @@
-// Listing and pruning one tenant's redirects cost what they return.
+// Listing and pruning redirects cost what they return.
 import { beforeEach, expect, test } from 'vitest'
 import { internalsOf } from '../../../src/client/introspect'
 import { defineRoutes } from '../../../src/routes'
@@ -58,6 +58,13 @@ test('so is prune', async () => {
   )
   expect(result).toBe(5)
   expect(rows).toBeLessThanOrEqual(50)
+})
+
+test('a whole list is sent each row of history once, and a few aliases again', async () => {
+  await db.memo.friendly.alias({ id: 1 }, ['/old.html', '/?p=1', '/?p=1&page=2'])
+  const { result, rows } = await withRowsSent(() => listed())
+  expect(result.slice(0, 3).map(({ from }) => from)).toEqual(['/?p=1&page=2', '/?p=1', '/old.html'])
+  expect(rows).toBeLessThanOrEqual((await prisma.friendlyIdSlug.count()) + 50)
 })
 
 test.runIf(provider === 'postgresql')("one record's list scans no table", async () => {

@@ -111,6 +111,8 @@ export interface Dialect {
   placeholder(position: number): string
   /** Bytes are given in hexadecimal. */
   asText(expression: string, isBytes: boolean): string
+  /** A column as the left side of `LIKE`. Missing if that takes any column. */
+  forLike?(column: string): string
   readonly fold: (text: string) => string
   /** Makes `fold` agree with these columns on the letters of `texts`. Missing where text is compared exactly. */
   learnCollation?(

@@ -69,6 +69,8 @@ export function postgresql(defaultSchema: () => string | undefined): Dialect {
     table,
     placeholder: (position) => `$${position}`,
     asText: (expression) => `${expression}::text`,
+    // Before version 18, LIKE refuses a collation that ignores letter case or accents.
+    forLike: (column) => `${column} COLLATE "C"`,
     fold: (text) => text,
     // Statistics lag behind a bulk write. Shown the values, the planner would take a long list for a reason to
     // scan, and a new `sluggable_type` for a rare one whose rows can all be read. A subquery hides them.

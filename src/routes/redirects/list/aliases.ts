@@ -15,13 +15,13 @@ const paramCount = ({ slug }: PublicSlug) =>
 
 /** An alias with more parameters comes first, as in a request. Each number of them takes a pass over history. */
 export async function* aliasRules(listing: Listing, sources: readonly Source[]) {
-  const counts = new Set<number>()
+  const counts = new Set([0])
   for (const source of sources)
-    for await (const rows of listing.pagesOf(source, 'path'))
+    for await (const rows of listing.pagesOf(source, 'path-with-query'))
       for (const row of rows) counts.add(paramCount(row))
   for (const count of [...counts].sort((a, b) => b - a))
     for (const source of sources)
-      for await (const rows of listing.pagesOf(source, 'path'))
+      for await (const rows of listing.pagesOf(source, count > 0 ? 'path-with-query' : 'path'))
         yield await rulesFor(
           listing,
           source,

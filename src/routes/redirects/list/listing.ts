@@ -1,5 +1,5 @@
 // What all the rules of one call of `routes.redirects` share.
-import type { PublicSlug } from '../../../plugins/history'
+import type { PublicSlug, SlugSelection } from '../../../plugins/history'
 import type { LookupOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import type { Route } from '../../table/compile'
@@ -20,7 +20,7 @@ export class Listing {
   }
 
   /** The public slugs, or the whole-path aliases, of one column. */
-  async *pagesOf(source: Source, kind: PublicSlug['kind']): AsyncGenerator<PublicSlug[]> {
+  async *pagesOf(source: Source, kind: SlugSelection['kind']): AsyncGenerator<PublicSlug[]> {
     const { route, column, known } = source
     for await (const page of this.options
       .of(route.modelName)
