@@ -16,6 +16,8 @@ export interface CallOptions {
   readonly letterCases?: 'lower' | 'lower-with-history'
   /** A record in a cycle, or too deep for a path, counts as hidden instead of causing an error. */
   readonly skipsBrokenTrees?: boolean
+  /** Most of the paths have no record, so a lookup of the slug comes first, and saves the attempt to load one. */
+  readonly expectsNoRecord?: boolean
   readonly readsPastSnapshot?: boolean
 }
 

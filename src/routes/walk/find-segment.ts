@@ -2,6 +2,7 @@
 // its own, which may since have been renamed, merged into another or deleted.
 import type { Preloaded, SearchResult } from '../../client/lookups/interface'
 import { without } from '../../core/collections'
+import { isKey } from '../../core/finding/find'
 import { parseId, parseIds } from '../../core/identity'
 import type { Row } from '../../core/schema'
 import { historyOf } from '../../plugins/history'
@@ -42,6 +43,12 @@ function kindOf(
   return match === 'id' ? 'id' : match === 'other-locale-slug' ? 'other-locale' : 'letter-case'
 }
 
+function canOnlyBeSlug({ key, step }: Segment): boolean {
+  const { main, model } = step.model
+  const id = main.idIn(key)
+  return isKey(key) && main.name !== '' && !(id && (id.only || parseId(model, id.id)))
+}
+
 /** Looks for a record at one position. With `owner`, only the record with that key is found. */
 async function findAt(
   position: Position,
@@ -62,6 +69,9 @@ async function findAt(
     values: Object.assign(requiredOf(position), owner),
     include,
   } as const
+  const looksUpFirst = options.expectsNoRecord && segment.isLast && canOnlyBeSlug(segment)
+  if (looksUpFirst && (await lookups.holdersOf(key, search)).length === 0)
+    return { segment, link, scope, kind: 'free' }
   const { found, holder } = await lookups.find(key, search, preloaded)
   if (found) {
     const match = holder?.match ?? (found.matchedBy === 'id' ? 'id' : 'slug')

@@ -49,11 +49,10 @@ export async function walk(candidate: Candidate, given: LookupOptions, judgesByS
     )
       ahead ??= await readBranchAhead([segment, ...segments.slice(index + 1)], firstLink, options)
     finding ??= await findSegment(segment, links, options, ahead)
-    const isLast = index === segments.length - 1
-    if (judgesBySlug && isLast)
+    if (judgesBySlug && segment.isLast)
       finding = await judgeBySlug(finding, positionOf(segment, links.at(-1) ?? {}, options), options)
     if (finding.kind === 'free' || finding.kind === 'hidden')
-      return stopAt(finding, isLast, { candidate, options, findings, unused: '' })
+      return stopAt(finding, { candidate, options, findings, unused: '' })
     findings.push(finding)
   }
   return withParents({ candidate, options, findings, unused: '' })
@@ -85,12 +84,12 @@ async function linksAfter(
 type Walked = Pick<Trace, 'candidate' | 'options' | 'findings' | 'beyond' | 'unused'>
 
 /** Ends a walk at a segment that leads to no record. */
-function stopAt(beyond: Held | Free, isLast: boolean, walked: Walked): Trace | Promise<Trace> {
+function stopAt(beyond: Held | Free, walked: Walked): Trace | Promise<Trace> {
   const {
     candidate: { route, pattern, branch },
     findings,
   } = walked
-  const { step, key, depth } = beyond.segment
+  const { step, key, depth, isLast } = beyond.segment
   if (findings.at(-1)?.kind === 'gone') return { ...walked, kind: 'gone', beyond, unused: `/${key}` }
   // `edit` in `/docs/guide/edit` is no page, but what follows one.
   if (depth > 0 && pattern.text.endsWith(`*${step.param}`) && isReservedWord(route, key))

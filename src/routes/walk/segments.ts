@@ -19,6 +19,8 @@ export interface Segment {
   readonly link: Field | undefined
   /** A relation that must lead nowhere, as the root of a tree has no parent. */
   readonly root: Field | undefined
+  /** The path is about this segment's record. */
+  readonly isLast: boolean
   /** The route's own relations. */
   readonly include: Row | undefined
 }
@@ -26,13 +28,17 @@ export interface Segment {
 export function segmentsOf({ route, pattern, params, branch }: Candidate): Segment[] {
   return pattern.steps.flatMap((step) => {
     const { tree, parent } = step
-    const include = step === pattern.steps.at(-1) ? route.include : undefined
+    const isLastStep = step === pattern.steps.at(-1)
     const keys = tree ? branch.map((segment) => percentDecode(segment) ?? '') : [params[step.param] ?? '']
-    return keys.map((key, depth) =>
-      depth === 0
-        ? { step, key, depth, include, link: parent, root: tree }
-        : { step, key, depth, include, link: tree, root: undefined },
-    )
+    return keys.map((key, depth) => ({
+      step,
+      key,
+      depth,
+      link: depth === 0 ? parent : tree,
+      root: depth === 0 ? tree : undefined,
+      isLast: isLastStep && depth === keys.length - 1,
+      include: isLastStep ? route.include : undefined,
+    }))
   })
 }
 

@@ -36,7 +36,12 @@ export async function pathStates(
 ): Promise<PathState[]> {
   // An alias with a query beats every record's path.
   const routed = paths.filter((path) => !/\?./.test(path) && fitsAnyRoute(site.routes, path))
-  const settings = { letterCases: 'lower', readsPastSnapshot: true, skipsBrokenTrees: true } as const
+  const settings = {
+    letterCases: 'lower',
+    readsPastSnapshot: true,
+    skipsBrokenTrees: true,
+    expectsNoRecord: true,
+  } as const
   const states = await inBatches(
     { ...unfiltered(call), ...settings },
     routed,
