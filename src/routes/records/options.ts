@@ -54,22 +54,30 @@ export function withLookups(call: CallOptions): LookupOptions {
 /** The same call, with nothing hidden but by its client and its `scope`. */
 export const unfiltered = ({ client, scope, locale }: CallOptions): CallOptions => ({ client, scope, locale })
 
-const BATCH_SIZE = 1000
+/** Each waiting task holds memory, so a larger batch spends more on garbage collection than it saves on statements. */
+const BATCH_SIZE = 250
+/** A search in every letter case can take a pass over the table, so more paths share one. */
+const ANY_CASE_BATCH_SIZE = 1000
 /** While the database answers one batch, the other is worked on. */
 const BATCHES_AT_ONCE = 2
 
-/** Runs a task for each of many inputs, with a few statements for each batch of them. */
-export async function inBatches<Input, Result>(
+/**
+ * Runs a task for each of many paths, with a few statements for each batch of them, and returns the results in the order
+ * of `paths`. Each parent's children take a statement of their own, so the paths are sorted, which puts those in one batch.
+ */
+export async function inBatches<Result>(
   call: CallOptions,
-  inputs: readonly Input[],
-  task: (input: Input, options: LookupOptions) => Promise<Result>,
+  paths: readonly string[],
+  task: (path: string, options: LookupOptions, index: number) => Promise<Result>,
 ) {
-  function run(batch: readonly Input[]) {
+  const sorted = [...paths.entries()].sort(([, a], [, b]) => (a < b ? -1 : Number(a > b)))
+  const results = new Array<Result>(paths.length)
+  async function run(batch: typeof sorted) {
     const options = { ...withLookups(call), isBatched: true }
-    return options.each(batch, (input) => task(input, options))
+    const answers = await options.each(batch, ([index, path]) => task(path, options, index))
+    batch.forEach(([index], at) => (results[index] = answers[at] as Result))
   }
-  const results: Result[][] = []
-  for (const batches of chunks(chunks(inputs, BATCH_SIZE), BATCHES_AT_ONCE))
-    results.push(...(await Promise.all(batches.map(run))))
-  return results.flat()
+  const size = call.letterCases === 'lower' ? BATCH_SIZE : ANY_CASE_BATCH_SIZE
+  for (const batches of chunks(chunks(sorted, size), BATCHES_AT_ONCE)) await Promise.all(batches.map(run))
+  return results
 }

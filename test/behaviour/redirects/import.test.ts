@@ -254,5 +254,22 @@ test('a long chain is followed, and the statements do not grow with the rows', {
   expect(await at('/c/0')).toBe('/guides/cups')
 })
 
+test(
+  "each parent's children share their statements, in whatever order the rows come",
+  { tags: 'slow' },
+  async () => {
+    const teams = 50
+    await db.team.createMany({ data: times(teams, (index) => ({ id: index + 1, title: `Team ${index}` })) })
+    await db.board.createMany({
+      data: times(3000, (index) => ({ teamId: (index % teams) + 1, title: `Board ${index}` })),
+    })
+    const rows = times(3000, (index) =>
+      ['old', 'board'].map((word) => `/team-${index % teams}/boards/${word}-${index}`),
+    )
+    const sent = await sentBy(async () => expect(new Set(await verdicts(rows))).toEqual(new Set(['added'])))
+    expect(sent.length).toBeLessThan(5 * teams)
+  },
+)
+
 test('an import is refused without pathAliases', () =>
   expect(defineRoutes(db, TABLE).importRedirects([])).rejects.toThrow('pathAliases'))

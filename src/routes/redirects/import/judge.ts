@@ -51,10 +51,9 @@ export async function judge(
       continue
     }
     const key = keyOf(row.alias)
-    const rivals = [
-      ...stored.map(({ source, owner: id, path }) => ({ modelName: source.route.modelName, id, path })),
-      ...[earlier.get(key) ?? []].flat(),
-    ]
+    const rivals = stored
+      .map(({ source, owner: id, path }): Rival => ({ modelName: source.route.modelName, id, path }))
+      .concat(earlier.get(key) ?? [])
     const outcome =
       foreign[at] && state.kind !== 'failed' ? skipped(FOREIGN) : outcomeOf(row, target, state, rivals)
     outcomes[index] = outcome

@@ -48,8 +48,9 @@ async function rulesFor(listing: Listing, source: Source, rows: readonly PublicS
   })
   const rules = await inBatches(
     { ...call, letterCases: 'lower' },
-    requests,
-    async ({ row, from, onlyAlias }, options) => {
+    requests.map(({ from }) => from),
+    async (from, options, index) => {
+      const { row, onlyAlias } = requests[index] as (typeof requests)[number]
       const decision = await resolve(site, from, options, onlyAlias).catch((error: unknown) => {
         // A path that needs a `scope` fails in a request too.
         if (!(error instanceof FriendlyIdError)) throw error

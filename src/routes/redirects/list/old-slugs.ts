@@ -182,8 +182,10 @@ async function confirm(
   prefixes?: Prefixes,
 ): Promise<Rule[]> {
   const doubtful = rules.filter(({ isDoubtful }) => isDoubtful)
-  const wrong = await inBatches({ ...options, letterCases: 'lower' }, doubtful, async (rule, options) => {
-    const { from, to } = rule.redirect
+  const paths = doubtful.map(({ redirect }) => redirect.from)
+  const wrong = await inBatches({ ...options, letterCases: 'lower' }, paths, async (from, options, index) => {
+    const rule = doubtful[index] as Rule
+    const { to } = rule.redirect
     const { result } = await resolve(site, from, options)
     if (result.status === 'moved' ? result.location === to : result.status === 'gone' && to === undefined)
       return []
