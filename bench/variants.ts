@@ -6,7 +6,7 @@ import * as todaysRoutes from '../src/routes'
 import { connect } from '../test/support/database'
 import { importReleased } from '../test/support/released'
 import { race, report } from './measure'
-import { create, fresh } from './rows'
+import { create, fresh, times } from './rows'
 import type { Stage } from './stage'
 
 const MODELS = { tag: {}, city: {}, restaurant: { scope: 'city' } }
@@ -72,12 +72,20 @@ export async function released(on: Stage) {
 }
 
 const ROWS = 5000
+const CITIES = 50
 
 /** An import, a list and a prune of as many rows, by today's code and by 0.4.0's. */
 export async function releasedInBulk(on: Stage) {
   const library = on.kind === 'postgresql' && (await importReleased('c6e2d3b'))
   if (!library) return
   await on.fill('Tag', 'id, name, slug', "n, 'Row', CONCAT('row-', n)", ROWS)
+  await on.fill('City', 'id, name, slug', "n, 'City', CONCAT('city-', n)", CITIES)
+  await on.fill(
+    'Restaurant',
+    'id, name, slug, city_id',
+    `n, 'Inn', CONCAT('inn-', n), n % ${CITIES} + 1`,
+    ROWS,
+  )
   await on.fill(
     'friendly_id_slugs',
     'slug, sluggable_type, sluggable_id',
@@ -92,14 +100,28 @@ export async function releasedInBulk(on: Stage) {
     const db = (await connect(on.database)).$extends(
       friendlyId({ models: { tag: { from: 'name', history: true } } }),
     )
-    sides[side] = { db, routes: defineRoutes(db, { tag: '/tags/:tag' }, { pathAliases: true }) }
+    const nested = (await connect(on.database)).$extends(
+      friendlyId({ models: MODELS, defaults: { from: 'name', history: true } }),
+    )
+    sides[side] = {
+      db,
+      routes: defineRoutes(db, { tag: '/tags/:tag' }, { pathAliases: true }),
+      nested: {
+        db: nested,
+        routes: defineRoutes(nested, { restaurant: '/in/:city/:restaurant' }, { pathAliases: true }),
+      },
+    }
   }
-  const rows = Array.from({ length: ROWS }, (_, index) => ({
-    from: `/archive/${index}.html`,
-    to: `/tags/row-${index + 1}`,
-  }))
+  const importing = (from: (n: number) => string, to: (n: number) => string) => {
+    const rows = times(ROWS, (index) => ({ from: from(index + 1), to: to(index + 1) }))
+    return async ({ routes }) =>
+      assert.ok((await routes.importRedirects(rows)).every(({ result }) => result === 'added'))
+  }
+  const [archived, tag] = [(n: number) => `/archive/${n}.html`, (n: number) => `/tags/row-${n}`]
+  const restaurant = (n: number) => `/in/city-${(n % CITIES) + 1}/inn-${n}`
+  const toRestaurants = importing(archived, restaurant)
   const withRows = (prefix?: string) => async () => {
-    await on.execute(`DELETE FROM friendly_id_slugs WHERE retired_at IS NOT NULL`)
+    await on.execute(`DELETE FROM friendly_id_slugs WHERE id > ${ROWS}`)
     const columns = 'slug, sluggable_type, sluggable_id, retired_at'
     await on.fill(
       'friendly_id_slugs',
@@ -114,7 +136,14 @@ export async function releasedInBulk(on: Stage) {
     assert.equal(count, ROWS)
   }
   for (const [name, before, call, atMost] of [
-    ['`importRedirects`', withRows(), ({ routes }) => routes.importRedirects(rows), 0.67],
+    ['`importRedirects`', withRows(), importing(archived, tag), 0.67],
+    [
+      '`importRedirects`, from paths that fit a route',
+      withRows(),
+      importing((n) => `/tags/old-${n}`, tag),
+      0.67,
+    ],
+    ['`importRedirects`, to nested paths', withRows(), ({ nested }) => toRestaurants(nested), 0.67],
     ['`redirects`, old slugs', withRows('old-'), list, 1],
     ['`redirects`, whole-path aliases', withRows('/old/'), list, 1],
     ['`prune`', withRows('old-'), ({ db }) => db.tag.friendly.prune({ retiredBefore: new Date() }), 1],
@@ -123,5 +152,6 @@ export async function releasedInBulk(on: Stage) {
     const medians = await race({ value: contender('value'), base: contender('base') }, 5, 1)
     report({ name: `${name}, ${ROWS} rows, against 0.4.0`, ...medians, atMost })
   }
-  for (const { db } of Object.values(sides)) await db.$disconnect()
+  for (const { db, nested } of Object.values(sides))
+    await Promise.all([db.$disconnect(), nested.db.$disconnect()])
 }
