@@ -47,7 +47,7 @@ async function rulesFor(listing: Listing, source: Source, rows: readonly PublicS
     return paths.map((text) => ({ row, from: encodeTarget(text), onlyAlias }))
   })
   const rules = await inBatches(
-    { ...call, letterCases: 'lower' },
+    { ...call, letterCases: 'lower', expectsNoRecord: true },
     requests.map(({ from }) => from),
     async (from, options, index) => {
       const { row, onlyAlias } = requests[index] as (typeof requests)[number]
