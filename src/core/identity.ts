@@ -54,6 +54,12 @@ export function parseValue(field: Field, text: string): unknown {
   }
 }
 
+/** A time that SQL has cast to text. One without a zone is in UTC, and SQLite can have a number of milliseconds. */
+export function parseSqlTime(text: string): Date {
+  const inUtc = /:\d\d(\.\d+)?$/.test(text) && !/[+-]\d\d:\d\d$/.test(text) ? `${text}Z` : text
+  return new Date(INTEGER.test(text) ? Number(text) : inUtc)
+}
+
 /** What `valueText` gives for a value that SQL has cast to text, which each database does in its own way. */
 export function fromSqlText(field: Field, text: string | null): string | null {
   if (text === null) return null
@@ -66,8 +72,7 @@ export function fromSqlText(field: Field, text: string | null): string | null {
     case 'Decimal':
       return valueText(field, parseValue(field, text) ?? text)
     case 'DateTime': {
-      const inUtc = /:\d\d(\.\d+)?$/.test(text) && !/[+-]\d\d:\d\d$/.test(text) ? `${text}Z` : text
-      const time = new Date(INTEGER.test(text) ? Number(text) : inUtc)
+      const time = parseSqlTime(text)
       return Number.isNaN(time.getTime()) ? text : time.toISOString()
     }
     default:

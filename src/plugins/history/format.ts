@@ -1,7 +1,7 @@
 // The stored format of `friendly_id_slugs`: what each kind of row means, and how it is written. No other file knows
 // these texts. docs/history-table.md describes them, and later releases must go on reading every one.
 import type { Fold } from '../../core/history-support'
-import { fromSqlText } from '../../core/identity'
+import { parseSqlTime } from '../../core/identity'
 import type { Target } from '../../core/plugin'
 import type { Field } from '../../core/schema'
 import type { Member, UrlSpace } from '../../core/url-spaces'
@@ -240,11 +240,9 @@ export const DRAFT_TIMES = [-23, 23].map((hours) => new Date(DRAFT_TIME.getTime(
   Date,
 ]
 
-export const parseTime = (field: Field, text: string) => new Date(fromSqlText(field, text) ?? text)
-
 export function isDraftTime({ createdAt }: Layout, text: string | null): boolean {
   if (!createdAt || text === null || !/^(1970-|\d{1,9}$)/.test(text)) return false
-  const time = parseTime(createdAt, text)
+  const time = parseSqlTime(text)
   return time >= DRAFT_TIMES[0] && time < DRAFT_TIMES[1]
 }
 

@@ -1,16 +1,9 @@
 import { configError, schemaLines } from '../../core/errors'
 import type { Fold } from '../../core/history-support'
+import { parseSqlTime } from '../../core/identity'
 import type { Filter, Query, Target, TextRow } from '../../core/plugin'
 import { fieldOf, uniqueOn, type Field, type Model, type Row } from '../../core/schema'
-import {
-  decode,
-  encode,
-  isDraftTime,
-  parseTime,
-  type HistoryRow,
-  type RowContent,
-  type Series,
-} from './format'
+import { decode, encode, isDraftTime, type HistoryRow, type RowContent, type Series } from './format'
 
 /** What format version 2 adds. */
 export const RETIRED_AT_LINE = 'retiredAt DateTime? @map("retired_at")'
@@ -199,11 +192,11 @@ export class HistoryTable {
 
   /** The time in a row's `createdAt`. */
   timeOf(text: string | null): Date | null {
-    return this.createdAt && text !== null ? parseTime(this.createdAt, text) : null
+    return this.createdAt && text !== null ? parseSqlTime(text) : null
   }
 
   retiredAtOf({ retiredAt }: HistoryRow): Date | null {
-    return this.retiredAt && retiredAt !== null ? parseTime(this.retiredAt, retiredAt) : null
+    return this.retiredAt && retiredAt !== null ? parseSqlTime(retiredAt) : null
   }
 
   /** The values to insert for some rows. All get one timestamp. */
