@@ -128,6 +128,11 @@ test.each([
   ['Enabled', 'TRUE', 'FALSE'],
   ['is_active', '1', '0'],
   ['Disabled', 'no', 'yes'],
+  ['Rule enabled', 'yes', 'no'],
+  ['Aktiv', 'ja', 'nein'],
+  ['Activé', 'oui', 'non'],
+  ['Paused', 'no', 'yes'],
+  ['post_status', 'publish', 'draft'],
 ])('a column %s with %s and %s switches a rule off', async (name, ...cells) =>
   expect(await withColumn(name, cells)).toEqual([OK, 'disabled']),
 )
@@ -138,6 +143,8 @@ test.each([
   ['comparison', 'exact', 'Ends with'],
   ['regex', '0', '1'],
   ['Format', 'plain', 'regex'],
+  ['Match Type', 'exactmatch', 'regexmatch'],
+  ['Type', 'Standard', 'Pattern'],
 ])('a column %s with %s and %s marks a pattern', async (name, ...cells) =>
   expect(await withColumn(name, cells)).toEqual([OK, 'pattern']),
 )

@@ -34,19 +34,20 @@ const NUMBER_NAME =
 
 const YES = /^(1|true|yes|y|x|on|ja|oui|wahr|vrai)$/i
 const NO = /^(0|false|no|n|off|nein|non|falsch|faux)$/i
-const OFF = /^(disabled|inactive|deactivated|not active|paused|trash(ed)?|inaktiv|deaktiviert)$/i
-const ON = /^(enabled|active|activated|aktiv|aktiviert)$/i
-const INEXACT = /^(reg(ular)? ?ex(p|pression)?|wildcard|prefix|contains|(start|begin|end)s?([ _-]?with)?)$/i
+const OFF = /^(disabled|inactive|deactivated|not active|paused|draft|trash(ed)?|inaktiv|deaktiviert)$/i
+const ON = /^(enabled|active|activated|publish(ed)?|aktiv|aktiviert)$/i
+const INEXACT =
+  /^(reg(ular)? ?ex(p|pression)?|pattern|wildcard|prefix|contains|(start|begin|end)s?([ _-]?with)?)([ _-]?match)?$/i
 const EXACT = /^(exact([ _-]?match)?|plain|url|equals?|simple|literal)$/i
 
 /** What a column of yes and no means, by its name. */
 const SWITCHES: [name: RegExp, mark: (index: number) => Mark][] = [
   [
-    /^(is)?(redirect)?(enabled?|activ(e|ated)|status|state|published|live)$/,
+    /^(is)?(redirect|rule)?(enabled?|activ(e|ated)?|actif|aktiv(iert)?|status|state|published|live)$/,
     (index) => ({ index, role: 'disabled', applies: (cell) => NO.test(cell) }),
   ],
   [
-    /^(is)?(redirect)?(disabled?|inactive|deactivated)$/,
+    /^(is)?(redirect|rule)?(disabled?|inactive|deactivated|paused|inaktiv|deaktiviert)$/,
     (index) => ({ index, role: 'disabled', applies: (cell) => YES.test(cell) }),
   ],
   [
@@ -54,7 +55,7 @@ const SWITCHES: [name: RegExp, mark: (index: number) => Mark][] = [
     (index) => ({ index, role: 'pattern', applies: (cell) => YES.test(cell) }),
   ],
   [
-    /^(is)?permanent(redirect)?$/,
+    /^(is)?(permanent|dauerhaft)(redirect)?$/,
     (index) => ({
       index,
       role: 'status',
