@@ -1,3 +1,4 @@
+import { joinKey } from '../core/collections'
 import { RetryState } from '../core/slugs/retry-state'
 import { InvalidArgumentError } from '../core/errors'
 import type { FriendlyModel } from '../core/friendly-model'
@@ -88,7 +89,7 @@ export async function backfill(
       if (reason !== undefined) result.skipped.push({ id: idValue(model.model, filled.record), reason })
       if (own.length > 0) result.updated++
       const id = model.idOf(filled.before)
-      if (!repaired.has(id) && filled.recorded.some((slug) => !carried.has(`${id}\n${slug}`)))
+      if (!repaired.has(id) && filled.recorded.some((slug) => !carried.has(joinKey(id, slug))))
         result.recorded++
       changes.push(...own)
       result.changes?.push(...own)
@@ -106,7 +107,7 @@ export async function backfill(
     for (const id of recorded) repaired.add(id)
     result.recorded = repaired.size
     result.skipped = skipped.concat(result.skipped)
-    for (const { recordId, slug } of dryRun ? carriedOver : []) carried.add(`${recordId}\n${slug}`)
+    for (const { recordId, slug } of dryRun ? carriedOver : []) carried.add(joinKey(recordId, slug))
     if (carriedOver.length > 0) result.carriedOver = (result.carriedOver ?? 0) + carriedOver.length
   }
   if (signal?.aborted) return result

@@ -26,6 +26,9 @@ export function without(row: Row, names: readonly string[]): Row {
   return Object.fromEntries(Object.entries(row).filter(([name]) => !names.includes(name)))
 }
 
+/** One text for several, as the key of a map or a set. */
+export const joinKey = (...parts: string[]) => parts.join('\n')
+
 interface Keyed<K, V> {
   get(key: K): V | undefined
   set(key: K, value: V): unknown

@@ -1,5 +1,5 @@
 // `friendly.alias`: makes the URLs of an earlier system find their records.
-import { chunks, groupBy, listOf } from '../../core/collections'
+import { chunks, groupBy, joinKey, listOf } from '../../core/collections'
 import { InvalidArgumentError, quote, ReservedSlugError, UnsupportedWriteError } from '../../core/errors'
 import { isKey } from '../../core/finding/find'
 import type { SlugColumn } from '../../core/friendly-model'
@@ -151,7 +151,7 @@ async function refusalsAmong(
   // One record may have a slug in several letter cases, and asks for it once.
   const distinct = groupBy(
     versions.filter((version) => !isInHistory(version)),
-    (version) => `${version.id}\n${availability.uniquenessKey(version)}`,
+    (version) => joinKey(version.id, availability.uniquenessKey(version)),
   )
   const groups = new Map([...distinct.values()].map((group) => [pendingFor(group[0]), group]))
   retries.noteWon()

@@ -1,3 +1,4 @@
+import { joinKey } from '../collections'
 import type { RetryState } from './retry-state'
 import { SlugTakenError, type SlugHolder } from '../errors'
 import type { SlugColumn } from '../friendly-model'
@@ -60,7 +61,7 @@ export class Availability {
 
   /** What other writes in this process call the slug. */
   flightKey(scoped: ScopedSlug): string {
-    return `${this.column.model.name}.${this.column.name}\n${this.uniquenessKey(scoped)}`
+    return joinKey(`${this.column.model.name}.${this.column.name}`, this.uniquenessKey(scoped))
   }
 
   async look(scopedSlugs: readonly ScopedSlug[]): Promise<void> {
@@ -222,7 +223,7 @@ export class Availability {
       ),
     )
     const keys = [scope, ...parts].map((scope) => this.uniquenessKey({ scope, slug }))
-    return column.urlSpacesFor(record).flatMap(({ name }) => keys.map((key) => `${name}\n${key}`))
+    return column.urlSpacesFor(record).flatMap(({ name }) => keys.map((key) => joinKey(name, key)))
   }
 
   /** Whether this holder keeps the record from a slug. A slug `isWanted` if it is given or kept, not generated. */

@@ -1,5 +1,5 @@
 import { commonCases, foldCase, isAlike } from '../../text/letter-case'
-import { entryOf, groupBy } from '../collections'
+import { entryOf, groupBy, joinKey } from '../collections'
 import type { SlugColumn } from '../friendly-model'
 import { codecOf, onlyBlocks, type DecodedRow, type Fold } from '../history-support'
 import { fromSqlText, joinId } from '../identity'
@@ -24,7 +24,7 @@ export type Holder = DecodedRow & {
 /** Equal for two slugs that only one record can have. */
 export function uniquenessKey(store: Store, column: SlugColumn, { scope, slug }: ScopedSlug): string {
   const text = store.fold(column.ignoresCase ? foldCase(slug) : slug)
-  return scope.text ? `${store.fold(scope.text)}\n${text}` : text
+  return scope.text ? joinKey(store.fold(scope.text), text) : text
 }
 
 /** Whether a place's rows hold slugs for the records of another table. */

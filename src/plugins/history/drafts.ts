@@ -1,5 +1,6 @@
 // A draft's current slug has a history row like any other, so that the table's index guards it. Until the record is
 // published, that row is marked as a draft's, and it is deleted once the slug changes.
+import { joinKey } from '../../core/collections'
 import { Range } from '../../core/conditions'
 import { configError } from '../../core/errors'
 import type { Change, Filter, Version } from '../../core/plugin'
@@ -11,7 +12,7 @@ import type { Recorder } from './needs'
 import type { HistoryRows } from './rows'
 
 const anyCaseKey = ({ slug, scope }: { slug: string | null; scope: string }) =>
-  `${scope}\n${foldCase(slug ?? '')}`
+  joinKey(scope, foldCase(slug ?? ''))
 const anyCaseKeys = (versions: readonly Version[]) =>
   new Set(versions.map(({ slug, scope }) => anyCaseKey({ slug, scope: scope.text })))
 

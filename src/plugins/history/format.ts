@@ -1,5 +1,6 @@
 // The stored format of `friendly_id_slugs`: what each kind of row means, and how it is written. No other file knows
 // these texts. docs/history-table.md describes them, and later releases must go on reading every one.
+import { joinKey } from '../../core/collections'
 import type { Fold } from '../../core/history-support'
 import { parseSqlTime } from '../../core/identity'
 import type { Target } from '../../core/plugin'
@@ -182,7 +183,7 @@ export function decode(
 
 /** Equal for the rows that hold one record's slug in one scope, in any letter case. */
 export const ownSlugKey = ({ recordId = '', scope, slug }: HistoryRow) =>
-  `${recordId}\n${scope}\n${foldCase(slug)}`
+  joinKey(recordId, scope, foldCase(slug))
 
 /** Returns a test for whether a row is a lower-case form. The test must see each row of a series, oldest first. */
 export function formDetector(): (row: HistoryRow) => boolean {

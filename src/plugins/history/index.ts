@@ -1,6 +1,6 @@
 // All that the rest of the library may know of history. No file outside this folder builds a query on
 // `friendly_id_slugs`, or knows its format. test/unit/imports.test.ts holds that.
-import { entryOf, groupBy } from '../../core/collections'
+import { entryOf, groupBy, joinKey } from '../../core/collections'
 import { configError } from '../../core/errors'
 import type { SlugColumn } from '../../core/friendly-model'
 import type { Place, Scope, Target } from '../../core/plugin'
@@ -71,7 +71,7 @@ export class History {
   async mergedParentsOf(oldSlugs: readonly { holder: Holder; scope: Scope }[], store: Store) {
     const slugs = oldSlugs.map(({ holder }) => holder.row[0] ?? '')
     const notes = await mergeNotesOn(this.column.target, [...new Set(slugs)], store)
-    const keyOf = (scope: string, stored = '') => `${scope}\n${store.fold(stored)}`
+    const keyOf = (scope: string, stored = '') => joinKey(scope, store.fold(stored))
     const byKey = groupBy(notes, ({ scope, stored }) => keyOf(scope, stored))
     return oldSlugs.map(({ scope }, index) => byKey.get(keyOf(scope.text, slugs[index]))?.[0].mergedId)
   }

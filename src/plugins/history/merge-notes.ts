@@ -1,5 +1,6 @@
 // A child's old URLs are filed under its parent's id. When the parent is merged into another, each of its slugs gets
 // a note of the id that it came from, so that a path through the slug still reaches the children that it had.
+import { joinKey } from '../../core/collections'
 import type { EncodedPlace } from '../../core/history-support'
 import { parseId, scopeOf } from '../../core/identity'
 import type { Context, Scope, Target, Version } from '../../core/plugin'
@@ -89,7 +90,7 @@ async function hadChildren({ model }: Target, id: string, children: readonly Chi
 /** Gives a note to each slug of `from` that has none from an earlier merge. */
 export async function addMergeNotes(history: HistoryRows, from: Version, store: Store): Promise<void> {
   const notes = mergeNoteRows(history.target)
-  const storedKey = ({ scope, stored }: HistoryRow) => `${scope}\n${stored}`
+  const storedKey = ({ scope, stored }: HistoryRow) => joinKey(scope, stored)
   const noted = new Set((await notes.read([notes.ownedBy([from.id])], store)).map(storedKey))
   const rows = (await history.read([history.ownedBy([from.id])], store))
     .filter((row) => !noted.has(storedKey(row)))

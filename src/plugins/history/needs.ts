@@ -1,5 +1,5 @@
 // Which rows of history some changes call for.
-import { groupBy } from '../../core/collections'
+import { groupBy, joinKey } from '../../core/collections'
 import type { Change, Context, Version } from '../../core/plugin'
 import type { Store } from '../../core/slugs/store'
 import { foldCase } from '../../text/letter-case'
@@ -28,7 +28,7 @@ export interface ScopedText {
   readonly slug: string
 }
 
-export const scopedSlugKey = ({ scope, slug }: ScopedText) => `${scope.text}\n${slug}`
+export const scopedSlugKey = ({ scope, slug }: ScopedText) => joinKey(scope.text, slug)
 
 /** The slug that a change takes from its record, or moves out of its scope. */
 export const leftBy = ({ before, after }: Change): Slugged[] =>
@@ -39,7 +39,7 @@ export function neededBy(changes: readonly Change[], { fold }: Context): Need[] 
   const needs = new Map<string, Need>()
   const spelling = ignoresAccents(fold) ? foldCase : fold
   const need = ({ slug, scope, record, isRetired }: Slugged, id: string, isNew: boolean) =>
-    needs.set(`${fold(scope.text)}\n${spelling(slug)}`, { slug, scope, record, id, isNew, isRetired })
+    needs.set(joinKey(fold(scope.text), spelling(slug)), { slug, scope, record, id, isNew, isRetired })
   for (const { before, after } of changes) {
     // The outgoing slug has no row if history was switched on after it was given.
     if (hasSlug(before)) need({ ...before, isRetired: leftBy({ before, after }).length > 0 }, after.id, false)
@@ -60,7 +60,7 @@ export function withTags(
 ): Need[] {
   if (!ignoresAccents(fold)) return needs
   const isSame = (a: string, b: string) => foldCase(a) === foldCase(b)
-  return [...groupBy(needs, (need) => `${need.id}\n${fold(scopedSlugKey(need))}`).values()].flatMap(
+  return [...groupBy(needs, (need) => joinKey(need.id, fold(scopedSlugKey(need)))).values()].flatMap(
     (group) => {
       const [first] = group
       const stored = storedFor(first)

@@ -1,5 +1,5 @@
 // Frees old slugs in bulk, each with the rows that belong to it.
-import { groupBy } from '../../../core/collections'
+import { groupBy, joinKey } from '../../../core/collections'
 import { configError, schemaLines } from '../../../core/errors'
 import type { FriendlyModel, SlugColumn } from '../../../core/friendly-model'
 import type { Scope } from '../../../core/plugin'
@@ -93,7 +93,7 @@ export class Pruner {
           record === undefined ? [] : this.#goingAmong(column, history, spellings, record ?? undefined, store)
         for (const row of going) {
           doomed.push(row)
-          own.add(`${row.scope}\n${row.stored}`)
+          own.add(joinKey(row.scope, row.stored))
           if (row.kind !== 'lower-case') freed.push({ recordId, field: column.name, slug: row.slug })
         }
         if (going.length === spellings.length) freedKeys.add(key)
@@ -105,7 +105,7 @@ export class Pruner {
       if (own.size > 0 && !dryRun)
         doomed.push(
           ...(await rowsIn(mergeNoteRows(column.target))).filter(({ scope, stored }) =>
-            own.has(`${scope}\n${stored}`),
+            own.has(joinKey(scope, stored)),
           ),
         )
     }

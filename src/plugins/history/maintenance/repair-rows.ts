@@ -1,5 +1,5 @@
 // Brings history in line with today's configuration. No row is lost: one that cannot be carried over stays as it is.
-import { groupBy } from '../../../core/collections'
+import { groupBy, joinKey } from '../../../core/collections'
 import { quote } from '../../../core/errors'
 import type { SlugColumn } from '../../../core/friendly-model'
 import type { Scope } from '../../../core/plugin'
@@ -76,7 +76,7 @@ async function repairPage(page: Page, rows: readonly OwnedRow[]): Promise<Repair
 
   /** Takes the slug in its scope for this record if it is free. Says whether it was, or whose it is. */
   function take({ row, slug, scope }: Rescoped): 'free' | 'own' | 'taken' {
-    const spelling = store.fold(`${scope.text}\n${slug}`)
+    const spelling = store.fold(joinKey(scope.text, slug))
     const holders = (known.get(uniquenessKey(store, column, { slug, scope })) ?? []).filter(
       (holder) => !holder.place.appliesTo && store.fold(holder.row[0] ?? '') === store.fold(slug),
     )

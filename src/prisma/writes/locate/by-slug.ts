@@ -1,5 +1,5 @@
 // Reads the records that the call created, by the slugs that they were given.
-import { groupBy } from '../../../core/collections'
+import { groupBy, joinKey } from '../../../core/collections'
 import { hasUnknown } from '../../../core/identity'
 import type { Field, Row } from '../../../core/schema'
 import { filterToWhere, narrow, relatedTo } from '../../filters'
@@ -63,7 +63,7 @@ export async function findBySlugs(search: Search, entries: readonly Sought[]): P
       [main.name]: slugsOf(group),
     }),
   )
-  const placeOf = (record: Row) => `${main.scopeOf(record).text}\n${main.slugOf(record) ?? ''}`
+  const placeOf = (record: Row) => joinKey(main.scopeOf(record).text, main.slugOf(record) ?? '')
   // What the caller's transaction read earlier can still show the slug's last record, in place of ours.
   const latest = session.caller.transaction !== undefined
   await pair(placed, await readRecords(session, model.model, names, filters, { latest }), placeOf)
