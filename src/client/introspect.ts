@@ -2,14 +2,14 @@ import type { BackfillOptions, BackfillResult } from '../backfill/backfill'
 import type { FriendlyModel } from '../core/friendly-model'
 import type { FreedSlug } from '../plugins/history'
 import type { Caller } from '../prisma/session'
-import type { Lockstep, ModelLookups, View } from './lookups/interface'
+import type { Lockstep, ModelLookups, RecordView } from './lookups/interface'
 import type { PruneSettings } from './methods/prune'
 
 /** What the routes and the command line need of a model. */
 export interface FriendlyInternals {
   readonly model: FriendlyModel
   /** For routes, which use nothing else. */
-  lookups(view: View, lockstep: Lockstep): ModelLookups
+  lookups(view: RecordView, lockstep: Lockstep): ModelLookups
   readonly backfill: (options?: BackfillOptions<unknown>) => Promise<BackfillResult>
   /** For `check`, which sees every row. */
   readonly caller: () => Caller

@@ -22,14 +22,14 @@ import { prepare } from '../methods/find'
 import { findingInStep } from '../methods/find-many'
 import { importAliases } from '../methods/import-aliases'
 import { release } from '../methods/release'
-import type { Lockstep, ModelLookups, RecordSearch, SlugSearch, View } from './interface'
+import type { Lockstep, ModelLookups, RecordSearch, SlugSearch, RecordView } from './interface'
 
 /** A client that may update any record of a scope is taken to be able to update one of the first so many. */
 const RECORDS_TRIED = 1000
 /** The prepared queries that are kept. An import can meet any number of scopes. */
 const MAX_QUERIES = 5000
 
-export function lookupsOf(unfiltered: Access, view: View, lockstep: Lockstep): ModelLookups {
+export function lookupsOf(unfiltered: Access, view: RecordView, lockstep: Lockstep): ModelLookups {
   const access = view.readsPastSnapshot ? unfiltered.pastSnapshot() : unfiltered
   const { model, connection } = access
   const { where, drafts } = view

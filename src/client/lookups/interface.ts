@@ -22,7 +22,7 @@ export type { AliasVerdict, ChainLink, Criteria, Preloaded, SearchResult }
 export { Lockstep } from '../methods/lockstep'
 
 /** Which of a model's records a call may see, beyond its client's own restrictions, and what is loaded with them. */
-export interface View {
+export interface RecordView {
   readonly where?: Row
   readonly drafts?: boolean
   readonly include?: Row

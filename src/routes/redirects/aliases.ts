@@ -22,13 +22,14 @@ export interface Source extends PathSource {
   readonly route: Route
 }
 
-export interface Alias extends PathRow<Source> {
+export interface MatchedAlias extends PathRow<Source> {
   readonly match: Extract<MatchKind, 'query-alias' | 'path-alias'>
   /** The request's query without the alias's own parameters. */
   readonly search: string
 }
 
-export const matchOf = (alias: string): Alias['match'] => (alias.includes('?') ? 'query-alias' : 'path-alias')
+export const matchOf = (alias: string): MatchedAlias['match'] =>
+  alias.includes('?') ? 'query-alias' : 'path-alias'
 
 const sourcesByCall = new WeakMap<CallOptions, Source[]>()
 
@@ -72,7 +73,7 @@ export async function findAliases(
   routes: readonly Route[],
   target: string,
   options: LookupOptions,
-): Promise<Alias[]> {
+): Promise<MatchedAlias[]> {
   const sources = aliasSources(routes, options)
   const [first] = sources
   if (!first || !target.startsWith('/')) return []
@@ -91,9 +92,10 @@ export async function findAliases(
     .flatMap(({ text, search }) =>
       (byText.get(foldCase(text)) ?? [])
         .toSorted((a, b) => Number(b.path === text) - Number(a.path === text) || a.order - b.order)
-        .map((row): Alias => ({ ...row, search, match: matchOf(text) })),
+        .map((row): MatchedAlias => ({ ...row, search, match: matchOf(text) })),
     )
-  const label = ({ source, owner }: Alias) => `${source.route.modelName} ${source.column.name} ${owner}`
+  const label = ({ source, owner }: MatchedAlias) =>
+    `${source.route.modelName} ${source.column.name} ${owner}`
   return [...groupBy(aliases, label).values()].map(([best]) => best)
 }
 
@@ -142,7 +144,7 @@ export async function destinationOf(
 }
 
 export interface FollowedAlias {
-  readonly alias: Alias
+  readonly alias: MatchedAlias
   readonly result: Result
   /** Missing if the record is deleted. */
   readonly destination?: Destination
@@ -151,7 +153,7 @@ export interface FollowedAlias {
 /** `undefined` if the alias's record cannot be seen. */
 export async function followAlias(
   routes: readonly Route[],
-  alias: Alias,
+  alias: MatchedAlias,
   target: string,
   options: LookupOptions,
 ): Promise<FollowedAlias | undefined> {

@@ -1,7 +1,7 @@
 // One request, from its path to its result. docs/architecture.md follows an old URL through these stages.
 import { splitTarget } from '../paths/encoding'
 import type { LookupOptions } from '../records/options'
-import { findAliases, followAlias, type Alias, type FollowedAlias } from '../redirects/aliases'
+import { findAliases, followAlias, type MatchedAlias, type FollowedAlias } from '../redirects/aliases'
 import type { Route } from '../table/compile'
 import { isOwnPath, isSurelyOwnPath } from '../walk/ownership'
 import { isWhole } from '../walk/trace'
@@ -31,7 +31,7 @@ export async function resolve(
   site: Site,
   target: string,
   options: LookupOptions,
-  onlyAlias?: Alias,
+  onlyAlias?: MatchedAlias,
 ): Promise<Decision> {
   // 1. Walk the path under each route that fits, and take the best match.
   const byRoute = await matchRoutes(site.routes, target, options)
@@ -58,5 +58,5 @@ export async function resolve(
 const isCurrentPath = ({ isCurrent, trace }: RouteMatch) => isCurrent && isWhole(trace)
 
 /** An alias with a query wins, then a record's own path, then any other alias, and then a looser match. */
-export const beatsRoute = async (alias: Alias['match'], byRoute: RouteMatch | undefined) =>
+export const beatsRoute = async (alias: MatchedAlias['match'], byRoute: RouteMatch | undefined) =>
   alias === 'query-alias' || !byRoute || !(isCurrentPath(byRoute) || (await isOwnPath(byRoute.trace)))

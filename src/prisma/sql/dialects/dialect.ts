@@ -19,7 +19,7 @@ export interface Values {
 }
 
 /** The condition that a field has one of some values. */
-export interface Match {
+export interface ValueFilter {
   readonly field: Field
   /** Quoted. */
   readonly column: string
@@ -120,7 +120,7 @@ export interface Dialect {
     texts: readonly string[],
     run: RunSql,
   ): Promise<void> | undefined
-  anyOf(match: Match, bind: Bind): string
+  anyOf(filter: ValueFilter, bind: Bind): string
   /** Makes a SELECT fit to stand in a UNION. */
   branch(select: string, latest: boolean): string
   /** Selects the rows whose `column` lies in one of `ranges`, and scans no table. Fit for a UNION. */

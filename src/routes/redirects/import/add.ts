@@ -8,7 +8,7 @@ import type { Site } from '../../resolve'
 import { aliasSources } from '../aliases'
 import { releaseAliases } from '../release'
 import type { Addition } from './judge'
-import { kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
+import { kept, OWN_PATH, skipped, TAKEN, type RowOutcome } from './outcomes'
 import { skip, type Skip } from './rows'
 import { pathStates, type ExposedSlug } from './sources'
 import { NO_RECORD, type Target } from './targets'
@@ -20,7 +20,7 @@ import { NO_RECORD, type Target } from './targets'
 export async function add(
   site: Site,
   additions: readonly Addition[],
-  outcomes: (Outcome | undefined)[],
+  outcomes: (RowOutcome | undefined)[],
   options: LookupOptions & { readonly dryRun?: boolean },
 ) {
   const unreserved: Addition[] = []
@@ -51,7 +51,7 @@ export async function add(
 export async function withdrawLost(
   site: Site,
   additions: readonly Addition[],
-  outcomes: (Outcome | undefined)[],
+  outcomes: (RowOutcome | undefined)[],
   options: LookupOptions,
 ) {
   const states = await pathStates(

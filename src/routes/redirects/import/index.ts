@@ -8,7 +8,7 @@ import { parseOrigin } from '../read-url'
 import { add, withdrawLost } from './add'
 import { TargetChains } from './chains'
 import { judge, type Given } from './judge'
-import { skipped, type Outcome } from './outcomes'
+import { skipped, type RowOutcome } from './outcomes'
 import { isSkip, readRow } from './rows'
 
 export interface ImportOptions extends LookupOptions {
@@ -33,7 +33,7 @@ export async function importRedirects(
   const given = Array.from(input as Iterable<unknown>)
   const origin = parseOrigin(site.origin)
   const rows = given.map((row) => readRow(row, origin))
-  const outcomes = rows.map((row): Outcome | undefined => (isSkip(row) ? skipped(row) : undefined))
+  const outcomes = rows.map((row): RowOutcome | undefined => (isSkip(row) ? skipped(row) : undefined))
   const valid = rows.flatMap((row, index) => (isSkip(row) ? [] : { row, index }))
   const chains = new TargetChains(
     site,
@@ -51,6 +51,6 @@ export async function importRedirects(
   }
   return given.map((row, index) => {
     const { from, to } = (row ?? {}) as RedirectVerdict
-    return { from, to, ...(outcomes[index] as Outcome) }
+    return { from, to, ...(outcomes[index] as RowOutcome) }
   })
 }

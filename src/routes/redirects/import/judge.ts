@@ -5,7 +5,7 @@ import type { CallOptions } from '../../records/options'
 import type { Site } from '../../resolve'
 import { pathKey, readRivals } from '../rival-aliases'
 import type { TargetChains } from './chains'
-import { FOREIGN, kept, OWN_PATH, skipped, TAKEN, type Outcome } from './outcomes'
+import { FOREIGN, kept, OWN_PATH, skipped, TAKEN, type RowOutcome } from './outcomes'
 import { isSkip, skip, type ImportRow } from './rows'
 import { pathStates, type ExposedSlug, type PathState } from './sources'
 import type { Target } from './targets'
@@ -30,7 +30,7 @@ export async function judge(
   batch: readonly { row: ImportRow; index: number }[],
   chains: TargetChains,
   earlier: Given,
-  outcomes: (Outcome | undefined)[],
+  outcomes: (RowOutcome | undefined)[],
   call: CallOptions,
 ): Promise<Addition[]> {
   const aliases = batch.map(({ row }) => row.alias)
@@ -82,7 +82,7 @@ function outcomeOf(
   target: Target,
   state: PathState,
   rivals: readonly Rival[],
-): Outcome | undefined {
+): RowOutcome | undefined {
   const isTarget = ({ modelName, id }: { modelName: string; id: string | undefined }) =>
     modelName === target.modelName && id === target.id
   if (state.kind === 'failed') return skipped(skip('invalid', state.message))
