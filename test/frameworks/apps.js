@@ -38,14 +38,23 @@ export const appsIn = (root) => ({
     client: 'src/lib/server/db.ts',
     build: ['vite', 'build'],
     start: ['build'],
+    hasCommand: true,
     files: {
       'vite.config.js': `import adapter from '@sveltejs/adapter-node'
         import { sveltekit } from '@sveltejs/kit/vite'
-        export default { plugins: [sveltekit({ adapter: adapter() })], ssr: { external: true } }`,
+        export default { plugins: [sveltekit({ adapter: adapter(), experimental: { remoteFunctions: true } })], ssr: { external: true } }`,
       'src/app.html': '<!doctype html><head>%sveltekit.head%</head><body><div>%sveltekit.body%</div></body>',
       'src/routes/+page.svelte': `<script>$effect(() => { ${MARK} })</script>${links('a', 'href')}`,
-      'src/routes/posts/[post]/+page.svelte':
-        '<script>let { data } = $props()</script><h1>{data.post.title}</h1>',
+      'src/routes/posts/[post]/slug.remote.js': `import { command, getRequestEvent } from '$app/server'
+        export const readSlug = command(() => getRequestEvent().locals.friendly.record.slug)`,
+      'src/routes/posts/[post]/+page.svelte': `<script>
+          import { readSlug } from './slug.remote.js'
+          let { data } = $props()
+          let slug = $state('')
+          $effect(() => { window.isPostHydrated = true })
+        </script>
+        <h1>{data.post.title}</h1>
+        <button onclick={async () => (slug = await readSlug())}>Read</button><output>{slug}</output>`,
     },
   },
   'react-router': {

@@ -26,8 +26,8 @@ for (const path of ['package.json', 'dist', 'src/text/load-transliteration.cjs']
   })
 
 const url = `file:${join(built, 'site.db')}`
-await createClient({ url })
-  .executeMultiple(`${readFileSync(join(root, 'generated/test-sqlite/tables.sql'), 'utf8')}
+const database = createClient({ url })
+await database.executeMultiple(`${readFileSync(join(root, 'generated/test-sqlite/tables.sql'), 'utf8')}
   INSERT INTO "Post" (id, title, slug, "updatedAt") VALUES (1, 'Current title', 'current-title', CURRENT_TIMESTAMP);
   INSERT INTO friendly_id_slugs (slug, sluggable_type, sluggable_id) VALUES
     ('old-title', 'Post', '1'), ('/2019/launch.html', 'Post', '1'), ('/?p=7', 'Post', '1');`)
@@ -91,6 +91,21 @@ async function serve(name, { heading, without, files, client, build, start }, co
 const browser = await chromium.launch({ executablePath: findBrowser() })
 after(() => browser.close())
 
+/** Opens a post, renames it, and then has the page call a remote function. */
+async function commandAfterRename(origin) {
+  await database.execute(
+    `INSERT INTO "Post" (id, title, slug, "updatedAt") VALUES (2, 'Open', 'open', CURRENT_TIMESTAMP)`,
+  )
+  const page = await browser.newPage()
+  page.setDefaultTimeout(15_000)
+  await page.goto(`${origin}/posts/open`)
+  await page.waitForFunction('window.isPostHydrated')
+  await database.executeMultiple(`UPDATE "Post" SET slug = 'renamed' WHERE id = 2;
+    INSERT INTO friendly_id_slugs (slug, sluggable_type, sluggable_id) VALUES ('open', 'Post', '2');`)
+  await page.getByRole('button').click()
+  return page.locator('output:not(:empty)').textContent()
+}
+
 for (const [name, app] of Object.entries(appsIn(root))) {
   test(`${name}: an old link and a current one lead to the post`, { timeout: 400_000 }, async (context) => {
     const origin = await serve(name, app, context)
@@ -117,5 +132,9 @@ for (const [name, app] of Object.entries(appsIn(root))) {
         assert.equal(await page.evaluate('window.isHydrated'), true, 'The click loaded a new document.')
       }
     }
+    if (app.hasCommand)
+      await context.test('a remote function runs on a page whose post has been renamed', async () =>
+        assert.equal(await commandAfterRename(origin), 'renamed'),
+      )
   })
 }
