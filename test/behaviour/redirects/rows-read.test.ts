@@ -1,5 +1,5 @@
 // Listing and pruning redirects cost what they return.
-import { beforeEach, expect, test } from 'vitest'
+import { beforeEach, describe, expect, test } from 'vitest'
 import { internalsOf } from '../../../src/client/introspect'
 import { defineRoutes } from '../../../src/routes'
 import { provider, times, useDatabase } from '../../support/suite'
@@ -40,9 +40,9 @@ async function withRowsSent(work) {
   return { result: await work().finally(() => (connection.sendSql = sendSql)), rows }
 }
 
-async function listed(options) {
+async function listed(options, table = routes) {
   const rules = []
-  for await (const rule of routes.redirects(options)) rules.push(rule)
+  for await (const rule of table.redirects(options)) rules.push(rule)
   return rules
 }
 
@@ -58,6 +58,38 @@ test('so is prune', async () => {
   )
   expect(result).toBe(5)
   expect(rows).toBeLessThanOrEqual(50)
+})
+
+describe('a scope that names a parent', () => {
+  beforeEach(async () => {
+    await db.team.createMany({ data: times(200, (index) => ({ id: index + 1, title: `Old ${index + 1}` })) })
+    for (const id of [1, 2])
+      await db.team.update({
+        where: { id },
+        data: { title: `Now ${id}`, boards: { create: { title: 'Plan' } } },
+      })
+  })
+  const boards = defineRoutes(db, { board: '/:team/:board' })
+  const paths = async (options, table = boards) => (await listed(options, table)).map(({ from }) => from)
+
+  test("lists no other parent's old slug, as `resolve` follows none", async () => {
+    const scope = { teamId: 1 }
+    expect((await boards.resolve('/old-2/plan', { scope })).status).toBe('notFound')
+    expect(await paths({ scope })).toEqual(['/old-1'])
+    expect(await paths({ scope, to: ['team', { id: 2 }] })).toEqual([])
+  })
+
+  test("is sent only that parent's rows", async () => {
+    const { rows } = await withRowsSent(() => listed({ scope: { teamId: '1' } }, boards))
+    expect(rows).toBeLessThanOrEqual(50)
+  })
+
+  test('lists every parent that has a route of its own, as `resolve` follows each', async () => {
+    const table = defineRoutes(db, { team: '/:team', board: '/:team/:board' })
+    const scope = { teamId: 1 }
+    expect((await table.resolve('/old-2', { scope })).location).toBe('/now-2')
+    expect(await paths({ scope }, table)).toEqual(['/old-1', '/old-2'])
+  })
 })
 
 test('a whole list is sent each row of history once, and a few aliases again', async () => {

@@ -17,6 +17,7 @@ import { aliasRules } from './aliases'
 import { Listing } from './listing'
 import { oldSlugsAmong, rulesFor, type LocalRoute, type OldSlug, type Rule } from './old-slugs'
 import type { RouteWithPattern } from './overlaps'
+import { parentsInScope, routesWithOldPaths } from './parent-routes'
 import { Prefixes } from './prefixes'
 
 export interface ListOptions extends CallOptions {
@@ -61,10 +62,11 @@ export async function* listRedirects(site: Site, call: ListOptions): AsyncGenera
   for (const route of routes.filter(isWanted)) {
     const isParentOrBelow = route.pattern.steps.some(({ model }) => parents.has(model))
     const locales = localesOf(site.routes, route, options)
+    const owners = parentsInScope(site.routes, route, options.scope)
     for (const locale of locales) {
       const source = sourcesOf(route, options).find(({ column }) => column === route.model.columnFor(locale))
       const local = { route, locale, otherLocales: locales.filter((other) => other !== locale) }
-      for await (const rows of source ? listing.pagesOf(source, 'slug') : []) {
+      for await (const rows of source ? listing.pagesOf(source, 'slug', owners) : []) {
         for (const [isDeleted, oldSlugs] of groupBy(
           await oldSlugsAmong(listing, local, rows),
           ({ kind }) => kind === 'deleted',
@@ -85,19 +87,6 @@ export async function* listRedirects(site: Site, call: ListOptions): AsyncGenera
     (a, b) => b.redirect.from.length - a.redirect.from.length,
   ))
     yield prefixes.narrowed(redirect, goneRecord)
-}
-
-/** The routes with a pattern, and the beginnings of those where a parent has no route of that form itself. */
-function routesWithOldPaths(routes: readonly Route[]): RouteWithPattern[] {
-  const all = [...routes, ...routes.flatMap((route) => route.parentRoutes)]
-  const own = all.filter((route): route is RouteWithPattern => route.pattern !== undefined)
-  const isSame = (a: RouteWithPattern, b: RouteWithPattern) =>
-    a.model === b.model &&
-    a.pattern.shape === b.pattern.shape &&
-    String(a.pattern.listedLocales) === String(b.pattern.listedLocales)
-  return own.filter(
-    (route, index) => routes.includes(route) || !own.slice(0, index).some((other) => isSame(other, route)),
-  )
 }
 
 /** For `:locale`, each locale that the models or the route's `constraints` name. */

@@ -19,12 +19,15 @@ export class Listing {
     this.formerLineages = new FormerLineages(options)
   }
 
-  /** The public slugs, or the whole-path aliases, of one column. */
-  async *pagesOf(source: Source, kind: SlugSelection['kind']): AsyncGenerator<PublicSlug[]> {
+  /** The public slugs, or the whole-path aliases, of one column. With `owners`, only those of these records. */
+  async *pagesOf(
+    source: Source,
+    kind: SlugSelection['kind'],
+    owners?: readonly string[],
+  ): AsyncGenerator<PublicSlug[]> {
     const { route, column, known } = source
-    for await (const page of this.options
-      .of(route.modelName)
-      .publicSlugs(column, { ids: this.ids, known, kind })) {
+    const ids = this.ids?.filter((id) => owners?.includes(id) ?? true) ?? owners
+    for await (const page of this.options.of(route.modelName).publicSlugs(column, { ids, known, kind })) {
       const rows = page.filter((row) => isInSource(source, row.scope))
       if (rows.length > 0) yield rows
     }
