@@ -27,7 +27,6 @@ export const isSameSite = (host: string, origin: URL | undefined): origin is URL
 
 /** `undefined` for a scheme other than the web's, or a host that is not valid. */
 export function readUrl(text: string, origin: URL | undefined): WrittenUrl | undefined {
-  if (/^\/(?!\/)/.test(text)) return { path: pathIn(text) ?? '/' }
   const [start = ''] = text.split(/[/?#]/, 1)
   const hasBareHost = SURE_HOST.test(text) || isSameSite(start, origin)
   const url = text.startsWith('//') ? `https:${text}` : hasBareHost ? `https://${text}` : text
