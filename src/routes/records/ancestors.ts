@@ -18,6 +18,10 @@ export function keyPairs(relation: Field | undefined): [own: string, referenced:
   return fields.map((name, index) => [name, references[index] ?? ''])
 }
 
+/** The key of the parent that a record's foreign key refers to: `{ id: 1 }` for `{ teamId: 1 }`. */
+export const parentKeyOf = (relation: Field | undefined, record: Row): Row =>
+  Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [referenced, record[own]]))
+
 /** The foreign keys of a model's relations to itself. */
 export const selfKeys = (model: Model) =>
   entryOf(selfKeysOf, model, () =>

@@ -5,7 +5,7 @@ import { scopeValue } from '../../core/finding/find'
 import { isSameValue, requireFields, valuesKey } from '../../core/identity'
 import { fieldOf, isForeignKey, type Field, type Model, type Row } from '../../core/schema'
 import type { Step } from '../table/compile'
-import { checkLine, hasNoParent, keyPairs, MAX_DEPTH, selfKeys } from './ancestors'
+import { checkLine, hasNoParent, MAX_DEPTH, parentKeyOf, selfKeys } from './ancestors'
 import type { LookupOptions } from './options'
 
 /** A record with the parents that its path names. */
@@ -67,7 +67,9 @@ class Parents {
 
   /** `null` if the record has no such parent, and `undefined` if that cannot be seen. */
   of(record: Row): Row | null | undefined {
-    return hasNoParent(record, this.relation) ? null : this.#byKey.get(this.#label(this.#keyFrom(record)))
+    return hasNoParent(record, this.relation)
+      ? null
+      : this.#byKey.get(this.#label(parentKeyOf(this.relation, record)))
   }
 
   /** Loads the parents of these records, and returns those that can be seen. */
@@ -75,7 +77,7 @@ class Parents {
     const keys: Row[] = []
     for (const record of records) {
       requireFields(child, record, this.relation.relation?.fields ?? [])
-      const key = this.#keyFrom(record)
+      const key = parentKeyOf(this.relation, record)
       if (!hasNoParent(record, this.relation) && !this.#asked.has(this.#label(key))) keys.push(key)
       this.#asked.add(this.#label(key))
     }
@@ -94,10 +96,6 @@ class Parents {
       if (agreesWithScope(this.step, record, names, this.options.scope))
         this.#byKey.set(this.#label(record), record)
     }
-  }
-
-  #keyFrom(record: Row): Row {
-    return Object.fromEntries(keyPairs(this.relation).map(([own, referenced]) => [referenced, record[own]]))
   }
 
   #label(key: Row): string {

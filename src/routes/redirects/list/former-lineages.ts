@@ -5,7 +5,7 @@ import { parseIds, scopeValuesIn, valuesKey } from '../../../core/identity'
 import type { Field, Row } from '../../../core/schema'
 import { historyOf } from '../../../plugins/history'
 import { withKey } from '../../paths/build'
-import { hasNoParent, keyPairs, MAX_DEPTH } from '../../records/ancestors'
+import { hasNoParent, MAX_DEPTH, parentKeyOf } from '../../records/ancestors'
 import type { LookupOptions } from '../../records/options'
 import { isLineage, loadParents } from '../../records/parents'
 import type { Step } from '../../table/compile'
@@ -109,9 +109,7 @@ export class FormerLineages {
     const { name, model } = steps.at(-1) as Step
     const names = relation.relation?.references ?? []
     const label = (key: Row) => valuesKey(model.model, pick(key, names))
-    const keys = records.map((record) =>
-      Object.fromEntries(keyPairs(relation).map(([own, referenced]) => [referenced, record[own]])),
-    )
+    const keys = records.map((record) => parentKeyOf(relation, record))
     const isComplete = (key: Row) =>
       Object.values(key).every((value) => value !== null && value !== undefined)
     const wanted = new Map(keys.filter(isComplete).map((key) => [label(key), key]))

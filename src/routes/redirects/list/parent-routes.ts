@@ -1,7 +1,7 @@
 // With only `/:team/:board` in the table, renaming a team still gives one rule, for `/old-team` and all below it.
 import { idOf } from '../../../core/identity'
 import type { Row } from '../../../core/schema'
-import { keyPairs } from '../../records/ancestors'
+import { parentKeyOf } from '../../records/ancestors'
 import type { Route } from '../../table/compile'
 import type { RouteWithPattern } from './overlaps'
 
@@ -28,11 +28,8 @@ export function parentsInScope(routes: readonly Route[], route: RouteWithPattern
   const ids = routes
     .filter(({ parentRoutes }) => parentRoutes.some((other) => isSame(other, route)))
     .map(({ pattern }) => {
-      const pairs = keyPairs(pattern?.steps[route.pattern.steps.length]?.parent)
-      return idOf(
-        route.model.model,
-        Object.fromEntries(pairs.map(([own, referenced]) => [referenced, scope[own]])),
-      )
+      const child = pattern?.steps[route.pattern.steps.length]
+      return idOf(route.model.model, parentKeyOf(child?.parent, scope))
     })
   return ids.every((id) => id !== undefined) ? ids : undefined
 }
