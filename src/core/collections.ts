@@ -26,7 +26,7 @@ export function without(row: Row, names: readonly string[]): Row {
   return Object.fromEntries(Object.entries(row).filter(([name]) => !names.includes(name)))
 }
 
-/** One text for several, as the key of a map or a set. */
+/** A composite key for a map or a set, such as a scope with a slug. */
 export const joinKey = (...parts: string[]) => parts.join('\n')
 
 interface Keyed<K, V> {

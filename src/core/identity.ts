@@ -54,7 +54,7 @@ export function parseValue(field: Field, text: string): unknown {
   }
 }
 
-/** A time that SQL has cast to text. One without a zone is in UTC, and SQLite can have a number of milliseconds. */
+/** Parses a time that SQL has cast to text. A time with no zone is in UTC, and SQLite may give Unix milliseconds. */
 export function parseSqlTime(text: string): Date {
   const inUtc = /:\d\d(\.\d+)?$/.test(text) && !/[+-]\d\d:\d\d$/.test(text) ? `${text}Z` : text
   return new Date(INTEGER.test(text) ? Number(text) : inUtc)

@@ -34,7 +34,7 @@ export interface SlugSelection {
   readonly kind?: keyof typeof KINDS
 }
 
-/** How each kind of row is told from the others: in SQL, where a collation may let more rows pass, and then exactly. */
+/** `pattern` filters the rows in SQL. A collation may let other rows through, so `fits` checks each row again in Node. */
 const KINDS = {
   slug: { pattern: undefined, fits: (slug: string) => !isPathAlias(slug) },
   path: { pattern: new Like(['/', '']), fits: isPathAlias },

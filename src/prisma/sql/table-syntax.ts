@@ -70,7 +70,8 @@ export class TableSyntax {
       if (value instanceof Like) {
         const pattern = value.parts.map((part) => part.replace(/[!%_]/g, '!$&')).join('%')
         const match = `${this.dialect.forLike?.(column) ?? column} LIKE ${bind(pattern)} ESCAPE '!'`
-        // A planner that expects few matches would scan the table for each page, instead of following the key.
+        // CASE hides the pattern from the planner. If it expected few matches, it would scan the whole table for each
+        // page, instead of reading in the order of the primary key.
         return allBroad ? `CASE WHEN ${match} THEN 1 ELSE 0 END <> 0` : match
       }
       if (value instanceof Range) {

@@ -16,7 +16,7 @@ export interface CallOptions {
   readonly letterCases?: 'lower' | 'lower-with-history'
   /** A record in a cycle, or too deep for a path, counts as hidden instead of causing an error. */
   readonly skipsBrokenTrees?: boolean
-  /** Most of the paths have no record, so a lookup of the slug comes first, and saves the attempt to load one. */
+  /** For paths that mostly have no record, as an import's `from`. A record is loaded only if some row has its slug. */
   readonly expectsNoRecord?: boolean
   readonly readsPastSnapshot?: boolean
 }
@@ -54,16 +54,16 @@ export function withLookups(call: CallOptions): LookupOptions {
 /** The same call, with nothing hidden but by its client and its `scope`. */
 export const unfiltered = ({ client, scope, locale }: CallOptions): CallOptions => ({ client, scope, locale })
 
-/** Each waiting task holds memory, so a larger batch spends more on garbage collection than it saves on statements. */
+/** Each path in a batch holds memory while it waits, so larger batches lose more to garbage collection than they save. */
 const BATCH_SIZE = 250
-/** A search in every letter case can take a pass over the table, so more paths share one. */
+/** A search in every letter case can scan the table, so more paths share each search. */
 const ANY_CASE_BATCH_SIZE = 1000
 /** While the database answers one batch, the other is worked on. */
 const BATCHES_AT_ONCE = 2
 
 /**
  * Runs a task for each of many paths, with a few statements for each batch of them, and returns the results in the order
- * of `paths`. Each parent's children take a statement of their own, so the paths are sorted, which puts those in one batch.
+ * of `paths`. A batch takes a statement for each parent in it, so the paths are sorted, which keeps siblings together.
  */
 export async function inBatches<Result>(
   call: CallOptions,

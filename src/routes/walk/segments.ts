@@ -19,7 +19,7 @@ export interface Segment {
   readonly link: Field | undefined
   /** A relation that must lead nowhere, as the root of a tree has no parent. */
   readonly root: Field | undefined
-  /** The path is about this segment's record. */
+  /** Whether this is the last segment that names a record, as `plan` is in `/north/plan/edit`. */
   readonly isLast: boolean
   /** The route's own relations. */
   readonly include: Row | undefined

@@ -111,7 +111,7 @@ export interface Dialect {
   placeholder(position: number): string
   /** Bytes are given in hexadecimal. */
   asText(expression: string, isBytes: boolean): string
-  /** A column as the left side of `LIKE`. Missing if that takes any column. */
+  /** The column with a collation that `LIKE` accepts. Missing if the database's `LIKE` accepts every collation. */
   forLike?(column: string): string
   readonly fold: (text: string) => string
   /** Makes `fold` agree with these columns on the letters of `texts`. Missing where text is compared exactly. */

@@ -15,6 +15,7 @@ const paramCount = ({ slug }: PublicSlug) =>
 
 /** An alias with more parameters comes first, as in a request. Each number of them takes a pass over history. */
 export async function* aliasRules(listing: Listing, sources: readonly Source[]) {
+  // Aliases with no query always get their pass, so only those with a query are read to be counted.
   const counts = new Set([0])
   for (const source of sources)
     for await (const rows of listing.pagesOf(source, 'path-with-query'))
